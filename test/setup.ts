@@ -1,0 +1,15 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { configureGlobal } from "fast-check";
+import { afterAll } from "vitest";
+
+// The SDK looks for credentials in HOME and the environment: a test must find none of the developer's.
+const home = mkdtempSync(join(tmpdir(), "dbx-home-"));
+process.env.HOME = home;
+for (const name of Object.keys(process.env)) {
+  if (/^(DATABRICKS_|ARM_|GOOGLE_|DBX_TOOLS_|(HTTPS?|NO|ALL)_PROXY$)/i.test(name)) delete process.env[name];
+}
+afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+configureGlobal({ seed: 20_261_221 });
