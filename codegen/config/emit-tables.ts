@@ -1,0 +1,72 @@
+import { code, markdownTable } from "../markdown.ts";
+import { descriptionOf } from "./emit-schemas.ts";
+import type { ConfigModel, ModelField } from "./model.ts";
+
+const IMPORT_PARAMS = 'import type { ConfigParams } from "./config-params.ts";';
+
+/** The tables that the package exports. */
+export function publicTables(fields: readonly ModelField[]): string {
+  const attributes = fields.map(({ name, snakeName, envName, type, auth, sensitive }) => {
+    return `Object.freeze(${JSON.stringify({ name, snakeName, envName, type, auth, sensitive })})`;
+  });
+  const lookup = fields.flatMap((field) => envNames(field).map((envName) => [envName, field.name]));
+  return `import type { ConfigAttribute } from "../normalize/field.ts";
+    ${IMPORT_PARAMS}
+
+    /** Every field of the SDK's \`Config\`, in the SDK's order. */
+    export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] = Object.freeze([${attributes.join(",")}]);
+
+    /** From each env name or alias that the SDK declares to its field. */
+    export const ENV_LOOKUP: Readonly<Record<string, keyof ConfigParams>> = Object.freeze(${JSON.stringify(Object.fromEntries(lookup))});`;
+}
+
+/** The tables that the package runs on. Every field has every key, so that the engine sees one shape. */
+export function ruleTables({ fields, signIns }: ConfigModel): string {
+  const rows = fields.map(({ description: _description, envAliases: _envAliases, ...field }) => {
+    const members = Object.entries(field).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
+    return `{ ${members.join(", ")} }`;
+  });
+  return `import type { Field, SignIn } from "../normalize/field.ts";
+    ${IMPORT_PARAMS}
+
+    export const FIELDS: readonly Field<keyof ConfigParams>[] = [${rows.join(",")}];
+
+    export const SIGN_INS: readonly SignIn<keyof ConfigParams>[] = ${JSON.stringify(signIns)};`;
+}
+
+const CALLER: Record<ModelField["caller"], string> = {
+  any: "yes",
+  never: "no",
+  "only-false": "only `false`",
+  "inline-key": "only an inline service account key",
+};
+const HASHED: Record<ModelField["hashed"], string> = {
+  always: "yes",
+  never: "no",
+  "unless-false": "if `true`",
+};
+
+export function fieldsPage({ fields, signIns }: ConfigModel, sdkVersion: string): string {
+  const fieldRows = fields.map((field) => [
+    code([field.name]) + (field.sensitive ? " (secret)" : ""),
+    code(envNames(field)),
+    field.format,
+    field.values && field.caller === "any" ? "see below" : CALLER[field.caller],
+    HASHED[field.hashed],
+    descriptionOf(field),
+  ]);
+  const signInRows = signIns.map(({ authType, method = "", needs, secret }) => {
+    return [code([authType]), method, code(needs), secret ? "yes" : "no: it signs in as the machine"];
+  });
+  return [
+    "# Fields",
+    `The attributes of \`@databricks/sdk-experimental\` ${sdkVersion}, with its own descriptions. [The reference](config.md) explains the formats.`,
+    markdownTable(["Field", "Env name", "Format", "A caller may set it", "Hashed", "Description"], fieldRows),
+    "## Ways to sign in",
+    markdownTable(["`authType`", "Method", "Needs", "A caller may pick it"], signInRows),
+  ].join("\n\n");
+}
+
+function envNames({ envName, envAliases }: ModelField): string[] {
+  return envName ? [envName, ...envAliases] : [];
+}

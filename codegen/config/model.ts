@@ -1,0 +1,69 @@
+// Joins what the SDK says with the hand-kept rules.
+import type { Field, Format, SignIn } from "../../src/normalize/field.ts";
+import { DEFAULT_RULE, FIELD_RULES, SIGN_IN_RULES, UNKNOWN_FIELD_RULE } from "../field-rules.ts";
+import { CodegenError } from "../sdk.ts";
+import type { SdkAttribute } from "./read-attributes.ts";
+
+export type ModelField = Field & SdkAttribute;
+
+export interface ConfigModel {
+  readonly fields: readonly ModelField[];
+  readonly signIns: readonly SignIn[];
+  /** What a maintainer should add to the rules, or take out. */
+  readonly notices: readonly string[];
+}
+
+const RULES_FILE = "codegen/field-rules.ts";
+
+/** The first is the default. */
+const FORMATS: Record<SdkAttribute["type"] | "enum", Format[]> = {
+  string: ["text", "host", "id", "token", "password", "multiline"],
+  enum: ["enum"],
+  boolean: ["boolean"],
+  number: ["number", "seconds"],
+};
+
+export function buildModel(attributes: readonly SdkAttribute[]): ConfigModel {
+  const names = attributes.map(({ name }) => name);
+  const snakeNames = attributes.map(({ snakeName }) => snakeName).toSorted();
+  const fields = attributes.map((attribute) => withRule(attribute, snakeNames.indexOf(attribute.snakeName)));
+
+  const authTypes = attributes.find(({ name }) => name === "authType")?.values ?? [];
+  const newAuthTypes = authTypes.filter((type) => !SIGN_IN_RULES.some(({ authType }) => authType === type));
+  const signIns = SIGN_IN_RULES.filter(
+    ({ authType, needs }) => authTypes.includes(authType) && needs.every((name) => names.includes(name)),
+  );
+  // One without a secret counts as the machine's, which no caller may ask for.
+  for (const authType of authTypes) {
+    if (!signIns.some((signIn) => signIn.authType === authType)) signIns.push({ authType, needs: [] });
+  }
+
+  const notices = [
+    ...names
+      .filter((name) => !Object.hasOwn(FIELD_RULES, name))
+      .map(
+        (name) =>
+          `${name} has no rule, so callers may not set it. Add \`${name}: { … }\` to FIELD_RULES in ${RULES_FILE}, with its format, whether a caller may set it and whether it is hashed.`,
+      ),
+    ...newAuthTypes.map(
+      (type) =>
+        `authType "${type}" has no rule, so callers may not pick it. Add it to SIGN_IN_RULES in ${RULES_FILE}.`,
+    ),
+    ...Object.keys(FIELD_RULES)
+      .filter((name) => !names.includes(name))
+      .map((name) => `${name} has a rule in ${RULES_FILE}, but this SDK has no such attribute.`),
+  ];
+  return { fields, signIns, notices };
+}
+
+function withRule(attribute: SdkAttribute, rank: number): ModelField {
+  const kind = attribute.values ? "enum" : attribute.type;
+  const rule = Object.hasOwn(FIELD_RULES, attribute.name) ? FIELD_RULES[attribute.name] : UNKNOWN_FIELD_RULE;
+  const format = rule?.format ?? FORMATS[kind][0]!;
+  if (!FORMATS[kind].includes(format)) {
+    throw new CodegenError(
+      `Expected ${attribute.name} to suit its format "${format}" in ${RULES_FILE}, but found the type ${kind} in the SDK.`,
+    );
+  }
+  return { ...attribute, ...DEFAULT_RULE, ...rule, format, rank };
+}

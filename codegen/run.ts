@@ -1,0 +1,43 @@
+import { join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { generateConfig } from "./config/generate.ts";
+import { Output } from "./output.ts";
+import { CodegenError, Sdk } from "./sdk.ts";
+
+const USAGE = "Usage: npm run codegen -- [--check] [--sdk DIR]";
+
+/** Generates into the project at `root`, and returns the exit code. */
+export async function runCodegen(
+  args: string[],
+  root: string,
+  print: (line: string) => void,
+): Promise<number> {
+  try {
+    const flags = readFlags(args);
+    const sdk = new Sdk(resolve(flags.sdk ?? join(root, "node_modules/@databricks/sdk-experimental")));
+    const output = new Output(root);
+    for (const line of await generateConfig(sdk, output)) print(line);
+
+    const stale = output.stalePaths();
+    if (stale.length === 0) print(`Up to date with SDK ${sdk.version}.`);
+    else if (flags.check)
+      throw new CodegenError(`Out of date: ${stale.join(", ")}. Run \`npm run codegen\`.`);
+    else {
+      output.write();
+      print(`Wrote ${stale.join(", ")} from SDK ${sdk.version}.`);
+    }
+    return 0;
+  } catch (error) {
+    if (!(error instanceof CodegenError)) throw error;
+    print(error.message);
+    return 1;
+  }
+}
+
+function readFlags(args: string[]): { check?: boolean; sdk?: string } {
+  try {
+    return parseArgs({ args, options: { check: { type: "boolean" }, sdk: { type: "string" } } }).values;
+  } catch (error) {
+    throw new CodegenError(`${(error as Error).message}\n${USAGE}`);
+  }
+}

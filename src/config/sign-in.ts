@@ -1,0 +1,85 @@
+// Trust rule 2: one complete way to sign in.
+import { FIELD } from "../core/keys.ts";
+import { insertSorted } from "../core/merge.ts";
+import { isOn, methodOf, settingOf } from "../core/settings.ts";
+import type { FieldName, Setting } from "../core/types.ts";
+import { SIGN_INS } from "../generated/fields.ts";
+import { ConfigParamsError, describe, refuse } from "../normalize/error.ts";
+import type { SignIn } from "../normalize/field.ts";
+
+type KnownSignIn = SignIn<FieldName>;
+
+export interface Choice {
+  /** Only the chosen method's credentials, with `authType` pinned unless the SDK is left to find the method. */
+  readonly settings: Setting[];
+  /** The setting that proves the identity, if there is one. */
+  readonly secret: Setting | undefined;
+}
+
+export function chooseSignIn(
+  settings: readonly Setting[],
+  mayUseMachine: boolean,
+  isCallers: (setting: Setting) => boolean,
+): Choice {
+  const authType = settingOf(settings, FIELD.authType);
+  const named =
+    authType?.value === "default" ? undefined : SIGN_INS.find((s) => s.authType === authType?.value);
+  const candidates = named ? [named] : candidatesFor(settings);
+  const secretOf = ({ secret }: KnownSignIn): Setting | undefined =>
+    secret && settingOf(settings, FIELD[secret]);
+
+  const complete = candidates.filter(({ needs }) => needs.every((name) => has(settings, name)));
+  // A caller who brought a secret means to be itself, even if the machine could sign in the same way.
+  const bringsSecret = (signIn: KnownSignIn): boolean => [secretOf(signIn)].some((s) => s && isCallers(s));
+  const chosen = (complete.length > 1 ? complete.find(bringsSecret) : undefined) ?? complete[0] ?? named;
+  if (complete.length === 0 && !mayUseMachine) throw missingCredentials(settings, candidates);
+
+  const kept = settings.filter((setting) => {
+    if (setting === authType) return false;
+    const { auth } = setting.field;
+    return auth === undefined || (isOn(setting) && (!chosen || auth === chosen.method));
+  });
+  if (chosen) {
+    const { layer, key } = (named && authType) ?? settingOf(settings, FIELD[chosen.needs[0]!])!;
+    insertSorted(kept, { field: FIELD.authType, layer, key, value: chosen.authType });
+  }
+  return { settings: kept, secret: chosen && complete.length > 0 ? secretOf(chosen) : undefined };
+}
+
+/** The ways to sign in that the fields point to, when no `authType` names one. */
+function candidatesFor(settings: readonly Setting[]): KnownSignIn[] {
+  const first = settings.find(methodOf);
+  const method = first?.field.auth;
+  const rival = settings.find((setting) => (methodOf(setting) ?? method) !== method);
+  if (first && rival) {
+    const problem = `and ${describe(first)} are two ways to sign in. Send only one, or pick one with DATABRICKS_AUTH_TYPE.`;
+    throw refuse("AUTH_CONFLICT", rival, problem);
+  }
+  // A profile may hold credentials of its own.
+  if (!first && has(settings, "profile")) return [];
+  return SIGN_INS.filter((signIn) => signIn.method === method && signIn.needs.length > 0);
+}
+
+export function has(settings: readonly Setting[], name: FieldName): boolean {
+  const setting = settingOf(settings, FIELD[name]);
+  return setting !== undefined && setting.value !== false;
+}
+
+function missingCredentials(settings: readonly Setting[], candidates: KnownSignIn[]): ConfigParamsError {
+  const started = candidates.find(({ secret }) => secret !== undefined);
+  if (!started) {
+    return new ConfigParamsError(
+      "MISSING_CREDENTIALS",
+      "No credentials. Send DATABRICKS_TOKEN, or DATABRICKS_CLIENT_ID and DATABRICKS_CLIENT_SECRET. " +
+        "A service that means to sign in as itself passes env: process.env or a profile.",
+    );
+  }
+  const missing = started.needs.filter((name) => !has(settings, name));
+  const given = settings.find((s) => methodOf(s) === started.method) ?? settingOf(settings, FIELD.authType)!;
+  const names = missing.map((name) => `${name} (${FIELD[name].envName})`).join(" and ");
+  return refuse(
+    "MISSING_CREDENTIALS",
+    given,
+    `is not enough to sign in with ${started.authType}. Also send ${names}.`,
+  );
+}

@@ -1,0 +1,102 @@
+// The four trust rules, in order. docs/trust.md gives the reasons.
+import { FIELD } from "../core/keys.ts";
+import { merge, readLayers } from "../core/merge.ts";
+import { settingOf } from "../core/settings.ts";
+import type { ConfigInput, Setting } from "../core/types.ts";
+import { ConfigParamsError, refuse } from "../normalize/error.ts";
+import { checkDestination, picksHost, staysBehind } from "./destination.ts";
+import { checkCallerMaySet, isMachineSetting, trustHint } from "./machine.ts";
+import type { Policy } from "./policy.ts";
+import { chooseSignIn, has } from "./sign-in.ts";
+
+/** Everything that a `Config` is made from. */
+export interface Approved {
+  /** Sorted by snake_case name. */
+  readonly settings: readonly Setting[];
+  /** The SDK may fill the gaps from `~/.databrickscfg`. */
+  readonly readsConfigFile: boolean;
+}
+
+export function approve(input: ConfigInput, policy: Policy): Approved {
+  const layers = readLayers(input, policy);
+  const usesProcessEnv = input.env === process.env;
+  const trustsEnv = policy.trustsEnv || usesProcessEnv;
+  const isCallers = ({ layer }: Setting): boolean =>
+    layer === "env" ? !trustsEnv : layer === "overrides" && !policy.trustsOverrides;
+
+  const ownLayers: Setting[][] = [];
+  const callers: Setting[] = [];
+  for (const layer of layers) {
+    if (layer.some(isCallers)) callers.push(...layer);
+    else ownLayers.push(layer);
+  }
+  callers.forEach(checkCallerMaySet);
+
+  const own = merge(ownLayers);
+  const mayUseMachine = usesProcessEnv || own.some(isMachineSetting);
+  const merged = merge(layers);
+  const { settings, secret } = chooseSignIn(merged, mayUseMachine, isCallers);
+
+  if (secret && isCallers(secret)) {
+    const moves = merged.filter(
+      (s) => picksHost(s) && isCallers(s) && settingOf(own, s.field)?.value !== s.value,
+    );
+    const leavesBaseline = moves.length > 0 && (mayUseMachine || own.some(picksHost));
+    const isLeftBehind = (s: Setting): boolean =>
+      leavesBaseline && !isCallers(s) && moves.some((move) => staysBehind(s, move));
+    const approved = withHost(
+      settings.filter((s) => !isMachineSetting(s) && !isLeftBehind(s)),
+      false,
+    );
+    for (const move of moves) checkDestination(move, policy);
+    return approved;
+  }
+
+  const approved = withHost(settings, mayUseMachine);
+  if (callers.some(({ field }) => !field.tunes)) checkBound(approved, own, callers, mayUseMachine);
+  return approved;
+}
+
+/** The end of rule 2: there is a host, or a way to find one. */
+function withHost(settings: Setting[], mayUseMachine: boolean): Approved {
+  const namesHost = settings.some(picksHost);
+  // The SDK's own condition: it opens the file for a profile, or when it has nothing else to go on.
+  const namesSignIn = has(settings, "authType") || settings.some(({ field }) => field.auth !== undefined);
+  const readsConfigFile = mayUseMachine && (has(settings, "profile") || !(namesHost || namesSignIn));
+  if (namesHost || readsConfigFile) return { settings, readsConfigFile };
+  throw new ConfigParamsError(
+    "MISSING_HOST",
+    "No host. Send DATABRICKS_HOST, the address of the workspace.",
+    {
+      field: FIELD.host.name,
+    },
+  );
+}
+
+/** Rule 3: the service's credentials stay where the service put them. */
+function checkBound(approved: Approved, own: Setting[], callers: Setting[], mayUseMachine: boolean): void {
+  const alone = ownSignIn(own, mayUseMachine);
+  const valueIn = (settings: readonly Setting[], { field }: Setting): unknown => {
+    const value = settingOf(settings, field)?.value;
+    // Off is the same as unset, unless a profile could fill the gap.
+    return value === false && !approved.readsConfigFile ? undefined : value;
+  };
+  const differs = (setting: Setting): boolean =>
+    !setting.field.tunes && valueIn(approved.settings, setting) !== valueIn(alone ?? own, setting);
+  if (alone && !approved.settings.some(differs) && !alone.some(differs)) return;
+
+  const culprit = callers.find(differs) ?? callers.find(({ field }) => !field.tunes)!;
+  const problem =
+    "cannot change while the request runs on the service's credentials. Remove it, or send your own.";
+  throw refuse("CREDENTIALS_BOUND", culprit, `${problem} ${trustHint(culprit)}`);
+}
+
+/** What the trusted layers give alone, if that is a way to sign in. */
+function ownSignIn(own: Setting[], mayUseMachine: boolean): Setting[] | undefined {
+  try {
+    return chooseSignIn(own, mayUseMachine, () => false).settings;
+  } catch (error) {
+    if (error instanceof ConfigParamsError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,69 @@
+// The containers that a layer may come in.
+import { ConfigParamsError } from "../normalize/error.ts";
+import type { LayerName } from "../normalize/field.ts";
+
+const MAX_KEYS = 100_000;
+
+const EXPECTED: Record<LayerName, string> = {
+  config: "a Config or a plain object",
+  env: "a plain object, Headers, a Map or another iterable of [key, value] pairs",
+  overrides: "a plain object, such as a parsed JSON body",
+};
+
+/** Calls `visit` for each own key of a layer, in order. */
+export function forEachEntry(
+  layer: LayerName,
+  source: unknown,
+  visit: (key: string, value: unknown) => void,
+): void {
+  if (source == null) return;
+  if (isPromise(source)) throw new TypeError(`${layer} is a promise. Await it first.`);
+  if (layer === "env" && isIterable(source)) return forEachPair(source, visit);
+  if (!isRecord(source) || (layer === "env" && !isPlain(source))) throw wrongShape(layer);
+
+  // The secrets of a Config that `createConfig` made are not enumerable.
+  const keys = layer === "config" ? Object.getOwnPropertyNames(source) : Object.keys(source);
+  if (keys.length > MAX_KEYS) throw tooManyKeys(layer);
+  for (const key of keys) visit(key, source[key]);
+}
+
+function forEachPair(pairs: Iterable<unknown>, visit: (key: string, value: unknown) => void): void {
+  let count = 0;
+  for (const pair of pairs) {
+    if (++count > MAX_KEYS) throw tooManyKeys("env");
+    if (!Array.isArray(pair) || typeof pair[0] !== "string") throw wrongShape("env");
+    visit(pair[0], pair[1]);
+  }
+}
+
+export function isIterable(value: unknown): value is Iterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.iterator in value;
+}
+
+export function isPromise(value: unknown): boolean {
+  return typeof (value as { then?: unknown }).then === "function";
+}
+
+/** An object whose data is in its keys: not a list, a stream, a `Request` or the like. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  return (
+    value.constructor === Object ||
+    !(Symbol.iterator in value || Symbol.asyncIterator in value || Symbol.toStringTag in value)
+  );
+}
+
+/** Refuses a framework's request object, which would read as no headers at all. */
+function isPlain(value: object): boolean {
+  const name = (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
+  return !name || name === "Object";
+}
+
+function wrongShape(layer: LayerName): ConfigParamsError {
+  return new ConfigParamsError("INVALID_VALUE", `${layer} must be ${EXPECTED[layer]}.`, { layer });
+}
+
+function tooManyKeys(layer: LayerName): ConfigParamsError {
+  const message = `${layer} has more than ${MAX_KEYS} keys. Send only the Databricks settings.`;
+  return new ConfigParamsError("INPUT_TOO_LARGE", message, { layer });
+}

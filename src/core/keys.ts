@@ -1,0 +1,67 @@
+// Which field a key means. The tables are fixed at load, so nothing grows with what callers send.
+import { FIELDS } from "../generated/fields.ts";
+import { ENV_LOOKUP } from "../generated/tables.ts";
+import type { LayerName } from "../normalize/field.ts";
+import type { AliasOptions, FieldName, KnownField } from "./types.ts";
+
+export const FIELD = Object.fromEntries(FIELDS.map((field) => [field.name, field])) as Readonly<
+  Record<FieldName, KnownField>
+>;
+
+const BY_NAME = new Map<string, KnownField>(FIELDS.map((field) => [field.name, field]));
+
+const BY_OVERRIDE_KEY = new Map(
+  FIELDS.flatMap((field) =>
+    [field.name, field.name.toLowerCase(), field.snakeName, kebab(field.snakeName)].map(
+      (spelling) => [spelling, field] as const,
+    ),
+  ),
+);
+
+// The usual spellings are listed, so that a recognised header costs one look-up.
+const BY_ENV_KEY = new Map(
+  Object.entries(ENV_LOOKUP).flatMap(([envName, name]) =>
+    [envName, foldEnvKey(envName), kebab(envName), `x-${kebab(envName)}`].map(
+      (spelling) => [spelling, FIELD[name]] as const,
+    ),
+  ),
+);
+
+const ENV_PREFIXES = new Set(Object.keys(ENV_LOOKUP).map((envName) => envName.split("_")[0]));
+const MAY_BE_ENV_KEY = new RegExp(`^(?:x[-_])?(?:${[...ENV_PREFIXES].join("|")})`, "i");
+
+export const FIELD_FOR_KEY: Readonly<Record<LayerName, (key: string) => KnownField | undefined>> = {
+  config: (key) => BY_NAME.get(key),
+  env: (key) =>
+    BY_ENV_KEY.get(key) ?? (MAY_BE_ENV_KEY.test(key) ? BY_ENV_KEY.get(foldEnvKey(key)) : undefined),
+  overrides: (key) => BY_OVERRIDE_KEY.get(key) ?? BY_OVERRIDE_KEY.get(kebab(key)),
+};
+
+export interface Alias {
+  readonly field: KnownField;
+  matches(key: string): boolean;
+}
+
+export function compileAliases(aliases: AliasOptions["aliases"]): Alias[] {
+  if (!aliases) return [];
+  return Object.entries(aliases).map(([alias, name]) => {
+    const field = BY_NAME.get(name);
+    if (!field)
+      throw new TypeError(`aliases["${alias}"] must be the camelCase name of a field, such as "token".`);
+    const folded = foldEnvKey(alias);
+    const matches = (key: string): boolean =>
+      key === alias ||
+      ((key.length === folded.length || key.length === folded.length + 2) && foldEnvKey(key) === folded);
+    return { field, matches };
+  });
+}
+
+/** One spelling for every letter case and separator, with or without `x-`. */
+export function foldEnvKey(key: string): string {
+  const folded = key.toLowerCase().replaceAll("-", "_");
+  return folded.startsWith("x_") ? folded.slice(2) : folded;
+}
+
+function kebab(key: string): string {
+  return key.toLowerCase().replaceAll("_", "-");
+}

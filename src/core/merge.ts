@@ -1,0 +1,71 @@
+import { SIGN_INS } from "../generated/fields.ts";
+import { printableKey } from "../normalize/error.ts";
+import { isPromise, isRecord } from "./entries.ts";
+import { FIELD } from "./keys.ts";
+import { type ReadOptions, readLayer } from "./read-layer.ts";
+import { methodOf, settingOf } from "./settings.ts";
+import type { ConfigInput, Setting } from "./types.ts";
+
+export const LAYERS = ["config", "env", "overrides"] as const;
+
+/** The settings of each layer that has any, lowest first. */
+export function readLayers(input: ConfigInput, options: ReadOptions): Setting[][] {
+  checkInput(input);
+  const layers: Setting[][] = [];
+  if (input.config != null) layers.push(readLayer("config", input.config, options));
+  if (input.env != null) layers.push(readLayer("env", input.env, options));
+  if (input.overrides != null) layers.push(readLayer("overrides", input.overrides, options));
+  return layers;
+}
+
+/** The settings that win, sorted by snake_case name, without the cleared ones. */
+export function merge(layers: readonly (readonly Setting[])[]): Setting[] {
+  let merged: Setting[] = [];
+  for (const layer of layers) {
+    if (merged.length > 0) merged = survivors(merged, layer);
+    for (const setting of layer) if (setting.value !== null) insertSorted(merged, setting);
+  }
+  return merged;
+}
+
+/** What `layer` leaves of the settings below it. A new way to sign in replaces the old one. */
+function survivors(lower: readonly Setting[], layer: readonly Setting[]): Setting[] {
+  const signsIn = layer.some(methodOf);
+  return lower.filter((setting) => {
+    if (settingOf(layer, setting.field)) return false;
+    if (!signsIn) return true;
+    if (setting.field === FIELD.authType) return setsMethod(layer, methodOfAuthType(setting.value));
+    return setting.field.auth === undefined || setsMethod(layer, setting.field.auth);
+  });
+}
+
+function setsMethod(layer: readonly Setting[], method: string | undefined): boolean {
+  return method !== undefined && layer.some((setting) => methodOf(setting) === method);
+}
+
+function methodOfAuthType(value: unknown): string | undefined {
+  const authType = typeof value === "string" ? value.trim().toLowerCase() : undefined;
+  return SIGN_INS.find((signIn) => signIn.authType === authType)?.method;
+}
+
+export function insertSorted(sorted: Setting[], setting: Setting): void {
+  let index = sorted.length;
+  for (; index > 0 && sorted[index - 1]!.field.rank > setting.field.rank; index--) {
+    sorted[index] = sorted[index - 1]!;
+  }
+  sorted[index] = setting;
+}
+
+/** A silent empty merge would give every tenant one hash, so a misshapen input is an error. */
+function checkInput(input: unknown): void {
+  if (!isRecord(input) || isPromise(input)) {
+    throw new TypeError("The input must be an object of layers: { config?, env?, overrides? }.");
+  }
+  for (const key of Object.keys(input)) {
+    if (key !== "config" && key !== "env" && key !== "overrides") {
+      throw new TypeError(
+        `"${printableKey(key)}" is not a layer. The input is { config?, env?, overrides? }.`,
+      );
+    }
+  }
+}

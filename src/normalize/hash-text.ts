@@ -1,0 +1,34 @@
+// The text behind a hash is a stored format, shared with the Python package: it must never change.
+import { refuse } from "./error.ts";
+import type { Origin } from "./field.ts";
+
+const NEEDS_ESCAPES = /[^ !#-[\]-~]/;
+
+type Entry = Origin & { readonly value: unknown };
+
+/** `{"key":"value","key":"value",}` for entries that are sorted by their snake_case names. */
+export function hashText(entries: readonly Entry[]): string {
+  let text = "{";
+  for (const entry of entries) {
+    const { hashed, snakeName } = entry.field;
+    if (hashed === "never" || (hashed === "unless-false" && entry.value === false)) continue;
+    text += `"${snakeName}":"${escape(spell(entry))}",`;
+  }
+  return `${text}}`;
+}
+
+function spell(entry: Entry): string {
+  const { value } = entry;
+  if (typeof value === "string") return value;
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (typeof value === "number" || typeof value === "bigint") return String(value);
+  // Only `coerce: false` lets one get here, and all objects would hash alike.
+  throw refuse("INVALID_VALUE", entry, "must be a string, number or boolean to be hashed.");
+}
+
+function escape(text: string): string {
+  if (!NEEDS_ESCAPES.test(text)) return text;
+  return JSON.stringify(text)
+    .slice(1, -1)
+    .replaceAll(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}

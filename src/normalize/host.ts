@@ -1,0 +1,30 @@
+// Most hosts arrive like this, and `new URL` costs as much as the rest of a hash.
+const NORMAL_ORIGIN = /^https:\/\/(?:[a-z0-9]+(?:-[a-z0-9]+)*\.)+[a-z]+$/;
+// A colon that is followed by digits alone starts a port, as in `localhost:8080`.
+const SCHEME = /^[a-z][a-z0-9+.-]*:(?!\d+(?:[/?#]|$))/i;
+// Stricter than URL, which lets `$`, `;` and brackets into a name that may reach a command line.
+const HOSTNAME = /^(?:[\w-]+(?:\.[\w-]+)*|\[[\da-f:]+\])$/;
+
+/** The http(s) URL that `text` means, or `undefined` if it is none or has user info. */
+export function toUrl(text: string): URL | undefined {
+  const absolute = SCHEME.test(text) ? text : `https://${text}`;
+  if (!/^https?:\/\/[^/\\]/i.test(absolute) || /[\s\p{Cc}]/u.test(absolute)) return undefined;
+  const url = URL.parse(absolute);
+  if (!url || url.username || url.password) return undefined;
+  url.hostname = url.hostname.replace(/\.$/, "");
+  return HOSTNAME.test(url.hostname) ? url : undefined;
+}
+
+export function isNormalOrigin(text: string): boolean {
+  return NORMAL_ORIGIN.test(text);
+}
+
+/** The ids in a URL that was copied from the address bar. */
+export function idsInUrl(text: string): { workspaceId: string | undefined; accountId: string | undefined } {
+  const query = toUrl(text)?.searchParams;
+  const numericId = query?.get("o")?.match(/^\d+$/)?.[0];
+  return {
+    workspaceId: numericId ?? (query?.get("w") || undefined),
+    accountId: query?.get("a") || undefined,
+  };
+}

@@ -1,0 +1,129 @@
+import { refuse } from "./error.ts";
+import type { Format, Origin } from "./field.ts";
+import { isNormalOrigin, toUrl } from "./host.ts";
+
+export type Scalar = string | number | boolean;
+
+interface Parser {
+  /** A string that passes is its own result, so the tidying is skipped. */
+  isNormal?(text: string): boolean;
+  /** Gives `undefined` for a value that is not of the format. */
+  parse(value: Scalar, origin: Origin): Scalar | undefined;
+  expected: string;
+}
+
+const ID = /^[A-Za-z0-9][\w.-]*$/;
+const PLAIN_TOKEN = /^[\w.~+/=-]{7,}$/; // Longer than a lone "Bearer".
+const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)$/;
+const CONTROL = /\p{Cc}/u;
+const CONTROL_BUT_LINE_BREAKS = /[^\P{Cc}\t\n\r]/u;
+const PLACEHOLDER = /^(?:\$\{[^]*\}|\{\{[^]*\}\}|\$[A-Z]+_[A-Z_]+|%[A-Z]+_[A-Z_]+%)$/;
+const QUOTED = /^(?:"([^"]*)"|'([^']*)')$/;
+
+const TEXT: Parser = {
+  parse: (value) => (typeof value === "string" && !CONTROL.test(value) ? value : undefined),
+  expected: "text without control characters",
+};
+
+const PARSERS: Record<Format, Parser> = {
+  host: {
+    isNormal: isNormalOrigin,
+    parse: (value) => (typeof value === "string" ? toUrl(value)?.origin : undefined),
+    expected: "a host or an http(s) URL without user info, such as https://acme.cloud.databricks.com",
+  },
+  id: {
+    isNormal: (text) => ID.test(text),
+    parse: (value) =>
+      (typeof value === "string" || Number.isSafeInteger(value)) && ID.test(String(value))
+        ? String(value)
+        : undefined,
+    expected:
+      'letters, digits, ".", "_" and "-", starting with a letter or digit (send a long number as a string)',
+  },
+  token: {
+    isNormal: (text) => PLAIN_TOKEN.test(text),
+    parse: (value) => (typeof value === "string" && /^[!-~]+$/.test(value) ? value : undefined),
+    expected: 'a token of visible ASCII characters, with or without "Bearer " before it',
+  },
+  enum: {
+    parse: (value, { field }) => field.values?.find((known) => known === String(value).toLowerCase()),
+    expected: "one of",
+  },
+  boolean: { parse: toBoolean, expected: "true or false, 1 or 0, yes or no, on or off" },
+  seconds: {
+    parse: (value) => {
+      const seconds = toNumber(value);
+      return seconds !== undefined && seconds > 0 ? seconds : undefined;
+    },
+    expected: "a number of seconds above zero, with no unit",
+  },
+  number: { parse: toNumber, expected: "a decimal number" },
+  text: TEXT,
+  password: TEXT,
+  multiline: {
+    parse: (value) => (typeof value === "string" && !CONTROL_BUT_LINE_BREAKS.test(value) ? value : undefined),
+    expected: "text without control characters other than line breaks",
+  },
+};
+
+/** The value in its field's normal form, or `null` if it is blank. */
+export function parseValue(given: unknown, origin: Origin): Scalar | null {
+  const parser = PARSERS[origin.field.format];
+  if (typeof given === "string" && parser.isNormal?.(given)) return given;
+
+  let value = typeof given === "bigint" ? String(given) : given;
+  if (typeof value === "string") {
+    const text = tidy(value, origin);
+    if (text.trim() === "") return null;
+    value = origin.field.format === "token" ? text.replace(/^bearer(?: +|$)/i, "") : text;
+    refusePlaceholder(value as string, origin);
+  }
+  const parsed = isScalar(value) ? parser.parse(value, origin) : undefined;
+  if (parsed !== undefined) return parsed;
+  const choices = origin.field.values ? ` ${origin.field.values.join(", ")}` : "";
+  throw refuse("INVALID_VALUE", origin, `must be ${parser.expected}${choices}.`);
+}
+
+/** Undoes what shells, env files and HTTP do to a value on its way here. */
+export function tidy(text: string, { field: { format }, layer }: Origin): string {
+  if (format === "password") return text;
+  const trimmed = text.trim();
+  if (isFreeText(format)) return trimmed;
+  if (layer !== "env") return unquote(trimmed);
+  return QUOTED.test(trimmed) ? beforeComma(unquote(trimmed)) : unquote(beforeComma(trimmed));
+}
+
+export function toBoolean(value: unknown): boolean | undefined {
+  const text = isScalar(value) ? String(value).trim() : "";
+  if (/^(?:true|1|yes|on)$/i.test(text)) return true;
+  return /^(?:false|0|no|off)$/i.test(text) ? false : undefined;
+}
+
+export function isScalar(value: unknown): value is Scalar {
+  return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+}
+
+function toNumber(value: Scalar): number | undefined {
+  const number = typeof value === "string" && DECIMAL.test(value) ? Number(value) : value;
+  return typeof number === "number" && Number.isFinite(number) ? number : undefined;
+}
+
+function isFreeText(format: Format): boolean {
+  return format === "text" || format === "password" || format === "multiline";
+}
+
+function unquote(text: string): string {
+  return QUOTED.test(text) ? text.slice(1, -1).trim() : text;
+}
+
+function beforeComma(text: string): string {
+  const comma = text.indexOf(",");
+  return comma < 0 ? text : text.slice(0, comma).trim();
+}
+
+function refusePlaceholder(text: string, origin: Origin): void {
+  // Free text may hold "${" by chance; a host, id or token never does.
+  if (PLACEHOLDER.test(text.trim()) || (!isFreeText(origin.field.format) && text.includes("${"))) {
+    throw refuse("INVALID_VALUE", origin, "is an unexpanded placeholder. Put the real value in its place.");
+  }
+}

@@ -1,0 +1,48 @@
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { runCodegen } from "../../codegen/run.ts";
+
+export const ROOT = join(import.meta.dirname, "../..");
+export const SDK = join(ROOT, "node_modules/@databricks/sdk-experimental");
+
+function temporaryDirectory() {
+  const directory = mkdtempSync(join(tmpdir(), "dbx-codegen-"));
+  onTestFinished(() => rmSync(directory, { recursive: true }));
+  return directory;
+}
+
+/** A copy of the project's generated files, to run the generator on. */
+export function copyProject() {
+  const root = temporaryDirectory();
+  for (const path of ["codegen", "docs", "schema", "src/generated"]) {
+    cpSync(join(ROOT, path), join(root, path), { recursive: true });
+  }
+  return {
+    root,
+    read: (path: string) => readFileSync(join(root, path), "utf8"),
+    async generate(...args: string[]) {
+      const lines: string[] = [];
+      const exitCode = await runCodegen(args, root, (line) => lines.push(line));
+      return { exitCode, printed: lines.join("\n") };
+    },
+  };
+}
+
+export type Edit = [file: string, find: string | RegExp, replacement: string];
+
+/** A made-up SDK: the parts of the installed one that the generator reads, edited. */
+export function editedSdk(...edits: Edit[]) {
+  const directory = temporaryDirectory();
+  for (const path of ["package.json", "dist/config"]) {
+    cpSync(join(SDK, path), join(directory, path), { recursive: true });
+  }
+  for (const [file, find, replacement] of edits) {
+    const text = readFileSync(join(directory, "dist", file), "utf8");
+    const edited = text.replace(find, replacement);
+    if (edited === text) throw new Error(`${file} has no ${find}`);
+    writeFileSync(join(directory, "dist", file), edited);
+  }
+  return directory;
+}
