@@ -1,0 +1,38 @@
+/** One figure, beside a baseline from the same run. */
+export interface Row {
+  name: string;
+  value: number;
+  baseline: number;
+  unit: string;
+  /** The most that `value` may be: a multiple of the baseline, or so many units above it. */
+  target?: { times: number } | { plus: number };
+}
+
+/** The default export of a file in suites/. */
+export type Suite = () => Promise<Row[]>;
+
+function verdict({ value, baseline, unit, target }: Row): string[] {
+  if (!target) return [];
+  const [label, limit] =
+    "times" in target
+      ? [`≤ ${target.times}×`, baseline * target.times]
+      : [`≤ +${target.plus} ${unit}`, baseline + target.plus];
+  return [label, value <= limit ? "met" : "MISSED"];
+}
+
+export function formatRows(rows: Row[]): string {
+  const table = [
+    ["", "measured", "baseline", "ratio", "target", ""],
+    ...rows.map((row) => [
+      row.name,
+      `${row.value.toFixed(2)} ${row.unit}`,
+      `${row.baseline.toFixed(2)} ${row.unit}`,
+      `${(row.value / row.baseline).toFixed(2)}×`,
+      ...verdict(row),
+    ]),
+  ];
+  const width = (column: number): number => Math.max(...table.map((cells) => cells[column]?.length ?? 0));
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(width(column)) : cell.padStart(width(column));
+  return table.map((cells) => cells.map(pad).join("  ").trimEnd()).join("\n");
+}

@@ -1,0 +1,50 @@
+// `npm run demo`: the service in service.ts between its callers and two fake workspaces, all on loopback.
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import type { AddressInfo } from "node:net";
+import { FakeWorkspace } from "../test/fake-workspace/index.ts";
+import { createService } from "./service.ts";
+
+const home = await FakeWorkspace.start();
+const other = await FakeWorkspace.start();
+const service = createService({
+  baseline: { host: home.url, token: home.identities.issueToken("the-service") },
+  allowedHosts: [home.url, other.url],
+});
+await once(service.listen(0, "127.0.0.1"), "listening");
+const url = `http://127.0.0.1:${(service.address() as AddressInfo).port}`;
+
+async function send(story: string, headers: Record<string, string>): Promise<Record<string, string>> {
+  const response = await fetch(url, { headers });
+  const body = (await response.json()) as Record<string, string>;
+  console.log(`\n${story}\n  > ${Object.keys(headers).join(", ")}\n  < ${response.status}`);
+  for (const [name, value] of Object.entries(body)) console.log(`  < ${name}: ${value}`);
+  return body;
+}
+
+console.log(`The service is at ${url}. It has a token of its own for the workspace at ${home.url}.`);
+
+const a = await send("Tenant A sends a token for that workspace.", {
+  "x-databricks-token": home.identities.issueToken("tenant-a"),
+});
+assert.equal(a.user, "tenant-a");
+
+const principal = other.identities.addServicePrincipal("tenant-b");
+const b = await send("Tenant B signs in to another workspace with OAuth.", {
+  "x-databricks-host": other.url,
+  "x-databricks-client-id": principal.clientId,
+  "x-databricks-client-secret": principal.clientSecret,
+});
+assert.equal(b.user, "tenant-b");
+assert.notEqual(b.fingerprint, a.fingerprint);
+
+const requestsBefore = other.requests.length;
+const refused = await send("A caller names the other workspace, hoping that the service's token follows.", {
+  "x-databricks-host": other.url,
+});
+assert.equal(refused.code, "CREDENTIALS_BOUND");
+assert.equal(other.requests.length, requestsBefore);
+console.log("\nNothing was sent to that workspace.");
+
+service.close();
+await Promise.all([home.close(), other.close()]);
