@@ -1,0 +1,78 @@
+import { ConfigParamsError, createConfig } from "dbx-tools-config";
+import { expect, test } from "vitest";
+import { CALLER, HOST, OTHER_HOST, SECRET, SERVICE } from "../support/fixtures.ts";
+import { logged, refusal } from "../support/outcomes.ts";
+
+const at = (field: string, layer: string, key: string) => ({ field, layer, key });
+
+test.each([
+  {
+    wanted: { code: "INVALID_VALUE", status: 400, ...at("token", "env", "X-Databricks-Token") },
+    input: { env: { "X-Databricks-Token": `${SECRET} b` } },
+    says: ["X-Databricks-Token", "token"],
+  },
+  {
+    wanted: { code: "CONFLICTING_KEYS", status: 400, field: "token", layer: "env" },
+    input: { env: { DATABRICKS_TOKEN: `${SECRET}1`, "x-databricks-token": `${SECRET}2` } },
+    says: ["DATABRICKS_TOKEN", "x-databricks-token"],
+  },
+  {
+    wanted: { code: "INPUT_TOO_LARGE", status: 400, ...at("clientSecret", "overrides", "client_secret") },
+    input: { overrides: { client_secret: SECRET.repeat(20_000) } },
+    says: ["client_secret", "65"],
+  },
+  {
+    wanted: { code: "AUTH_CONFLICT", status: 400 },
+    input: { overrides: { host: HOST, TOKEN: SECRET, client_id: "id", client_secret: SECRET } },
+    says: ["TOKEN", "client_", "DATABRICKS_AUTH_TYPE"],
+  },
+  {
+    wanted: { code: "MISSING_HOST", status: 400 },
+    input: { overrides: CALLER.pat },
+    says: ["DATABRICKS_HOST"],
+  },
+  {
+    wanted: { code: "MISSING_CREDENTIALS", status: 401 },
+    input: { overrides: { host: HOST, clientSecret: SECRET } },
+    says: ["DATABRICKS_CLIENT_ID"],
+  },
+  {
+    wanted: {
+      code: "FIELD_NOT_ALLOWED",
+      status: 403,
+      ...at("googleCredentials", "env", "google-credentials"),
+    },
+    input: { env: { "google-credentials": `{"type":"${SECRET}"` } },
+    says: ["google-credentials", "trusted"],
+  },
+  {
+    wanted: { code: "CREDENTIALS_BOUND", status: 403, ...at("host", "overrides", "HOST") },
+    input: { config: { host: HOST, ...SERVICE.pat }, overrides: { HOST: OTHER_HOST } },
+    says: ["HOST", "trusted"],
+  },
+  {
+    wanted: { code: "HOST_NOT_ALLOWED", status: 403, ...at("host", "env", "databricks-host") },
+    input: { env: { "databricks-host": `evil.example/?token=${SECRET}` }, overrides: CALLER.pat },
+    says: ["databricks-host", "allowedHosts"],
+  },
+])("$wanted.code names the cause and the fix, and no secret", ({ input, wanted, says }) => {
+  const error = refusal(() => createConfig(input));
+  expect(error).toMatchObject({ name: "ConfigParamsError", ...wanted });
+  for (const text of says) expect.soft(error.message).toContain(text);
+  expect(logged(error)).not.toContain(SECRET);
+});
+
+test.each([
+  { host: `https://user:${SECRET}@a.example` },
+  { host: `https://user:${SECRET}@` },
+  { password: `${SECRET}\n` + "a" },
+  { token: { value: SECRET } },
+  { metadataServiceUrl: `http://127.0.0.1/${SECRET}` },
+  `{"token":"${SECRET}"}`,
+])("the refusal of %j holds no secret", (overrides) => {
+  expect(logged(refusal(() => createConfig({ overrides })))).not.toContain(SECRET);
+});
+
+test("the root entry and the core share one error class", () => {
+  expect(refusal(() => createConfig())).toBeInstanceOf(ConfigParamsError);
+});

@@ -1,0 +1,32 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { expect, test } from "vitest";
+
+const javascript = (source: string) => `data:text/javascript,${encodeURIComponent(source)}`;
+
+// Written synchronously, since hooks run on a thread of their own.
+const hook = javascript(`
+  import { writeSync } from "node:fs";
+  export async function resolve(specifier, context, next) {
+    const resolved = await next(specifier, context);
+    writeSync(1, resolved.url + "\\n");
+    return resolved;
+  }
+`);
+
+/** Which of the two peer dependencies a fresh process loads for the entry point. */
+async function librariesLoadedBy(entry: string): Promise<string[]> {
+  const url = new URL(`../../src/${entry}`, import.meta.url).href;
+  const script = `(await import("node:module")).register(${JSON.stringify(hook)}); await import(${JSON.stringify(url)});`;
+  const flags = ["--import", "tsx", "--input-type=module", "--eval", script];
+  const { stdout } = await promisify(execFile)(process.execPath, flags);
+  expect(stdout).toContain(url);
+  return ["@databricks/sdk-experimental", "zod"].filter((name) => stdout.includes(`/node_modules/${name}/`));
+}
+
+// The last two rows also show that each library is noticed when it does load.
+test.each([
+  ["core/index.ts", []],
+  ["index.ts", ["@databricks/sdk-experimental"]],
+  ["schemas/index.ts", ["zod"]],
+])("%s loads %j", async (entry, wanted) => expect(await librariesLoadedBy(entry)).toEqual(wanted));
