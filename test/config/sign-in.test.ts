@@ -73,11 +73,11 @@ describe("profiles", () => {
     expect(await whoAmI(config)).toBe("prod");
   });
 
-  test("a machine authType alone finds its host in the default profile, as in the SDK", async () => {
+  test("an authType alone finds no host there, as in the SDK", async () => {
     writeProfiles({ DEFAULT: { host: HOST } });
     const config = { authType: "databricks-cli" } as const;
-    expect((await new Config(config).getHost()).origin).toBe(HOST);
-    expect((await createConfig({ config }).getHost()).origin).toBe(HOST);
+    await expect(new Config(config).getHost()).rejects.toThrow("host is not set");
+    expect(refusal(() => createConfig({ config })).code).toBe("MISSING_HOST");
   });
 
   test("a secret read from a profile is hidden too", async () => {
