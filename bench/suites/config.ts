@@ -75,7 +75,9 @@ async function hashing(): Promise<Row[]> {
 }
 
 async function startUp(): Promise<Row> {
-  const node = (code: string) => () => execFileSync(process.execPath, ["--input-type=module", "-e", code]);
+  // An empty environment, since NODE_OPTIONS and NODE_EXTRA_CA_CERTS can dwarf the import.
+  const node = (code: string) => () =>
+    execFileSync(process.execPath, ["--input-type=module", "-e", code], { env: {} });
   const { core, empty } = await race({ core: node('import "dbx-tools-config/core"'), empty: node("") }, 41);
   return {
     name: "start with /core / empty start",
