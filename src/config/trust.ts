@@ -1,7 +1,7 @@
 // The four trust rules, in order. docs/trust.md gives the reasons.
 import { FIELD } from "../core/keys.ts";
 import { merge, readLayers } from "../core/merge.ts";
-import { settingOf } from "../core/settings.ts";
+import { methodOf, settingOf } from "../core/settings.ts";
 import type { ConfigInput, Setting } from "../core/types.ts";
 import { ConfigParamsError, refuse } from "../normalize/error.ts";
 import { checkDestination, picksHost, staysBehind } from "./destination.ts";
@@ -43,7 +43,9 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
     );
     const leavesBaseline = moves.length > 0 && (mayUseMachine || own.some(picksHost));
     const isLeftBehind = (s: Setting): boolean =>
-      leavesBaseline && !isCallers(s) && moves.some((move) => staysBehind(s, move));
+      leavesBaseline &&
+      !isCallers(s) &&
+      moves.some((move) => settings.includes(move) && staysBehind(s, move));
     const approved = withHost(
       settings.filter((s) => !isMachineSetting(s) && !isLeftBehind(s)),
       false,
@@ -54,6 +56,9 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
 
   const approved = withHost(settings, mayUseMachine);
   if (callers.some(({ field }) => !field.tunes)) checkBound(approved, own, callers, mayUseMachine);
+  // Half of the service's credentials would otherwise switch off the user's token that a proxy added.
+  const decoy = policy.aliases.some(({ field }) => field.auth) ? callers.find(methodOf) : undefined;
+  if (decoy) throw bound(decoy);
   return approved;
 }
 
@@ -78,17 +83,20 @@ function checkBound(approved: Approved, own: Setting[], callers: Setting[], mayU
   const alone = ownSignIn(own, mayUseMachine);
   const valueIn = (settings: readonly Setting[], { field }: Setting): unknown => {
     const value = settingOf(settings, field)?.value;
-    // Off is the same as unset, unless a profile could fill the gap.
-    return value === false && !approved.readsConfigFile ? undefined : value;
+    // Off is the same as unset, unless a profile could fill the gap. It cannot for `skipVerify`.
+    return value === false && (field === FIELD.skipVerify || !approved.readsConfigFile) ? undefined : value;
   };
   const differs = (setting: Setting): boolean =>
     !setting.field.tunes && valueIn(approved.settings, setting) !== valueIn(alone ?? own, setting);
   if (alone && !approved.settings.some(differs) && !alone.some(differs)) return;
 
-  const culprit = callers.find(differs) ?? callers.find(({ field }) => !field.tunes)!;
+  throw bound(callers.find(differs) ?? callers.find(({ field }) => !field.tunes)!);
+}
+
+function bound(culprit: Setting): ConfigParamsError {
   const problem =
     "cannot change while the request runs on the service's credentials. Remove it, or send your own.";
-  throw refuse("CREDENTIALS_BOUND", culprit, `${problem} ${trustHint(culprit)}`);
+  return refuse("CREDENTIALS_BOUND", culprit, `${problem} ${trustHint(culprit)}`);
 }
 
 /** What the trusted layers give alone, if that is a way to sign in. */

@@ -6,6 +6,9 @@ import { merge, readLayers } from "./merge.ts";
 import { suggestKey } from "./suggest.ts";
 import type { AliasOptions, ConfigInput, FieldName } from "./types.ts";
 
+// A suggestion costs an edit distance to every field, and a caller picks how many keys there are.
+const MAX_SUGGESTIONS = 1000;
+
 /** Where each field came from, and what was passed over. Safe to log. */
 export interface ConfigExplanation {
   /** Each set field. A secret's value is `"***"`. */
@@ -25,8 +28,9 @@ export interface ConfigExplanation {
  */
 export function explainConfigParams(input: ConfigInput = {}, options?: AliasOptions): ConfigExplanation {
   const { fields, ignored }: ConfigExplanation = { fields: {}, ignored: [] };
+  let unknownKeys = 0;
   const onUnknownKey = (layer: LayerName, key: string): void => {
-    const suggestion = suggestKey(layer, key);
+    const suggestion = ++unknownKeys <= MAX_SUGGESTIONS ? suggestKey(layer, key) : undefined;
     if (suggestion) ignored.push({ layer, key: printableKey(key), suggestion });
     else if (/^(?:x[-_])?databricks/i.test(key)) ignored.push({ layer, key: printableKey(key) });
   };

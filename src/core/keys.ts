@@ -27,13 +27,16 @@ const BY_ENV_KEY = new Map(
   ),
 );
 
-const ENV_PREFIXES = new Set(Object.keys(ENV_LOOKUP).map((envName) => envName.split("_")[0]));
-const MAY_BE_ENV_KEY = new RegExp(`^(?:x[-_])?(?:${[...ENV_PREFIXES].join("|")})`, "i");
+// Most headers are not ours. A key's length and last letter, which no spelling changes, tell so cheaply.
+const outlineOf = (key: string): number => key.length * 32 + (key.charCodeAt(key.length - 1) & 31);
+const outlines = [...BY_ENV_KEY.keys()].map(outlineOf);
+const IS_ENV_OUTLINE = new Uint8Array(Math.max(...outlines) + 1);
+for (const outline of outlines) IS_ENV_OUTLINE[outline] = 1;
 
 export const FIELD_FOR_KEY: Readonly<Record<LayerName, (key: string) => KnownField | undefined>> = {
   config: (key) => BY_NAME.get(key),
   env: (key) =>
-    BY_ENV_KEY.get(key) ?? (MAY_BE_ENV_KEY.test(key) ? BY_ENV_KEY.get(foldEnvKey(key)) : undefined),
+    IS_ENV_OUTLINE[outlineOf(key)] ? (BY_ENV_KEY.get(key) ?? BY_ENV_KEY.get(foldEnvKey(key))) : undefined,
   overrides: (key) => BY_OVERRIDE_KEY.get(key) ?? BY_OVERRIDE_KEY.get(kebab(key)),
 };
 
@@ -48,10 +51,13 @@ export function compileAliases(aliases: AliasOptions["aliases"]): Alias[] {
     const field = BY_NAME.get(name);
     if (!field)
       throw new TypeError(`aliases["${alias}"] must be the camelCase name of a field, such as "token".`);
-    const folded = foldEnvKey(alias);
+    // An alias keeps its own `x-`: a proxy that guards `x-token` does not guard `token`.
+    const plain = kebab(alias);
+    const prefixed = `x-${plain}`;
     const matches = (key: string): boolean =>
-      key === alias ||
-      ((key.length === folded.length || key.length === folded.length + 2) && foldEnvKey(key) === folded);
+      key.length === plain.length
+        ? kebab(key) === plain
+        : key.length === prefixed.length && kebab(key) === prefixed;
     return { field, matches };
   });
 }

@@ -19,6 +19,16 @@ test("callers on one baseline are each themselves, and a request without a token
   expect(await Promise.all(configs.map(whoAmI))).toEqual(["ada", "robot", "service"]);
 });
 
+test("a caller cannot become the service by repeating its client id beside a forwarded token", () => {
+  const config = { host: HOST, ...SERVICE["oauth-m2m"] };
+  const env = { "x-forwarded-access-token": "user-token", "x-databricks-client-id": config.clientId };
+  const aliases = { "x-forwarded-access-token": "token" } as const;
+  expect(refusal(() => createConfig({ config, env }, { aliases }))).toMatchObject({
+    code: "CREDENTIALS_BOUND",
+    key: "x-databricks-client-id",
+  });
+});
+
 test("a Config that came out can be the baseline of the next", async () => {
   const { url, identities } = await startWorkspace();
   const config = createConfig({ config: { host: url, token: identities.issueToken("service") } });

@@ -143,12 +143,15 @@ describe("overrides", () => {
     });
   });
 
-  test.each([new Map([["token", "t"]]), new URLSearchParams("token=t")])(
-    "%o is never silently empty",
-    (overrides) => {
-      expect(() => configParams({ overrides })).toThrow(/overrides/);
-    },
-  );
+  test.each([
+    new Map([["token", "t"]]),
+    new URLSearchParams("token=t"),
+    new (class Request {
+      body = { token: "t" };
+    })(),
+  ])("%o is never silently empty", (overrides) => {
+    expect(() => configParams({ overrides })).toThrow(/overrides/);
+  });
 
   test.each([
     [{ cluster_id: null }, {}],
@@ -175,6 +178,7 @@ describe("aliases", () => {
     ["the first one listed", { authorization: "b", "X-Forwarded-Access-Token": "a" }, { token: "a" }],
     ["the next after a blank one", { "x-forwarded-access-token": "", authorization: "b" }, { token: "b" }],
     ["the SDK's name first", { "x-wh": "a", DATABRICKS_WAREHOUSE_ID: "b" }, { warehouseId: "b" }],
+    ["not without its own x-", { "forwarded-access-token": "a", wh: "w" }, {}],
     ["an unused one is not parsed", { authorization: "Basic a b", DATABRICKS_TOKEN: "t" }, { token: "t" }],
     ["no credential beside another", { authorization: "a", DATABRICKS_CLIENT_ID: "id" }, { clientId: "id" }],
     ["a credential beside a blank one", { authorization: "a", DATABRICKS_CLIENT_ID: "" }, { token: "a" }],

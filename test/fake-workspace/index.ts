@@ -7,8 +7,6 @@ import { Identities } from "./identities.ts";
 import { OAuthServer } from "./oauth.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 
-export { apiError, Reply };
-
 export class FakeWorkspace {
   url = "";
   /** Every request so far, oldest first. */

@@ -12,7 +12,7 @@ export const AUTH_TYPES = [
   "metadata-service",
 ];
 
-export const word = fc.stringMatching(/^[a-z0-9][a-z0-9.-]{0,8}$/);
+const word = fc.stringMatching(/^[a-z0-9][a-z0-9.-]{0,8}$/);
 
 /** A value of the field that is valid and already in normal form. */
 export function normalValue({ name, type }: ConfigAttribute): fc.Arbitrary<string | number | boolean> {

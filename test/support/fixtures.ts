@@ -7,7 +7,7 @@ export const RESOURCE_ID =
 export const SECRET = "s3cr3t";
 
 /** One complete set of credentials for each auth method, with `owner` in every value. */
-export function credentialsOf(owner: string) {
+function credentialsOf(owner: string) {
   const secret = `${owner}-${SECRET}`;
   return {
     pat: { token: secret },
