@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { hash } from "node:crypto";
+import { fileURLToPath } from "node:url";
 import { configParamsHash, ENV_LOOKUP } from "dbx-tools-config/core";
 import objectHash from "object-hash";
 import { stringify } from "safe-stable-stringify";
@@ -55,30 +56,34 @@ async function hashing(): Promise<Row[]> {
   for (const { input, text } of tenants) assert.equal(configParamsHash(input), hash("sha256", text));
 
   const each = (digest: (tenant: Tenant) => string) => () => tenants.map(digest);
-  const times = await race(
-    {
-      bare: each(({ text }) => hash("sha256", text)),
-      ours: each(({ input }) => configParamsHash(input)),
-      stable: each(({ input }) => hash("sha256", stringify(plainMerge(input)) ?? "")),
-      object: each(({ input }) => objectHash(plainMerge(input), { algorithm: "sha256" })),
-    },
-    151,
-  );
-  const row = (name: string, time: number): Row => {
-    return { name, value: (time * 1000) / TENANTS, baseline: (times.bare * 1000) / TENANTS, unit: "µs" };
+  // Each meets the baseline alone, so that none runs in the wake of a slow one.
+  const row = async (name: string, digest: (input: Tenant["input"]) => string): Promise<Row> => {
+    const { bare, contender } = await race(
+      { bare: each(({ text }) => hash("sha256", text)), contender: each(({ input }) => digest(input)) },
+      301,
+    );
+    const perCall = 1000 / TENANTS;
+    return {
+      name: `${name} / bare SHA-256`,
+      value: contender * perCall,
+      baseline: bare * perCall,
+      unit: "µs",
+    };
   };
   return [
-    { ...row("configParamsHash / bare SHA-256", times.ours), target: { times: 4 } },
-    row("merge + safe-stable-stringify / bare SHA-256", times.stable),
-    row("merge + object-hash / bare SHA-256", times.object),
+    { ...(await row("configParamsHash", configParamsHash)), target: { times: 4 } },
+    await row("merge + safe-stable-stringify", (input) => hash("sha256", stringify(plainMerge(input)) ?? "")),
+    await row("merge + object-hash", (input) => objectHash(plainMerge(input), { algorithm: "sha256" })),
   ];
 }
 
 async function startUp(): Promise<Row> {
   // An empty environment, since NODE_OPTIONS and NODE_EXTRA_CA_CERTS can dwarf the import.
-  const node = (code: string) => () =>
-    execFileSync(process.execPath, ["--input-type=module", "-e", code], { env: {} });
-  const { core, empty } = await race({ core: node('import "dbx-tools-config/core"'), empty: node("") }, 41);
+  const node = (program: string) => () =>
+    execFileSync(process.execPath, [fileURLToPath(new URL(`../programs/${program}`, import.meta.url))], {
+      env: {},
+    });
+  const { core, empty } = await race({ core: node("import-core.mjs"), empty: node("empty.mjs") }, 41);
   return {
     name: "start with /core / empty start",
     value: core,

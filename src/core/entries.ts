@@ -10,24 +10,32 @@ const EXPECTED: Record<LayerName, string> = {
   overrides: "a plain object, such as a parsed JSON body",
 };
 
+type Visitor = (key: string, value: unknown) => void;
+
 /** Calls `visit` for each own key of a layer, in order. */
-export function forEachEntry(
-  layer: LayerName,
-  source: unknown,
-  visit: (key: string, value: unknown) => void,
-): void {
+export function forEachEntry(layer: LayerName, source: unknown, visit: Visitor): void {
   if (source == null) return;
   if (isPromise(source)) throw new TypeError(`${layer} is a promise. Await it first.`);
   if (layer === "env" && isIterable(source)) return forEachPair(source, visit);
-  if (!isRecord(source) || (layer === "env" && !isPlain(source))) throw wrongShape(layer);
+  if (!isRecord(source) || (layer !== "config" && !isPlain(source))) throw wrongShape(layer);
+  if (layer === "config") return forEachProperty(source, visit);
 
-  // The secrets of a Config that `createConfig` made are not enumerable.
-  const keys = layer === "config" ? Object.getOwnPropertyNames(source) : Object.keys(source);
-  if (keys.length > MAX_KEYS) throw tooManyKeys(layer);
-  for (const key of keys) visit(key, source[key]);
+  let count = 0;
+  // In this exact form the engine walks the keys without making a list of them.
+  for (const key in source) {
+    if (++count > MAX_KEYS) throw tooManyKeys(layer);
+    if (Object.prototype.hasOwnProperty.call(source, key)) visit(key, source[key]);
+  }
 }
 
-function forEachPair(pairs: Iterable<unknown>, visit: (key: string, value: unknown) => void): void {
+/** The secrets of a Config that `createConfig` made are not enumerable. */
+function forEachProperty(config: Record<string, unknown>, visit: Visitor): void {
+  const keys = Object.getOwnPropertyNames(config);
+  if (keys.length > MAX_KEYS) throw tooManyKeys("config");
+  for (const key of keys) visit(key, config[key]);
+}
+
+function forEachPair(pairs: Iterable<unknown>, visit: Visitor): void {
   let count = 0;
   for (const pair of pairs) {
     if (++count > MAX_KEYS) throw tooManyKeys("env");
@@ -53,8 +61,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   );
 }
 
-/** Refuses a framework's request object, which would read as no headers at all. */
+/** Refuses a framework's request object, which would read as an empty layer. */
 function isPlain(value: object): boolean {
+  if (value.constructor === Object) return true;
   const name = (Object.getPrototypeOf(value) as object | null)?.constructor?.name;
   return !name || name === "Object";
 }

@@ -22,18 +22,19 @@ export function readLayers(input: ConfigInput, options: ReadOptions): Setting[][
 export function merge(layers: readonly (readonly Setting[])[]): Setting[] {
   let merged: Setting[] = [];
   for (const layer of layers) {
-    if (merged.length > 0) merged = survivors(merged, layer);
-    for (const setting of layer) if (setting.value !== null) insertSorted(merged, setting);
+    if (merged.length > 0 && layer.some(methodOf)) merged = withoutOtherMethods(merged, layer);
+    for (const setting of layer) {
+      const lower = settingOf(merged, setting.field);
+      if (lower) merged.splice(merged.indexOf(lower), 1);
+      if (setting.value !== null) insertSorted(merged, setting);
+    }
   }
   return merged;
 }
 
-/** What `layer` leaves of the settings below it. A new way to sign in replaces the old one. */
-function survivors(lower: readonly Setting[], layer: readonly Setting[]): Setting[] {
-  const signsIn = layer.some(methodOf);
+/** A new way to sign in replaces the old one. */
+function withoutOtherMethods(lower: readonly Setting[], layer: readonly Setting[]): Setting[] {
   return lower.filter((setting) => {
-    if (settingOf(layer, setting.field)) return false;
-    if (!signsIn) return true;
     if (setting.field === FIELD.authType) return setsMethod(layer, methodOfAuthType(setting.value));
     return setting.field.auth === undefined || setsMethod(layer, setting.field.auth);
   });
@@ -61,7 +62,7 @@ function checkInput(input: unknown): void {
   if (!isRecord(input) || isPromise(input)) {
     throw new TypeError("The input must be an object of layers: { config?, env?, overrides? }.");
   }
-  for (const key of Object.keys(input)) {
+  for (const key in input) {
     if (key !== "config" && key !== "env" && key !== "overrides") {
       throw new TypeError(
         `"${printableKey(key)}" is not a layer. The input is { config?, env?, overrides? }.`,

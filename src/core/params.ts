@@ -39,7 +39,7 @@ export function configParams(input?: ConfigInput, options?: ConfigParamsOptions)
  * ```
  */
 export function configParamsHash(input?: ConfigInput, options?: ConfigParamsOptions): string {
-  return hash("sha256", hashText(mergeInput(input, options)));
+  return hash("sha256", hashText(mergeInput(input, options), options?.coerce !== false));
 }
 
 function mergeInput(input: ConfigInput = {}, options?: ConfigParamsOptions): Setting[] {

@@ -9,105 +9,113 @@ import type { FieldName, KnownField, Setting } from "./types.ts";
 
 const MAX_VALUE_LENGTH = 65_536;
 
+type Entry = readonly [key: string, value: unknown];
+
 export interface ReadOptions {
   readonly aliases: readonly Alias[];
   readonly coerce: boolean;
   readonly onUnknownKey?: (layer: LayerName, key: string) => void;
 }
 
+/** One layer, as far as it has been read. A plain object, which is cheaper to make than a class's instance. */
+interface Reading {
+  readonly layer: LayerName;
+  readonly coerce: boolean;
+  readonly settings: Setting[];
+  /** Each `field key` seen, kept only once a field is named twice. */
+  spellings: Set<string> | undefined;
+  /** Kept only once a host has a query. */
+  idsFromHost: Reading | undefined;
+}
+
 /** The settings that one layer names, each field at most once. */
 export function readLayer(layer: LayerName, source: unknown, options: ReadOptions): Setting[] {
-  const aliases = layer === "env" ? options.aliases : [];
+  const { aliases, coerce, onUnknownKey } = options;
+  const reading = startReading(layer, coerce);
   const fieldFor = FIELD_FOR_KEY[layer];
-  const reader = new LayerReader(layer, options.coerce);
-  const aliased: [key: string, value: unknown][] = [];
+  const aliased: Entry[] | undefined = layer === "env" && aliases.length > 0 ? [] : undefined;
 
   forEachEntry(layer, source, (key, value) => {
     const field = fieldFor(key);
-    if (field) reader.add(field, key, value);
-    if (aliases.some((alias) => alias.matches(key))) aliased.push([key, value]);
-    else if (!field) options.onUnknownKey?.(layer, key);
+    if (field) add(reading, field, key, value);
+    if (aliased && isAlias(aliases, key)) aliased.push([key, value]);
+    else if (!field) onUnknownKey?.(layer, key);
   });
 
-  // An alias is parsed only once it is needed: `Authorization` may hold something that is not meant for us.
-  for (const alias of aliases) {
-    if (aliased.length === 0 || !reader.lacks(alias.field)) continue;
-    for (const [key, value] of aliased) if (alias.matches(key)) reader.add(alias.field, key, value);
+  if (aliased) addAliased(reading, aliases, aliased);
+  if (reading.idsFromHost) {
+    for (const { field, key, value } of reading.idsFromHost.settings) {
+      if (lacks(reading, field)) add(reading, field, key, value);
+    }
   }
-  return reader.finish();
+  return reading.settings;
 }
 
-class LayerReader {
-  readonly #layer: LayerName;
-  readonly #coerce: boolean;
-  readonly #settings: Setting[] = [];
-  /** Each `field key` seen, kept only once a field is named twice. */
-  #spellings: Set<string> | undefined;
-  /** Kept only once a host has a query. */
-  #idsFromHost: LayerReader | undefined;
+function startReading(layer: LayerName, coerce: boolean): Reading {
+  return { layer, coerce, settings: [], spellings: undefined, idsFromHost: undefined };
+}
 
-  constructor(layer: LayerName, coerce: boolean) {
-    this.#layer = layer;
-    this.#coerce = coerce;
+function add(reading: Reading, field: KnownField, key: string, given: unknown): void {
+  const { layer, settings } = reading;
+  const raw: unknown = layer === "env" && isIterable(given) ? first(given) : given;
+  if (raw === undefined) return;
+  const earlier = settingOf(settings, field);
+  if (earlier && isRepeat(reading, earlier, key)) return;
+
+  const setting = { field, layer, key, value: raw as unknown };
+  setting.value = readValue(raw, setting, reading.coerce);
+  if (!earlier) settings.push(setting);
+  else if (earlier.value === null) settings[settings.indexOf(earlier)] = setting;
+  else if (setting.value !== null && setting.value !== earlier.value) {
+    throw refuse("CONFLICTING_KEYS", setting, `has another value under "${earlier.key}". Send only one.`);
   }
+  if (field.format === "host" && setting.value !== raw && typeof raw === "string")
+    addIds(reading, raw, setting);
+}
 
-  add(field: KnownField, key: string, given: unknown): void {
-    const raw = this.#layer === "env" && isIterable(given) ? first(given) : given;
-    if (raw === undefined) return;
-    const earlier = settingOf(this.#settings, field);
-    if (earlier && this.#isRepeat(earlier, key)) return;
-
-    const origin = { field, layer: this.#layer, key };
-    const setting = { field, layer: this.#layer, key, value: this.#read(raw, origin) };
-    if (!earlier) this.#settings.push(setting);
-    else if (earlier.value === null) this.#settings[this.#settings.indexOf(earlier)] = setting;
-    else if (setting.value !== null && setting.value !== earlier.value) {
-      throw refuse("CONFLICTING_KEYS", origin, `has another value under "${earlier.key}". Send only one.`);
-    }
-    if (field.format === "host" && setting.value !== raw && typeof raw === "string")
-      this.#addIds(raw, origin);
+function readValue(raw: unknown, origin: Origin, coerce: boolean): unknown {
+  if (raw === null) return null;
+  if (typeof raw === "string" && raw.length > MAX_VALUE_LENGTH) {
+    throw refuse("INPUT_TOO_LARGE", origin, `is too long. Send at most ${MAX_VALUE_LENGTH} characters.`);
   }
+  if (coerce) return parseValue(raw, origin);
+  return typeof raw === "string" && raw.trim() === "" ? null : raw;
+}
 
-  /** Whether a fallback may fill `field`: it has no value, and would not be a second way to sign in. */
-  lacks(field: KnownField): boolean {
-    return this.#settings.every((setting) => {
-      if (setting.field === field) return setting.value === null;
-      return field.auth === undefined || (methodOf(setting) ?? field.auth) === field.auth;
-    });
-  }
+/** Among pairs, the first value of a key wins. */
+function isRepeat(reading: Reading, { field, key: earlierKey }: Setting, key: string): boolean {
+  const spellings = (reading.spellings ??= new Set());
+  const isSeen = spellings.add(`${field.name} ${earlierKey}`).has(`${field.name} ${key}`);
+  spellings.add(`${field.name} ${key}`);
+  return isSeen;
+}
 
-  finish(): Setting[] {
-    if (!this.#idsFromHost) return this.#settings;
-    for (const { field, key, value } of this.#idsFromHost.#settings) {
-      if (this.lacks(field)) this.add(field, key, value);
-    }
-    return this.#settings;
+function addIds(reading: Reading, url: string, origin: Origin): void {
+  if (!url.includes("?")) return;
+  reading.idsFromHost ??= startReading(reading.layer, true);
+  for (const [name, id] of Object.entries(idsInUrl(tidy(url, origin)))) {
+    add(reading.idsFromHost, FIELD[name as FieldName], origin.key, id);
   }
+}
 
-  #read(raw: unknown, origin: Origin): unknown {
-    if (raw === null) return null;
-    if (typeof raw === "string" && raw.length > MAX_VALUE_LENGTH) {
-      throw refuse("INPUT_TOO_LARGE", origin, `is too long. Send at most ${MAX_VALUE_LENGTH} characters.`);
-    }
-    if (this.#coerce) return parseValue(raw, origin);
-    return typeof raw === "string" && raw.trim() === "" ? null : raw;
-  }
+function isAlias(aliases: readonly Alias[], key: string): boolean {
+  return aliases.some((alias) => alias.matches(key));
+}
 
-  /** Among pairs, the first value of a key wins. */
-  #isRepeat({ field, key: earlierKey }: Setting, key: string): boolean {
-    this.#spellings ??= new Set();
-    const isRepeat = this.#spellings.add(`${field.name} ${earlierKey}`).has(`${field.name} ${key}`);
-    this.#spellings.add(`${field.name} ${key}`);
-    return isRepeat;
+/** An alias is parsed only once it is needed: `Authorization` may hold something that is not meant for us. */
+function addAliased(reading: Reading, aliases: readonly Alias[], entries: readonly Entry[]): void {
+  for (const alias of aliases) {
+    if (!lacks(reading, alias.field)) continue;
+    for (const [key, value] of entries) if (alias.matches(key)) add(reading, alias.field, key, value);
   }
+}
 
-  #addIds(url: string, origin: Origin): void {
-    if (!url.includes("?")) return;
-    this.#idsFromHost ??= new LayerReader(this.#layer, true);
-    for (const [name, id] of Object.entries(idsInUrl(tidy(url, origin)))) {
-      this.#idsFromHost.add(FIELD[name as FieldName], origin.key, id);
-    }
-  }
+/** Whether a fallback may fill `field`: it has no value, and would not be a second way to sign in. */
+function lacks({ settings }: Reading, field: KnownField): boolean {
+  return settings.every((setting) => {
+    if (setting.field === field) return setting.value === null;
+    return field.auth === undefined || (methodOf(setting) ?? field.auth) === field.auth;
+  });
 }
 
 function first(values: Iterable<unknown>): unknown {

@@ -1,20 +1,28 @@
 // The text behind a hash is a stored format, shared with the Python package: it must never change.
 import { refuse } from "./error.ts";
-import type { Origin } from "./field.ts";
+import type { Field, Origin } from "./field.ts";
 
 const NEEDS_ESCAPES = /[^ !#-[\]-~]/;
 
 type Entry = Origin & { readonly value: unknown };
 
 /** `{"key":"value","key":"value",}` for entries that are sorted by their snake_case names. */
-export function hashText(entries: readonly Entry[]): string {
-  let text = "{";
+export function hashText(entries: readonly Entry[], areParsed: boolean): string {
+  let text = "";
   for (const entry of entries) {
-    const { hashed, snakeName } = entry.field;
-    if (hashed === "never" || (hashed === "unless-false" && entry.value === false)) continue;
-    text += `"${snakeName}":"${escape(spell(entry))}",`;
+    const { field } = entry;
+    if (field.hashed === "never" || (field.hashed === "unless-false" && entry.value === false)) continue;
+    const { first, next } = (labels[field.rank] ??= labelsOf(field));
+    text = (text ? text + next : first) + (areParsed ? escapeParsed(entry) : escape(spell(entry)));
   }
-  return `${text}}`;
+  return text ? text + '",}' : "{}";
+}
+
+// All that stands between two values is one string, made once: each piece of the text has its price.
+const labels: ReturnType<typeof labelsOf>[] = [];
+
+function labelsOf({ snakeName }: Field): { first: string; next: string } {
+  return { first: `{"${snakeName}":"`, next: `","${snakeName}":"` };
 }
 
 function spell(entry: Entry): string {
@@ -24,6 +32,14 @@ function spell(entry: Entry): string {
   if (typeof value === "number" || typeof value === "bigint") return String(value);
   // Only `coerce: false` lets one get here, and all objects would hash alike.
   throw refuse("INVALID_VALUE", entry, "must be a string, number or boolean to be hashed.");
+}
+
+/** What a parser has already ruled out need not be looked for again. */
+function escapeParsed(entry: Entry): string {
+  const text = spell(entry);
+  const { format } = entry.field;
+  if (format === "host" || format === "id") return text;
+  return format === "token" && !text.includes('"') && !text.includes("\\") ? text : escape(text);
 }
 
 function escape(text: string): string {

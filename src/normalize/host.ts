@@ -1,5 +1,5 @@
 // Most hosts arrive like this, and `new URL` costs as much as the rest of a hash.
-const NORMAL_ORIGIN = /^https:\/\/(?:[a-z0-9]+(?:-[a-z0-9]+)*\.)+[a-z]+$/;
+const NORMAL_ORIGIN = /^https:\/\/(?:(?!xn--)[a-z0-9-]+\.)+[a-z]+$/;
 // A colon that is followed by digits alone starts a port, as in `localhost:8080`.
 const SCHEME = /^[a-z][a-z0-9+.-]*:(?!\d+(?:[/?#]|$))/i;
 // Stricter than URL, which lets `$`, `;` and brackets into a name that may reach a command line.

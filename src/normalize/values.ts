@@ -5,8 +5,6 @@ import { isNormalOrigin, toUrl } from "./host.ts";
 export type Scalar = string | number | boolean;
 
 interface Parser {
-  /** A string that passes is its own result, so the tidying is skipped. */
-  isNormal?(text: string): boolean;
   /** Gives `undefined` for a value that is not of the format. */
   parse(value: Scalar, origin: Origin): Scalar | undefined;
   expected: string;
@@ -18,7 +16,8 @@ const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)$/;
 const CONTROL = /\p{Cc}/u;
 const CONTROL_BUT_LINE_BREAKS = /[^\P{Cc}\t\n\r]/u;
 const PLACEHOLDER = /^(?:\$\{[^]*\}|\{\{[^]*\}\}|\$[A-Z]+_[A-Z_]+|%[A-Z]+_[A-Z_]+%)$/;
-const QUOTED = /^(?:"([^"]*)"|'([^']*)')$/;
+const QUOTED = /^(["'])[^]*\1$/;
+const QUOTED_LIST = /^(["'])[^]*\1\s*,/;
 
 const TEXT: Parser = {
   parse: (value) => (typeof value === "string" && !CONTROL.test(value) ? value : undefined),
@@ -27,12 +26,10 @@ const TEXT: Parser = {
 
 const PARSERS: Record<Format, Parser> = {
   host: {
-    isNormal: isNormalOrigin,
     parse: (value) => (typeof value === "string" ? toUrl(value)?.origin : undefined),
     expected: "a host or an http(s) URL without user info, such as https://acme.cloud.databricks.com",
   },
   id: {
-    isNormal: (text) => ID.test(text),
     parse: (value) =>
       (typeof value === "string" || Number.isSafeInteger(value)) && ID.test(String(value))
         ? String(value)
@@ -41,7 +38,6 @@ const PARSERS: Record<Format, Parser> = {
       'letters, digits, ".", "_" and "-", starting with a letter or digit (send a long number as a string)',
   },
   token: {
-    isNormal: (text) => PLAIN_TOKEN.test(text),
     parse: (value) => (typeof value === "string" && /^[!-~]+$/.test(value) ? value : undefined),
     expected: 'a token of visible ASCII characters, with or without "Bearer " before it',
   },
@@ -68,9 +64,19 @@ const PARSERS: Record<Format, Parser> = {
 
 /** The value in its field's normal form, or `null` if it is blank. */
 export function parseValue(given: unknown, origin: Origin): Scalar | null {
-  const parser = PARSERS[origin.field.format];
-  if (typeof given === "string" && parser.isNormal?.(given)) return given;
+  return typeof given === "string" && isNormal(origin.field.format, given)
+    ? given
+    : tidyAndParse(given, origin);
+}
 
+/** Most values arrive in normal form, and need no tidying. */
+function isNormal(format: Format, text: string): boolean {
+  if (format === "host") return isNormalOrigin(text);
+  return format === "token" ? PLAIN_TOKEN.test(text) : format === "id" && ID.test(text);
+}
+
+function tidyAndParse(given: unknown, origin: Origin): Scalar | null {
+  const parser = PARSERS[origin.field.format];
   let value = typeof given === "bigint" ? String(given) : given;
   if (typeof value === "string") {
     const text = tidy(value, origin);
@@ -90,7 +96,7 @@ export function tidy(text: string, { field: { format }, layer }: Origin): string
   const trimmed = text.trim();
   if (isFreeText(format)) return trimmed;
   if (layer !== "env") return unquote(trimmed);
-  return QUOTED.test(trimmed) ? beforeComma(unquote(trimmed)) : unquote(beforeComma(trimmed));
+  return QUOTED_LIST.test(trimmed) ? unquote(beforeComma(trimmed)) : beforeComma(unquote(trimmed));
 }
 
 export function toBoolean(value: unknown): boolean | undefined {
@@ -99,7 +105,7 @@ export function toBoolean(value: unknown): boolean | undefined {
   return /^(?:false|0|no|off)$/i.test(text) ? false : undefined;
 }
 
-export function isScalar(value: unknown): value is Scalar {
+function isScalar(value: unknown): value is Scalar {
   return typeof value === "string" || typeof value === "number" || typeof value === "boolean";
 }
 

@@ -1,0 +1,2 @@
+// The baseline for start-up: a program that imports nothing.
+export {};

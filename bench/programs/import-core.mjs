@@ -1,0 +1,1 @@
+import "dbx-tools-config/core";
