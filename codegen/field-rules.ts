@@ -7,7 +7,6 @@ export const DEFAULT_RULE = {
   machine: false,
   hashed: "always",
   tunes: undefined,
-  selectsTenant: false,
   hostBound: false,
 } as const;
 
@@ -15,7 +14,7 @@ export const DEFAULT_RULE = {
 export const UNKNOWN_FIELD_RULE: Partial<FieldRule> = { caller: "never", hostBound: true };
 
 const MACHINE = { caller: "never", machine: true } as const;
-const TENANT_ID = { format: "id", selectsTenant: true, hostBound: true } as const;
+const TENANT_ID = { format: "id", hostBound: true } as const;
 const COMPUTE_ID = { format: "id", tunes: "compute", hostBound: true } as const;
 const TIMEOUT = { format: "seconds", tunes: "timeout" } as const;
 

@@ -22,7 +22,7 @@ export function createConfig(input: ConfigInput = {}, options?: CreateConfigOpti
   return buildConfig(approve(input, compilePolicy(options)));
 }
 
-function buildConfig({ settings, readsConfigFile }: Approved): Config {
+export function buildConfig({ settings, readsConfigFile }: Approved): Config {
   // The SDK keeps its options and accepts any certificate unless `skipVerify` is exactly false.
   const config = new Config({
     skipVerify: false,

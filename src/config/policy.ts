@@ -26,7 +26,7 @@ export interface Policy extends ReadOptions {
   readonly hasOwnHosts: boolean;
 }
 
-const isDatabricksHost: HostTest = compileHosts(DATABRICKS_HOSTS);
+export const isDatabricksHost: HostTest = compileHosts(DATABRICKS_HOSTS);
 
 export function compilePolicy({ aliases, trusted, allowedHosts }: CreateConfigOptions = {}): Policy {
   const layers: unknown = trusted === true ? ["env", "overrides"] : trusted || [];

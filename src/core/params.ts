@@ -32,6 +32,7 @@ export function configParams(input?: ConfigInput, options?: ConfigParamsOptions)
  * The SHA-256 of the merged params, as 64 hex digits.
  *
  * It is a fingerprint, not a cache key for clients: two profiles hash alike, and no trust rule runs.
+ * To cache clients, use `createClientPool` from `dbx-tools-config/pool`.
  *
  * @example
  * ```ts

@@ -34,8 +34,6 @@ export interface FieldRule {
   readonly hashed: "always" | "never" | "unless-false";
   /** What it tunes, if it has no bearing on who signs in or where. */
   readonly tunes: "compute" | "timeout" | undefined;
-  /** It picks one of the accounts or workspaces that a host serves. */
-  readonly selectsTenant: boolean;
   /** It means nothing on another host than the one it was set for. */
   readonly hostBound: boolean;
 }

@@ -1,25 +1,50 @@
 // The one stand-in for Databricks: a real server on loopback.
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
-import { buffer } from "node:stream/consumers";
+import { createServer as createTlsServer } from "node:https";
+import type { AddressInfo, Socket } from "node:net";
+import { loopbackCertificate } from "./certificate.ts";
 import { Identities } from "./identities.ts";
 import { OAuthServer } from "./oauth.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 
+export interface FakeOptions {
+  /** Serves https, with a self-signed certificate that is kept in `ca`. */
+  tls?: boolean;
+  /** `false` keeps `requests` empty, for long runs. */
+  record?: boolean;
+}
+
 export class FakeWorkspace {
   url = "";
+  ca: string | undefined;
   /** Every request so far, oldest first. */
   readonly requests: FakeRequest[] = [];
+  readonly sockets = { opened: 0, open: 0 };
   readonly router = new Router();
   readonly identities = new Identities(this.router);
   readonly oauth = new OAuthServer(this.router, this.identities, () => this.url);
-  readonly #server: Server = createServer((request, response) => void this.#serve(request, response));
+  readonly #server: Server;
+  readonly #records: boolean;
 
-  static async start(): Promise<FakeWorkspace> {
-    const workspace = new FakeWorkspace();
-    await once(workspace.#server.listen(0, "127.0.0.1"), "listening");
-    workspace.url = `http://127.0.0.1:${(workspace.#server.address() as AddressInfo).port}`;
+  private constructor(server: Server, records: boolean) {
+    this.#server = server;
+    this.#records = records;
+    server.on("request", (request, response) => void this.#serve(request, response));
+    server.on("connection", (socket: Socket) => {
+      this.sockets.opened++;
+      this.sockets.open++;
+      socket.on("close", () => this.sockets.open--);
+    });
+  }
+
+  static async start({ tls = false, record = true }: FakeOptions = {}): Promise<FakeWorkspace> {
+    const certificate = tls ? await loopbackCertificate() : undefined;
+    const server = certificate ? createTlsServer(certificate) : createServer();
+    const workspace = new FakeWorkspace(server, record);
+    await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 4096 }), "listening");
+    workspace.url = `${tls ? "https" : "http"}://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    workspace.ca = certificate?.cert;
     return workspace;
   }
 
@@ -37,13 +62,21 @@ export class FakeWorkspace {
         path,
         query: new URLSearchParams(search),
         headers,
-        body: await buffer(incoming),
+        body: await read(incoming),
       };
-      this.requests.push(request);
+      if (this.#records) this.requests.push(request);
       const user = path.startsWith("/api/") ? this.identities.authenticate(request) : "";
       (await this.router.answer(request, user)).send(response);
     } catch (error) {
       (error instanceof Reply ? error : apiError(500, "INTERNAL_ERROR", String(error))).send(response);
     }
   }
+}
+
+function read(incoming: IncomingMessage): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    incoming.on("data", (chunk: Buffer) => chunks.push(chunk));
+    incoming.on("end", () => resolve(Buffer.concat(chunks))).on("error", reject);
+  });
 }

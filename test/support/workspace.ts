@@ -3,11 +3,11 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { type Config, WorkspaceClient } from "@databricks/sdk-experimental";
 import { onTestFinished, vi } from "vitest";
-import { FakeWorkspace } from "../fake-workspace/index.ts";
+import { type FakeOptions, FakeWorkspace } from "../fake-workspace/index.ts";
 
 /** A fake workspace that closes when the current test ends. */
-export async function startWorkspace(): Promise<FakeWorkspace> {
-  const workspace = await FakeWorkspace.start();
+export async function startWorkspace(options?: FakeOptions): Promise<FakeWorkspace> {
+  const workspace = await FakeWorkspace.start(options);
   onTestFinished(() => workspace.close());
   return workspace;
 }

@@ -1,0 +1,90 @@
+import { ApiError } from "@databricks/sdk-experimental";
+
+interface Limit {
+  source: "pool" | "databricks";
+  retryAfterSeconds?: number | undefined;
+  limit?: number | undefined;
+  remaining?: number | undefined;
+}
+
+/**
+ * Too many calls, by the pool's own count or by Databricks'. A number that is not known is left out.
+ *
+ * @example
+ * ```ts
+ * const response = await client.currentUser.me().then(
+ *   (user) => Response.json(user),
+ *   (error: unknown) => {
+ *     if (!(error instanceof RateLimitError)) throw error;
+ *     return new Response(error.message, { status: 429, headers: error.headers });
+ *   },
+ * );
+ * ```
+ */
+export class RateLimitError extends ApiError {
+  override readonly name = "RateLimitError";
+  /** Who counted. */
+  readonly source: "pool" | "databricks";
+  declare readonly retryAfterSeconds?: number;
+  /** The calls allowed in one window. */
+  declare readonly limit?: number;
+  declare readonly remaining?: number;
+  /** `retry-after`, `ratelimit-reset`, `ratelimit-remaining` and `ratelimit-limit`, ready to send on. */
+  readonly headers: Readonly<Record<string, string>>;
+
+  constructor(message: string, { source, ...numbers }: Limit, body: Partial<ErrorBody> = {}) {
+    super(message, body.errorCode ?? "REQUEST_LIMIT_EXCEEDED", 429, body.response, body.details ?? []);
+    this.source = source;
+    Object.assign(this, Object.fromEntries(known(numbers)));
+    const headers = known({
+      "retry-after": numbers.retryAfterSeconds,
+      "ratelimit-reset": numbers.retryAfterSeconds,
+      "ratelimit-remaining": numbers.remaining,
+      "ratelimit-limit": numbers.limit,
+    });
+    this.headers = Object.fromEntries(headers.map(([name, number]) => [name, String(number)]));
+  }
+}
+
+function known(numbers: Record<string, number | undefined>): [string, number | undefined][] {
+  return Object.entries(numbers).filter(([, number]) => number !== undefined);
+}
+
+/** The parts of an `ApiError` that come from the answer's body. */
+export interface ErrorBody {
+  errorCode: string;
+  response: unknown;
+  details: ConstructorParameters<typeof ApiError>[4];
+}
+
+/** A call that got no whole answer. */
+export class TransportError extends Error {
+  override readonly name = "TransportError";
+  /** Node's or undici's code, such as `ECONNREFUSED` or `ETIMEDOUT`. */
+  readonly code: string;
+  /** The request may have reached the server, which may have acted on it. */
+  readonly wasSent: boolean;
+
+  constructor(message: string, code: string, wasSent: boolean, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.wasSent = wasSent;
+  }
+}
+
+export function cancelled(): Error {
+  return Object.assign(new Error("The call was cancelled."), { name: "AbortError", code: "ABORT_ERR" });
+}
+
+/** Servers and proxies sometimes echo what they were sent. */
+export function redact(text: string, secrets: readonly string[]): string {
+  // A very short secret would match ordinary words, and give itself away by the gaps.
+  const spellings = secrets
+    .filter((secret) => secret.length >= 6)
+    .flatMap((secret) => [
+      secret,
+      JSON.stringify(secret).slice(1, -1),
+      encodeURIComponent(secret.toWellFormed()),
+    ]);
+  return spellings.reduce((clean, secret) => clean.replaceAll(secret, "***"), text);
+}

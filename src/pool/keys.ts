@@ -1,0 +1,41 @@
+// What makes two clients, two sign-ins or two allowances the same.
+import { hash } from "node:crypto";
+import type { Approved } from "../config/trust.ts";
+import { FIELD } from "../core/keys.ts";
+import type { KnownField } from "../core/types.ts";
+
+// V8 hashes a very long string by its length alone, and a caller picks the length.
+const LONGEST_PLAIN_KEY = 4096;
+
+/** Every field, `profile` and `authType` included. No parser lets a NUL through, so none can forge a key. */
+export function keyOf({ settings, readsConfigFile }: Approved, prefix = ""): string {
+  let key = readsConfigFile ? `${prefix}+file` : prefix;
+  for (const { field, value } of settings) key += `\0${field.rank}=${value as string}`;
+  return key.length > LONGEST_PLAIN_KEY ? digest(key) : key;
+}
+
+/** Without compute and timeouts. */
+export function signInPart(approved: Approved): Approved {
+  return only(approved, (field) => !field.tunes);
+}
+
+/**
+ * The host and the credentials, as a digest that may go to Redis or a log. Any other field is one that a
+ * caller could vary to earn a new allowance.
+ */
+export function identityOf(approved: Approved): string {
+  const namesWho = (field: KnownField): boolean =>
+    field === FIELD.host || field === FIELD.authType || field.machine || field.auth !== undefined;
+  // By name, since ranks change with the SDK, and a fleet may run two versions.
+  return digest(
+    JSON.stringify(only(approved, namesWho).settings.map(({ field, value }) => [field.name, value])),
+  );
+}
+
+function only({ settings, readsConfigFile }: Approved, keeps: (field: KnownField) => boolean): Approved {
+  return { settings: settings.filter(({ field }) => keeps(field)), readsConfigFile };
+}
+
+function digest(text: string): string {
+  return hash("sha256", text);
+}

@@ -1,0 +1,79 @@
+// The sockets that every identity shares.
+import { X509Certificate } from "node:crypto";
+import { setMaxListeners } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
+import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
+import { type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { InFlight } from "./waiting.ts";
+
+const SOCKETS_PER_HOST = 256;
+const KEEP_ALIVE_MS = 15_000;
+
+/** One or more certificates, as PEM. */
+export type Certificates = string | Uint8Array | readonly (string | Uint8Array)[];
+
+export class Network {
+  readonly calls = new InFlight();
+  readonly #secureContext: SecureContext | undefined;
+  // Two, so that a socket that was never verified serves no identity that wants it verified.
+  readonly #dispatchers = new Map<boolean, Dispatcher>();
+  readonly #shutdown = new AbortController();
+  #isClosed = false;
+  #closing: Promise<void> | undefined;
+
+  constructor(ca?: Certificates) {
+    this.#secureContext = ca === undefined ? undefined : trusting(ca);
+    setMaxListeners(0, this.signal);
+  }
+
+  /** Aborts work that no call waits for any more, once the last call has ended. */
+  get signal(): AbortSignal {
+    return this.#shutdown.signal;
+  }
+
+  assertOpen(): void {
+    if (this.#isClosed) throw new Error("The pool is closed.");
+  }
+
+  dispatcher(skipVerify: boolean): Dispatcher {
+    let dispatcher = this.#dispatchers.get(skipVerify);
+    if (!dispatcher) {
+      const trust = this.#secureContext && { secureContext: this.#secureContext };
+      dispatcher = new EnvHttpProxyAgent({
+        connections: SOCKETS_PER_HOST,
+        keepAliveTimeout: KEEP_ALIVE_MS,
+        connect: { ...trust, rejectUnauthorized: !skipVerify },
+        proxyTls: trust,
+      });
+      this.#dispatchers.set(skipVerify, dispatcher);
+    }
+    return dispatcher;
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    // An SDK method that has just been called takes a few ticks to reach the transport.
+    await setImmediate();
+    this.#isClosed = true;
+    await this.calls.drained();
+    this.#shutdown.abort();
+    await Promise.all([...this.#dispatchers.values()].map((dispatcher) => dispatcher.destroy()));
+  }
+}
+
+/** Node's own `ca` option would replace the usual roots. */
+function trusting(ca: Certificates): SecureContext {
+  const pems = [ca].flat().map((pem) => (pem instanceof Uint8Array ? Buffer.from(pem).toString() : pem));
+  try {
+    pems.forEach((pem) => new X509Certificate(pem));
+  } catch {
+    throw new TypeError("ca must be the text of PEM certificates, not the path of a file.");
+  }
+  const extraFile = process.env.NODE_EXTRA_CA_CERTS;
+  const extra = extraFile && existsSync(extraFile) ? [readFileSync(extraFile, "utf8")] : [];
+  return createSecureContext({ ca: [...rootCertificates, ...extra, ...pems] });
+}

@@ -1,0 +1,80 @@
+import type { CreateConfigOptions } from "../config/policy.ts";
+import type { Certificates } from "./network.ts";
+
+/** So many API calls per identity, in each window of so many seconds. */
+export interface RateLimitOptions {
+  requests: number;
+  /** A whole number, if there is a `redis`. */
+  perSeconds: number;
+  /** An ioredis client, through which a fleet shares the count. It stays yours to close. */
+  redis?: object | undefined;
+}
+
+/** Options of `createClientPool`. */
+export interface ClientPoolOptions extends CreateConfigOptions {
+  /**
+   * The most clients to keep. The least recently used goes first.
+   * @default 1000
+   */
+  max?: number | undefined;
+  /**
+   * How long an unused client is kept.
+   * @default 900
+   */
+  idleSeconds?: number | undefined;
+  /** Over it, a call throws a `RateLimitError` at once. There is none by default. */
+  rateLimit?: RateLimitOptions | undefined;
+  /**
+   * `false` hands a 429 or 503 to the caller at once.
+   * @default true
+   */
+  retry?: boolean | undefined;
+  /** Certificates to trust besides the usual ones, as PEM. */
+  ca?: Certificates | undefined;
+  /**
+   * What a service principal's token is asked for.
+   * @default ["all-apis"]
+   */
+  scopes?: readonly string[] | undefined;
+}
+
+export const DEFAULT_SCOPES: readonly string[] = ["all-apis"];
+
+/** RFC 6749's characters for one scope. */
+export const SCOPE: RegExp = /^[!#-[\]-~]+$/;
+
+export function checkOptions({ max, idleSeconds, rateLimit, retry, scopes }: ClientPoolOptions): void {
+  if (max !== undefined) expect(isCount(max), "max", "a whole number above zero");
+  if (idleSeconds !== undefined)
+    expect(typeof idleSeconds === "number" && idleSeconds > 0, "idleSeconds", "a number above zero");
+  if (retry !== undefined) expect(typeof retry === "boolean", "retry", "true or false");
+  if (scopes !== undefined) {
+    const areScopes =
+      Array.isArray(scopes) && scopes.every((scope) => typeof scope === "string" && SCOPE.test(scope));
+    expect(areScopes && scopes.length > 0, "scopes", 'a list of scopes without spaces, such as ["all-apis"]');
+  }
+  if (rateLimit === undefined) return;
+  const { requests, perSeconds, redis } = rateLimit;
+  expect(isCount(requests), "rateLimit.requests", "a whole number above zero");
+  expect(isDuration(perSeconds), "rateLimit.perSeconds", "a number above zero, up to 24 days");
+  if (redis === undefined) return;
+  expect(
+    typeof redis === "object" && redis !== null && "multi" in redis,
+    "rateLimit.redis",
+    "a Redis client",
+  );
+  expect(isCount(perSeconds), "rateLimit.perSeconds", "a whole number when Redis counts");
+}
+
+function isCount(value: number): boolean {
+  return Number.isSafeInteger(value) && value > 0;
+}
+
+/** Node fires a timer of 25 days at once. */
+function isDuration(seconds: number): boolean {
+  return typeof seconds === "number" && seconds > 0 && seconds <= 24 * 86_400;
+}
+
+function expect(isMet: boolean, option: string, wanted: string): void {
+  if (!isMet) throw new TypeError(`${option} must be ${wanted}.`);
+}

@@ -1,0 +1,112 @@
+// From an answer that is not a success to the SDK's `ApiError`.
+import { STATUS_CODES } from "node:http";
+import { ApiError } from "@databricks/sdk-experimental";
+import { type ErrorBody, RateLimitError, redact } from "./errors.ts";
+import type { Answer } from "./exchange.ts";
+
+const MAX_TEXT = 300;
+const MAX_BODY_BYTES = 1 << 20;
+
+export function readError(answer: Answer, origin: string, secrets: readonly string[]): ApiError {
+  const { status } = answer;
+  const location = header(answer, "location");
+  if (status < 400 && location) return redirected(status, redact(location, secrets), origin);
+
+  const text = redact(answer.body.toString("utf8", 0, MAX_BODY_BYTES), secrets);
+  const { message, ...body } = fromJson(text, status) ?? fromText(text, status);
+  if (status !== 429) return new ApiError(message, body.errorCode, status, body.response, body.details);
+  const limit = {
+    source: "databricks",
+    retryAfterSeconds: retryAfterSeconds(answer) ?? count(answer, "ratelimit-reset"),
+    limit: count(answer, "ratelimit-limit"),
+    remaining: count(answer, "ratelimit-remaining"),
+  } as const;
+  return new RateLimitError(message, limit, body);
+}
+
+/** The JSON object or list in a successful answer. */
+export function readJson(answer: Answer, parse: (text: string) => unknown = JSON.parse): object {
+  const text = answer.body.toString();
+  try {
+    const json = text.trim() === "" ? {} : parse(text);
+    if (typeof json === "object") return json ?? {};
+  } catch {
+    // The parser's own message quotes the body.
+  }
+  const message = `The answer is not JSON, though its status is ${answer.status}. A proxy or a login page may be in the way.`;
+  throw new ApiError(message, "INVALID_RESPONSE", answer.status, undefined, []);
+}
+
+export function retryAfterSeconds(answer: Answer): number | undefined {
+  const text = header(answer, "retry-after")?.trim() ?? "";
+  if (/^\d{1,9}(?:\.\d+)?$/.test(text)) return Math.ceil(Number(text));
+  const date = text.endsWith("GMT") ? Date.parse(text) : NaN;
+  return Number.isNaN(date) ? undefined : Math.max(0, Math.ceil((date - Date.now()) / 1000));
+}
+
+export function header({ headers }: Answer, name: string): string | undefined {
+  const value = headers[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+function count(answer: Answer, name: string): number | undefined {
+  const digits = /^\d{1,9}\b/.exec(header(answer, name) ?? "");
+  return digits ? Number(digits[0]) : undefined;
+}
+
+function redirected(status: number, location: string, origin: string): ApiError {
+  // Without the query, which may hold a signature or a code.
+  const url = URL.parse(location, origin);
+  const target = url ? shorten(url.origin + url.pathname) : "an invalid address";
+  const hint =
+    url?.pathname === "/login.html"
+      ? "A workspace behind Private Link answers like this when it is called from outside its network."
+      : "Check the host.";
+  const message = `${origin} answered ${status}, a redirect to ${target}, which is not followed. ${hint}`;
+  return new ApiError(message, "UNEXPECTED_REDIRECT", status, undefined, []);
+}
+
+type Reading = ErrorBody & { message: string };
+
+/** The REST API, SCIM and OAuth each have a shape of their own. */
+function fromJson(text: string, status: number): Reading | undefined {
+  let json: Record<string, unknown>;
+  try {
+    json = Object(JSON.parse(text)) as Record<string, unknown>;
+  } catch {
+    return undefined;
+  }
+  const oauthCode = textOf(json.error);
+  const oauthMessage = [oauthCode, textOf(json.error_description)].filter(Boolean).join(": ");
+  const message =
+    textOf(json.message) ?? textOf(json.detail) ?? textOf(oauthMessage) ?? textOf(json.error_code);
+  if (message === undefined) return undefined;
+  const errorCode =
+    textOf(json.error_code) ?? oauthCode ?? (json.detail ? `SCIM_${status}` : statusName(status));
+  const details = (Array.isArray(json.details) ? json.details : []).map((detail: unknown) => {
+    const { "@type": type, metadata, ...rest } = Object(detail) as Record<string, unknown>;
+    return { ...rest, type: textOf(type) ?? "", metadata: new Map(Object.entries<string>(Object(metadata))) };
+  });
+  return { message, errorCode, response: json, details };
+}
+
+/** Of a web page, only the title says anything. */
+function fromText(text: string, status: number): Reading {
+  const start = text.slice(0, 10_000).trim();
+  const gist = shorten(start.startsWith("<") ? (/<title>([^<]*)/i.exec(start)?.[1] ?? "") : start);
+  const message = `HTTP ${status} ${statusName(status)}${gist && `: ${gist}`}`;
+  return { message, errorCode: statusName(status), response: gist, details: [] };
+}
+
+function textOf(value: unknown): string | undefined {
+  return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+function statusName(status: number): string {
+  return STATUS_CODES[status] ?? "UNKNOWN";
+}
+
+function shorten(text: string): string {
+  const line = text.replaceAll(/\s+/g, " ").trim();
+  return line.length > MAX_TEXT ? `${line.slice(0, MAX_TEXT)}…` : line;
+}

@@ -1,0 +1,96 @@
+// All that leans on how the SDK works inside. test/pool/sdk-internals.test.ts fails if an upgrade moves it.
+import {
+  AccountClient,
+  type ApiClient,
+  type CancellationToken,
+  type Context,
+  WorkspaceClient,
+} from "@databricks/sdk-experimental";
+import { type Caller, callApi } from "./api-call.ts";
+import { type Body, isStream } from "./exchange.ts";
+import { header, readJson } from "./read-error.ts";
+
+type SdkRequest = Parameters<ApiClient["request"]>[0];
+
+export function workspaceClient(caller: Caller): WorkspaceClient {
+  const client = attach(new WorkspaceClient(caller.config), caller);
+  // The SDK's own method leaves `contents` out, and so stores an empty file.
+  client.files.upload = async ({ file_path, contents, overwrite }, context) => {
+    await client.config.ensureResolved();
+    const headers = new Headers({ "content-type": "application/octet-stream" });
+    if (client.config.workspaceId) headers.set("x-databricks-workspace-id", client.config.workspaceId);
+    const payload: unknown = typeof contents === "string" ? Buffer.from(contents) : contents;
+    const path = `/api/2.0/fs/files${file_path}`;
+    const upload = { path, method: "PUT", headers, query: { overwrite }, raw: false, payload } as const;
+    return (await client.apiClient.request(upload, context)) as object;
+  };
+  return client;
+}
+
+export function accountClient(caller: Caller): AccountClient {
+  return attach(new AccountClient(caller.config), caller);
+}
+
+/** Every service sends through `apiClient.request`. */
+function attach<Client extends WorkspaceClient | AccountClient>(client: Client, caller: Caller): Client {
+  const { apiClient, config } = client;
+  apiClient.request = (options, context) => request(apiClient, caller, options, context);
+  // For code that signs requests of its own, which would otherwise start a second sign-in.
+  config.authenticate = async (headers) => {
+    caller.network.assertOpen();
+    for (const entry of Object.entries((await caller.signIn.credentials()).headers)) headers.set(...entry);
+  };
+  return client;
+}
+
+async function request(
+  apiClient: ApiClient,
+  caller: Caller,
+  options: SdkRequest,
+  context?: Context,
+): Promise<object> {
+  const { path, method, query, raw, responseHeaders = [] } = options;
+  const headers: Record<string, string> = { "user-agent": apiClient.userAgent() };
+  options.headers?.forEach((value, name) => (headers[name] = value));
+  const body = method === "GET" || method === "HEAD" ? undefined : toBody(options.payload);
+  if (typeof body === "string") headers["content-type"] ??= "application/json";
+  const { signal, release } = listen(context?.cancellationToken);
+
+  const call = {
+    method,
+    path,
+    query: query ? apiClient.searchParams(query) : "",
+    headers,
+    body,
+    streams: raw,
+    signal,
+  };
+  const answer = await callApi(caller, call).catch((error: unknown) => {
+    release?.();
+    throw error;
+  });
+  if (release) void Promise.resolve(answer.streamed).then(release);
+
+  const result = answer.stream ? { contents: answer.stream } : readJson(answer);
+  for (const name of responseHeaders) {
+    const value = header(answer, name);
+    if (value !== undefined) Object.assign(result, { [name]: value });
+  }
+  return result;
+}
+
+function toBody(payload: unknown): Body | undefined {
+  if (payload == null) return undefined;
+  return payload instanceof Uint8Array || isStream(payload) ? payload : JSON.stringify(payload);
+}
+
+function listen(token: CancellationToken | undefined): { signal?: AbortSignal; release?: () => void } {
+  if (!token) return {};
+  const controller = new AbortController();
+  if (token.isCancellationRequested) controller.abort();
+  // A token in VS Code's style outlives many calls, and hands out a way to stop listening.
+  const listener = token.onCancellationRequested?.(() => controller.abort()) as
+    | { dispose?(): void }
+    | undefined;
+  return { signal: controller.signal, release: () => listener?.dispose?.() };
+}
