@@ -3,7 +3,8 @@ import { defineConfig } from "vitest/config";
 
 const source = fileURLToPath(new URL("src", import.meta.url));
 
-export default defineConfig({
+// `--mode redis` runs the tests that need redis-server, and only those.
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^dbx-tools-config$/, replacement: `${source}/index.ts` },
@@ -11,9 +12,10 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    include: [mode === "redis" ? "test/redis/*.test.ts" : "test/**/*.test.ts"],
+    exclude: mode === "redis" ? [] : ["test/redis/**"],
     setupFiles: ["test/setup.ts"],
     testTimeout: 30_000,
     hookTimeout: 30_000,
   },
-});
+}));

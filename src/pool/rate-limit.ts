@@ -3,14 +3,16 @@ import { RateLimitError } from "./errors.ts";
 import type { RateLimitOptions } from "./options.ts";
 
 const REDIS_PATIENCE_MS = 200;
+const PROBE_EVERY_MS = 1000;
 
 /** Counts calls per identity in fixed windows. */
 export class RateLimiter {
   readonly #options: RateLimitOptions;
   readonly #local: RateLimiterMemory;
   readonly #fleet: RateLimiterRedis | undefined;
-  /** Commands that Redis is late with. A frozen Redis keeps its socket open, so only this gives it away. */
-  #overdue = 0;
+  /** A frozen Redis keeps its socket open, so only a late answer gives it away. */
+  #isStalled = false;
+  #nextProbeAt = 0;
 
   constructor(options: RateLimitOptions) {
     const { requests: points, perSeconds: duration, redis } = options;
@@ -30,8 +32,9 @@ export class RateLimiter {
 
   /** Throws a `RateLimitError` if `identity`, a digest, has no call left. */
   async spend(identity: string): Promise<void> {
-    const count =
-      (await this.#countInFleet(identity)) ?? (await this.#local.consume(identity).catch(asCount));
+    // Counted here too, so that losing Redis hands out no fresh allowance.
+    const ownCount = await this.#local.consume(identity).catch(asCount);
+    const count = (await this.#countInFleet(identity)) ?? ownCount;
     const { requests, perSeconds } = this.#options;
     if (!count || count.consumedPoints <= requests) return;
     const retryAfterSeconds = Math.max(1, Math.ceil(count.msBeforeNext / 1000));
@@ -43,18 +46,36 @@ export class RateLimiter {
 
   /** Nothing if Redis is absent, down or slow. */
   #countInFleet(identity: string): Promise<RateLimiterRes | undefined> | undefined {
-    if (!this.#fleet || this.#overdue > 0) return undefined;
+    if (!this.#fleet) return undefined;
+    if (this.#isStalled) return void this.#probe(this.#fleet);
     const counting = this.#fleet.consume(identity).catch(asCount);
     return new Promise((resolve) => {
+      let lastTurn: NodeJS.Immediate | undefined;
       const giveUp = (): void => {
-        this.#overdue++;
-        void counting.then(() => this.#overdue--);
+        this.#isStalled = true;
         resolve(undefined);
       };
       // After a busy spell timers run before sockets are read, so an answer gets one more turn.
-      const timer = setTimeout(() => setImmediate(giveUp), REDIS_PATIENCE_MS);
-      void counting.then(resolve).finally(() => clearTimeout(timer));
+      const timer = setTimeout(() => (lastTurn = setImmediate(giveUp)), REDIS_PATIENCE_MS);
+      void counting.then((count) => {
+        clearTimeout(timer);
+        clearImmediate(lastTurn);
+        if (count) this.#isStalled = false;
+        resolve(count);
+      });
     });
+  }
+
+  /** A client may drop the late command and never settle it, so Redis is asked again, with no call waiting. */
+  async #probe(fleet: RateLimiterRedis): Promise<void> {
+    if (performance.now() < this.#nextProbeAt) return;
+    this.#nextProbeAt = performance.now() + PROBE_EVERY_MS;
+    try {
+      await fleet.get("probe");
+      this.#isStalled = false;
+    } catch {
+      // Still down.
+    }
   }
 }
 
