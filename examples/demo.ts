@@ -10,6 +10,7 @@ const other = await FakeWorkspace.start();
 const service = createService({
   baseline: { host: home.url, token: home.identities.issueToken("the-service") },
   allowedHosts: [home.url, other.url],
+  rateLimit: { requests: 2, perSeconds: 60 },
 });
 await once(service.listen(0, "127.0.0.1"), "listening");
 const url = `http://127.0.0.1:${(service.address() as AddressInfo).port}`;
@@ -30,13 +31,21 @@ const a = await send("Tenant A sends a token for that workspace.", {
 assert.equal(a.user, "tenant-a");
 
 const principal = other.identities.addServicePrincipal("tenant-b");
-const b = await send("Tenant B signs in to another workspace with OAuth.", {
+const tenantB = {
   "x-databricks-host": other.url,
   "x-databricks-client-id": principal.clientId,
   "x-databricks-client-secret": principal.clientSecret,
-});
+};
+const b = await send("Tenant B signs in to another workspace with OAuth.", tenantB);
 assert.equal(b.user, "tenant-b");
 assert.notEqual(b.fingerprint, a.fingerprint);
+
+const again = await send("Tenant B calls again, on the same client and token.", tenantB);
+assert.equal(again.user, "tenant-b");
+assert.equal(other.requests.filter(({ path }) => path.endsWith("/token")).length, 1);
+
+const limited = await send("Tenant B's third call in a minute is over the service's limit.", tenantB);
+assert.equal(limited.code, "REQUEST_LIMIT_EXCEEDED");
 
 const requestsBefore = other.requests.length;
 const refused = await send("A caller names the other workspace, hoping that the service's token follows.", {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { createRequire } from "node:module";
 import { WorkspaceClient } from "@databricks/sdk-experimental";
 import { createConfig } from "dbx-tools-config";
+import { createClientPool, RateLimitError } from "dbx-tools-config/pool";
 
 const { entries, host, token } = JSON.parse(process.argv[2]);
 const require = createRequire(import.meta.url);
@@ -19,4 +20,10 @@ for (const entry of entries) {
 const env = new Headers({ "x-databricks-host": host, "x-databricks-token": token });
 const config = createConfig({ env }, { allowedHosts: [host] });
 const { userName } = await new WorkspaceClient(config).currentUser.me();
+
+// Never closed: an idle pool must let the process end.
+const pool = createClientPool({ allowedHosts: [host], rateLimit: { requests: 1, perSeconds: 3600 } });
+assert.equal((await pool.workspace({ env }).currentUser.me()).userName, userName);
+await assert.rejects(pool.workspace({ env }).currentUser.me(), RateLimitError);
+
 console.log(JSON.stringify({ userName, version: process.version }));
