@@ -50,17 +50,19 @@ export async function callApi(caller: Caller, call: ApiCall): Promise<Answer> {
 
 async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<Answer> {
   const { method, body, streams, signal } = call;
-  const channel = channelOf(caller, signal);
+  let channel = channelOf(caller, signal);
   for (let mayRenew = !isStream(body); ; mayRenew = false) {
     const pending = caller.signIn.credentials();
     const credentials = pending instanceof Promise ? await awaitSignIn(pending, channel) : pending;
     const { origin, secrets } = credentials;
     const headers = { ...call.headers, ...credentials.headers };
+    const sentAt = performance.now();
     const answer = await send(channel, { origin, path, method, headers, body, streams });
     if (answer.status < 300) return answer;
     // A 401 means that nothing was done, so even a POST may go again.
     const isRenewable = answer.status === 401 && caller.signIn.discard(credentials);
     if (!isRenewable || !mayRenew) throw readError(answer, origin, secrets);
+    channel = { ...channel, retryMs: channel.retryMs - (performance.now() - sentAt) };
   }
 }
 

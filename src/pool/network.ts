@@ -2,22 +2,28 @@
 import { X509Certificate } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
+import type { Socket } from "node:net";
 import { setImmediate } from "node:timers/promises";
 import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
-import { type Dispatcher, EnvHttpProxyAgent } from "undici";
+import { buildConnector, type Dispatcher, EnvHttpProxyAgent, Pool } from "undici";
 import { InFlight } from "./waiting.ts";
 
 const SOCKETS_PER_HOST = 256;
 const KEEP_ALIVE_MS = 15_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 
 /** One or more certificates, as PEM. */
 export type Certificates = string | Uint8Array | readonly (string | Uint8Array)[];
 
 export class Network {
   readonly calls = new InFlight();
+  /** Calls that are still reading a profile, and so have not reached the transport. */
+  readonly starting = new InFlight();
   readonly #secureContext: SecureContext | undefined;
   // Two, so that a socket that was never verified serves no identity that wants it verified.
   readonly #dispatchers = new Map<boolean, Dispatcher>();
+  // undici does not destroy a socket that is still connecting.
+  readonly #sockets = new Set<Socket>();
   readonly #shutdown = new AbortController();
   #isClosed = false;
   #closing: Promise<void> | undefined;
@@ -38,16 +44,7 @@ export class Network {
 
   dispatcher(skipVerify: boolean): Dispatcher {
     let dispatcher = this.#dispatchers.get(skipVerify);
-    if (!dispatcher) {
-      const trust = this.#secureContext && { secureContext: this.#secureContext };
-      dispatcher = new EnvHttpProxyAgent({
-        connections: SOCKETS_PER_HOST,
-        keepAliveTimeout: KEEP_ALIVE_MS,
-        connect: { ...trust, rejectUnauthorized: !skipVerify },
-        proxyTls: trust,
-      });
-      this.#dispatchers.set(skipVerify, dispatcher);
-    }
+    if (!dispatcher) this.#dispatchers.set(skipVerify, (dispatcher = this.#open(skipVerify)));
     return dispatcher;
   }
 
@@ -55,13 +52,47 @@ export class Network {
     return (this.#closing ??= this.#close());
   }
 
+  #open(skipVerify: boolean): Dispatcher {
+    const trust = {
+      ...(this.#secureContext && { secureContext: this.#secureContext }),
+      timeout: CONNECT_TIMEOUT_MS,
+    };
+    const tls = { ...trust, rejectUnauthorized: !skipVerify };
+    try {
+      return new EnvHttpProxyAgent({
+        connections: SOCKETS_PER_HOST,
+        keepAliveTimeout: KEEP_ALIVE_MS,
+        connect: this.#connector(tls),
+        requestTls: tls,
+        // By default a proxy has five minutes to answer CONNECT.
+        clientFactory: (proxy) =>
+          new Pool(proxy, { connect: this.#connector(trust), headersTimeout: CONNECT_TIMEOUT_MS }),
+      });
+    } catch {
+      // undici's error holds the address, password and all.
+      throw new TypeError("HTTPS_PROXY and HTTP_PROXY must be URLs, such as http://proxy.corp.example:8080.");
+    }
+  }
+
+  #connector(options: buildConnector.BuildOptions): buildConnector.connector {
+    // It returns its socket, though its types do not say so.
+    const connect = buildConnector(options) as (...args: Parameters<buildConnector.connector>) => Socket;
+    return (target, callback) => {
+      const socket = connect(target, callback);
+      this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
+    };
+  }
+
   async #close(): Promise<void> {
     // An SDK method that has just been called takes a few ticks to reach the transport.
+    await setImmediate();
+    await this.starting.drained();
     await setImmediate();
     this.#isClosed = true;
     await this.calls.drained();
     this.#shutdown.abort();
     await Promise.all([...this.#dispatchers.values()].map((dispatcher) => dispatcher.destroy()));
+    for (const socket of this.#sockets) socket.destroy();
   }
 }
 

@@ -43,8 +43,12 @@ export const DEFAULT_SCOPES: readonly string[] = ["all-apis"];
 /** RFC 6749's characters for one scope. */
 export const SCOPE: RegExp = /^[!#-[\]-~]+$/;
 
+// The cache sets aside room for every entry at the start.
+const LARGEST_MAX = 1_000_000;
+
 export function checkOptions({ max, idleSeconds, rateLimit, retry, scopes }: ClientPoolOptions): void {
-  if (max !== undefined) expect(isCount(max), "max", "a whole number above zero");
+  if (max !== undefined)
+    expect(isCount(max) && max <= LARGEST_MAX, "max", "a whole number from 1 to 1,000,000");
   if (idleSeconds !== undefined)
     expect(typeof idleSeconds === "number" && idleSeconds > 0, "idleSeconds", "a number above zero");
   if (retry !== undefined) expect(typeof retry === "boolean", "retry", "true or false");
@@ -54,6 +58,7 @@ export function checkOptions({ max, idleSeconds, rateLimit, retry, scopes }: Cli
     expect(areScopes && scopes.length > 0, "scopes", 'a list of scopes without spaces, such as ["all-apis"]');
   }
   if (rateLimit === undefined) return;
+  expect(typeof rateLimit === "object" && rateLimit !== null, "rateLimit", "{ requests, perSeconds }");
   const { requests, perSeconds, redis } = rateLimit;
   expect(isCount(requests), "rateLimit.requests", "a whole number above zero");
   expect(isDuration(perSeconds), "rateLimit.perSeconds", "a number above zero, up to 24 days");

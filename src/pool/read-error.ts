@@ -12,7 +12,7 @@ export function readError(answer: Answer, origin: string, secrets: readonly stri
   const location = header(answer, "location");
   if (status < 400 && location) return redirected(status, redact(location, secrets), origin);
 
-  const text = redact(answer.body.toString("utf8", 0, MAX_BODY_BYTES), secrets);
+  const text = redact(plainlyEscaped(answer.body.toString("utf8", 0, MAX_BODY_BYTES)), secrets);
   const { message, ...body } = fromJson(text, status) ?? fromText(text, status);
   if (status !== 429) return new ApiError(message, body.errorCode, status, body.response, body.details);
   const limit = {
@@ -47,6 +47,15 @@ export function retryAfterSeconds(answer: Answer): number | undefined {
 export function header({ headers }: Answer, name: string): string | undefined {
   const value = headers[name];
   return Array.isArray(value) ? value[0] : value;
+}
+
+/** JSON may escape any character, as some servers do `=` and `/`, and so hide a secret from `redact`. */
+function plainlyEscaped(text: string): string {
+  try {
+    return JSON.stringify(JSON.parse(text));
+  } catch {
+    return text;
+  }
 }
 
 function count(answer: Answer, name: string): number | undefined {

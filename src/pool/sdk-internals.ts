@@ -9,6 +9,7 @@ import {
 import { type Caller, callApi } from "./api-call.ts";
 import { type Body, isStream } from "./exchange.ts";
 import { header, readJson } from "./read-error.ts";
+import { shared } from "./waiting.ts";
 
 type SdkRequest = Parameters<ApiClient["request"]>[0];
 
@@ -35,6 +36,12 @@ export function accountClient(caller: Caller): AccountClient {
 function attach<Client extends WorkspaceClient | AccountClient>(client: Client, caller: Caller): Client {
   const { apiClient, config } = client;
   apiClient.request = (options, context) => request(apiClient, caller, options, context);
+  // A service resolves its config before it sends. That may read a file, which `close` has to wait for.
+  const resolve = config.ensureResolved.bind(config);
+  config.ensureResolved = shared(async () => {
+    await caller.network.starting.track(resolve());
+    config.ensureResolved = resolve;
+  });
   // For code that signs requests of its own, which would otherwise start a second sign-in.
   config.authenticate = async (headers) => {
     caller.network.assertOpen();
