@@ -6,6 +6,7 @@ let certificate: Promise<{ key: string; cert: string }> | undefined;
 export function loopbackCertificate(): Promise<{ key: string; cert: string }> {
   const altNames = [
     { type: 2, value: "localhost" },
+    { type: 2, value: "accounts.localhost" },
     { type: 7, ip: "127.0.0.1" },
   ] as const;
   return (certificate ??= generate([{ name: "commonName", value: "fake-workspace" }], {

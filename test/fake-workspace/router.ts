@@ -14,7 +14,7 @@ export interface Call extends FakeRequest {
   params: Record<string, string>;
   /** Who the bearer token belongs to. Empty outside `/api/`. */
   user: string;
-  json(): any;
+  json: () => any;
 }
 
 /** An answer other than 200 with JSON. A handler may return or throw one. */

@@ -1,0 +1,34 @@
+// Answers that go wrong on the wire. A handler returns one like any other `Reply`.
+import type { ServerResponse } from "node:http";
+import { Reply } from "./router.ts";
+
+class Fault extends Reply {
+  readonly #act: (response: ServerResponse) => unknown;
+
+  constructor(act: (response: ServerResponse) => unknown) {
+    super(200);
+    this.#act = act;
+  }
+
+  override send(response: ServerResponse): void {
+    this.#act(response);
+  }
+}
+
+const PROMISES_MORE = { "content-type": "application/json", "content-length": "100" };
+
+export const FAULTS = {
+  /** Never answers. */
+  hang: new Fault(() => {}),
+  /** Starts a body, and never ends it. */
+  stall: new Fault((response) => response.writeHead(200, PROMISES_MORE).write("{")),
+  /** Drops the connection once it has read the request. */
+  reset: new Fault((response) => response.destroy()),
+  /** Drops the connection in the middle of the body. */
+  cut: new Fault((response) => response.writeHead(200, PROMISES_MORE).write("{", () => response.destroy())),
+};
+
+/** A handler that gives each answer in turn, and then keeps to the last. */
+export function inTurn(...answers: unknown[]): () => unknown {
+  return () => (answers.length > 1 ? answers.shift() : answers[0]);
+}
