@@ -4,12 +4,12 @@ import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { FAULTS } from "../fake-workspace/faults.ts";
 import { Reply } from "../fake-workspace/router.ts";
-import { callThing, startPooled, THING } from "../support/pooled.ts";
+import { asContents, callThing, startPooled, THING } from "../support/pooled.ts";
 
 const file_path = "/Volumes/a.bin";
 const FILE = `/api/2.0/fs/files${file_path}`;
 const BYTES = randomBytes(8 << 20);
-const upload = () => new Blob([BYTES.subarray(0, 1000), BYTES.subarray(1000)]).stream();
+const upload = () => asContents(new Blob([BYTES.subarray(0, 1000), BYTES.subarray(1000)]).stream());
 
 test.each(["POST", "PUT", "PATCH", "DELETE"] as const)("a %s carries its body", async (method) => {
   const { workspace, user } = await startPooled();
@@ -74,7 +74,9 @@ test.each([
   ["timed out", () => new Promise<void>(() => {})],
 ])("an upload whose source stops says %j, and stores nothing", async (message, pull) => {
   const { user, sentTo, expectNoLeak } = await startPooled();
-  const contents = new ReadableStream({ start: (source) => source.enqueue(Buffer.from("half")), pull });
+  const contents = asContents(
+    new ReadableStream({ start: (source) => source.enqueue(Buffer.from("half")), pull }),
+  );
   await expect(user({ httpTimeoutSeconds: 1 }).files.upload({ file_path, contents })).rejects.toThrow(
     message,
   );

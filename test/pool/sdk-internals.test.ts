@@ -6,6 +6,7 @@ import { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
 import { createConfig } from "dbx-tools-config";
 import { expect, test, vi } from "vitest";
 import { HOST, SERVICE } from "../support/fixtures.ts";
+import { asContents } from "../support/pooled.ts";
 
 const moved = (what: string) => `The SDK has changed: ${what}. Update src/pool/sdk-internals.ts.`;
 const config = () => createConfig({ config: { host: HOST, ...SERVICE.pat, workspaceId: "7" } });
@@ -50,7 +51,11 @@ test("files.upload resolves its config, and drops its body", async () => {
   const client = new WorkspaceClient(config());
   const request = vi.spyOn(client.apiClient, "request").mockResolvedValue({});
   const resolve = vi.spyOn(client.config, "ensureResolved");
-  await client.files.upload({ file_path: "/a", contents: new Blob(["x"]).stream(), overwrite: true });
+  await client.files.upload({
+    file_path: "/a",
+    contents: asContents(new Blob(["x"]).stream()),
+    overwrite: true,
+  });
   expect(resolve, moved("services no longer call config.ensureResolved")).toHaveBeenCalled();
   const { payload, headers, ...rest } = request.mock.calls[0]![0];
   expect(payload, moved("files.upload sends its contents, so its replacement can go")).toBeUndefined();

@@ -1,4 +1,4 @@
-import { Context, type WorkspaceClient } from "@databricks/sdk-experimental";
+import { Context, type files, type WorkspaceClient } from "@databricks/sdk-experimental";
 import { type ClientPool, type ClientPoolOptions, createClientPool } from "dbx-tools-config/pool";
 import { expect, onTestFinished, vi } from "vitest";
 import type { FakeOptions } from "../fake-workspace/index.ts";
@@ -89,4 +89,9 @@ export function cancellation() {
     for (const listener of listeners) listener();
   };
   return { context: new Context({ cancellationToken }), cancel, listeners };
+}
+
+/** The SDK's types ask for another declaration of `ReadableStream` than Node's own. */
+export function asContents(stream: object): files.UploadRequest["contents"] {
+  return stream as files.UploadRequest["contents"];
 }
