@@ -1,8 +1,11 @@
 // What makes two clients, two sign-ins or two allowances the same.
 import { hash } from "node:crypto";
+import { has } from "../config/sign-in.ts";
 import type { Approved } from "../config/trust.ts";
 import { FIELD } from "../core/keys.ts";
+import { settingOf } from "../core/settings.ts";
 import type { KnownField } from "../core/types.ts";
+import { SIGN_INS } from "../generated/fields.ts";
 
 // V8 hashes a very long string by its length alone, and a caller picks the length.
 const LONGEST_PLAIN_KEY = 4096;
@@ -24,8 +27,15 @@ export function signInPart(approved: Approved): Approved {
  * caller could vary to earn a new allowance.
  */
 export function identityOf(approved: Approved): string {
+  const signIn = SIGN_INS.find(
+    ({ authType }) => authType === settingOf(approved.settings, FIELD.authType)?.value,
+  );
+  const place = has(approved.settings, "host") ? FIELD.host : FIELD.azureWorkspaceResourceId;
   const namesWho = (field: KnownField): boolean =>
-    field === FIELD.host || field === FIELD.authType || field.machine || field.auth !== undefined;
+    field === place ||
+    field === FIELD.authType ||
+    field.machine ||
+    (signIn?.secret ? signIn.needs.includes(field.name) : field.auth !== undefined);
   // By name, since ranks change with the SDK, and a fleet may run two versions.
   return digest(
     JSON.stringify(only(approved, namesWho).settings.map(({ field, value }) => [field.name, value])),
