@@ -3,6 +3,8 @@ import { parseArgs } from "node:util";
 import { generateConfig } from "./config/generate.ts";
 import { Output } from "./output.ts";
 import { CodegenError, Sdk } from "./sdk.ts";
+import { TOOL_LIST } from "./tool-list.ts";
+import { generateTools } from "./tools/generate.ts";
 
 const USAGE = "Usage: npm run codegen -- [--check] [--sdk DIR]";
 
@@ -17,6 +19,7 @@ export async function runCodegen(
     const sdk = new Sdk(resolve(flags.sdk ?? join(root, "node_modules/@databricks/sdk-experimental")));
     const output = new Output(root);
     for (const line of await generateConfig(sdk, output)) print(line);
+    for (const line of await generateTools(sdk, output, TOOL_LIST)) print(line);
 
     const stale = output.stalePaths();
     if (stale.length === 0) print(`Up to date with SDK ${sdk.version}.`);

@@ -17,6 +17,10 @@ export class Sdk {
     this.version = (JSON.parse(manifest) as { version: string }).version;
   }
 
+  has(path: string): boolean {
+    return existsSync(join(this.#directory, path));
+  }
+
   source(path: string): SourceFile {
     return this.#project.addSourceFileAtPath(this.#locate(path));
   }

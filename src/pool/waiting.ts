@@ -1,4 +1,5 @@
 // Small tools for work that many wait on.
+import { setImmediate } from "node:timers/promises";
 import { cancelled, TransportError } from "./errors.ts";
 import type { Patience } from "./exchange.ts";
 
@@ -53,6 +54,14 @@ export class InFlight {
   async track<T>(work: Promise<T>): Promise<T> {
     this.begin();
     return work.finally(this.end);
+  }
+
+  /** Also gives the work that ended a turn to pass its results on, and waits for any that this starts. */
+  async settled(): Promise<void> {
+    do {
+      await this.drained();
+      await setImmediate();
+    } while (this.#count > 0);
   }
 
   async drained(): Promise<void> {

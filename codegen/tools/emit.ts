@@ -1,0 +1,56 @@
+import type { Endpoint, JsonSchema, ToolDefinition } from "../../src/normalize/tool.ts";
+import { code, markdownTable } from "../markdown.ts";
+
+export function toolsModule(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
+  const argumentTypes = tools.map(({ name, inputSchema }) => `${name}: ${typeOf(inputSchema)};`);
+  return `import type { Endpoint, ToolDefinition } from "../normalize/tool.ts";
+
+    export type Method = ${Object.keys(endpoints)
+      .map((name) => JSON.stringify(name))
+      .join(" | ")};
+
+    export const ENDPOINTS: Readonly<Record<Method, Endpoint>> = ${JSON.stringify(endpoints)};
+
+    /** Each tool's arguments, once they are checked and have their defaults. */
+    export interface ToolArguments { ${argumentTypes.join("\n")} }
+
+    export const TOOLS: readonly ToolDefinition<Method>[] = ${JSON.stringify(tools)};`;
+}
+
+function typeOf(schema: JsonSchema): string {
+  if (schema.anyOf) return schema.anyOf.map(typeOf).join(" | ");
+  if (schema.items) return `Array<${typeOf(schema.items)}>`;
+  if (schema.additionalProperties) return `Record<string, ${typeOf(schema.additionalProperties)}>`;
+  if (!schema.properties) return schema.type === "integer" ? "number" : `${schema.type}`;
+  const members = Object.entries(schema.properties).map(([name, field]) => {
+    const isPresent = schema.required?.includes(name) || field.default !== undefined;
+    return `${name}${isPresent ? "" : "?"}: ${typeOf(field)}`;
+  });
+  return members.length > 0 ? `{ ${members.join("; ")} }` : "Record<string, never>";
+}
+
+export function toolsPage(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
+  const sections = tools.map(({ name, tag, writes, description, withWrites, method, inputSchema }) => {
+    const { method: verb, path } = endpoints[method]!;
+    const offered = [tag ? `Tag ${code([tag])}.` : "Always offered.", writes && "Needs `--allow-writes`."];
+    const rows = Object.entries(inputSchema.properties ?? {}).map(([argument, schema]) => [
+      code([argument]),
+      schema.anyOf ? "string or integer" : `${schema.type}`,
+      inputSchema.required?.includes(argument) ? "required" : `${schema.default ?? ""}`,
+      `${schema.description}`,
+    ]);
+    const paragraphs = [
+      `## ${code([name])}`,
+      description,
+      withWrites && `With \`--allow-writes\`: ${withWrites.description.split(/(?<=\.) /)[0]}`,
+      [...offered, `Calls ${code([`${verb} ${path}`])}.`].filter(Boolean).join(" "),
+      rows.length > 0 && markdownTable(["Argument", "Type", "Default", "Meaning"], rows),
+    ];
+    return paragraphs.filter(Boolean).join("\n\n");
+  });
+  return [
+    "# Tools",
+    `The ${tools.length} tools of the [MCP server](mcp.md), as an agent sees them.`,
+    ...sections,
+  ].join("\n\n");
+}

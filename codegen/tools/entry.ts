@@ -1,0 +1,44 @@
+import type { Annotations, JsonSchema, ToolDefinition } from "../../src/normalize/tool.ts";
+
+/** What a tool does to the workspace. `writes` keeps it from a read-only server. */
+export const EFFECTS = {
+  reads: effect(false, { readOnlyHint: true, destructiveHint: false, idempotentHint: true }),
+  /** Takes back what the caller itself began. */
+  withdraws: effect(false, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
+  starts: effect(true, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
+  /** May end work that is under way. */
+  stops: effect(true, { readOnlyHint: false, destructiveHint: true, idempotentHint: true }),
+  anything: effect(true, { readOnlyHint: false, destructiveHint: true, idempotentHint: false }),
+};
+
+function effect(writes: boolean, annotations: Annotations): Pick<ToolDefinition, "writes" | "annotations"> {
+  return { writes, annotations };
+}
+
+export interface ArgumentEntry {
+  /** The default is the first sentence of the SDK's doc comment. */
+  readonly description?: string;
+  /** The same for the fields of an object, or of a list's objects. */
+  readonly fields?: Readonly<Record<string, string>>;
+  /** Added to what the SDK's type gives. */
+  readonly schema?: JsonSchema;
+  /** The API requires it, but the tool's own code can find it. */
+  readonly optional?: boolean;
+  /** Not the API's: the tool's own code reads it. */
+  readonly own?: boolean;
+}
+
+export interface ToolEntry extends Pick<ToolDefinition, "name" | "tag" | "sends" | "oneOf" | "done"> {
+  /** `module.Service.method` in the SDK. */
+  readonly method: string;
+  /** Other methods that the tool's own code calls. */
+  readonly alsoCalls?: readonly string[];
+  /** The default is the first sentence of the SDK's doc comment. */
+  readonly description?: string;
+  /** It may be left out for a GET, which reads. */
+  readonly effect?: keyof typeof EFFECTS;
+  readonly withWrites?: { readonly effect: keyof typeof EFFECTS; readonly description: string };
+  readonly args?: Readonly<Record<string, ArgumentEntry>>;
+  /** The paths to keep of the answer, or of each item in a list, with spaces between. */
+  readonly result?: string;
+}

@@ -1,0 +1,28 @@
+import type { Endpoint } from "../../src/normalize/tool.ts";
+import type { Output } from "../output.ts";
+import type { Sdk } from "../sdk.ts";
+import { toolsModule, toolsPage } from "./emit.ts";
+import type { ToolEntry } from "./entry.ts";
+import { defineTool } from "./model.ts";
+import { readMethod } from "./read-method.ts";
+
+/** Adds the MCP tools' files to `output`, and returns what to tell the maintainer. */
+export async function generateTools(sdk: Sdk, output: Output, list: readonly ToolEntry[]): Promise<string[]> {
+  if (!sdk.has("dist/apis"))
+    return ["This copy of the SDK has no dist/apis, so the MCP tools stay as they are."];
+
+  const notices: string[] = [];
+  const endpoints: Record<string, Endpoint> = {};
+  const tools = list.map((entry) => {
+    const method = readMethod(sdk, entry.method);
+    endpoints[entry.method] = method.endpoint;
+    for (const other of entry.alsoCalls ?? []) endpoints[other] = readMethod(sdk, other).endpoint;
+    return defineTool(sdk, entry, method, (what) =>
+      notices.push(`notice: ${entry.name} names ${what}, which this SDK lacks.`),
+    );
+  });
+
+  await output.add("src/generated/tools.ts", toolsModule(tools, endpoints));
+  await output.add("docs/tools.md", toolsPage(tools, endpoints));
+  return notices;
+}

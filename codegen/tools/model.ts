@@ -1,0 +1,91 @@
+// From one entry of the hand-kept list, and the SDK's method, to a tool's definition.
+import type { JsonSchema, Selection, ToolDefinition } from "../../src/normalize/tool.ts";
+import { CodegenError, type Sdk } from "../sdk.ts";
+import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
+import type { SdkMethod } from "./read-method.ts";
+import { hasPath, type NamedSchema, objectSchema, schemaOf } from "./read-types.ts";
+
+const LIST_FILE = "codegen/tool-list.ts";
+
+/** `onAbsent` hears of what the entry names and this SDK lacks, which is left out. */
+export function defineTool(
+  sdk: Sdk,
+  entry: ToolEntry,
+  method: SdkMethod,
+  onAbsent: (what: string) => void,
+): ToolDefinition {
+  const { name, tag, sends, oneOf, done, withWrites } = entry;
+  const description = entry.description ?? method.summary;
+  if (!description) throw lacks(name, "a description");
+  const effect = entry.effect ?? (method.endpoint.method === "GET" || withWrites ? "reads" : undefined);
+  if (!effect) throw lacks(name, `an effect, since it sends a ${method.endpoint.method}`);
+
+  const args = Object.entries(entry.args ?? {}).flatMap(([argument, given]) => {
+    const found = defineArgument(sdk, method, argument, given);
+    if (!found) onAbsent(`the argument ${argument}`);
+    return found ?? [];
+  });
+  for (const argument of args) checkDescribed(`${name}.${argument.name}`, argument.schema);
+  for (const sent of Object.keys(sends ?? {}))
+    if (!method.request?.getProperty(sent)) onAbsent(`the argument ${sent}`);
+  for (const property of method.request?.getProperties() ?? []) {
+    const isGiven = property.getName() in { ...entry.args, ...sends };
+    if (!isGiven && !property.hasQuestionToken())
+      throw lacks(name, `the required argument ${property.getName()}`);
+  }
+
+  const paths = (entry.result?.split(/\s+/) ?? []).map((path) => path.split("."));
+  for (const path of paths)
+    if (!hasPath(sdk, method.response, path)) onAbsent(`the result field ${path.join(".")}`);
+
+  return {
+    name,
+    tag,
+    description,
+    ...EFFECTS[effect],
+    withWrites: withWrites && {
+      description: withWrites.description,
+      annotations: EFFECTS[withWrites.effect].annotations,
+    },
+    inputSchema: objectSchema(args),
+    oneOf,
+    method: entry.method,
+    sends,
+    list: method.list,
+    result: toSelection(paths),
+    done,
+  };
+}
+
+function defineArgument(
+  sdk: Sdk,
+  { request }: SdkMethod,
+  name: string,
+  given: ArgumentEntry,
+): NamedSchema | undefined {
+  const property = given.own ? undefined : request?.getProperty(name);
+  if (!property && !given.own) return undefined;
+  const fromSdk = property && schemaOf(sdk, property, given.fields);
+  const schema = { ...fromSdk, ...given.schema, description: given.description ?? fromSdk?.description };
+  return { name, schema, isRequired: property?.hasQuestionToken() === false && !given.optional };
+}
+
+function checkDescribed(path: string, schema: JsonSchema): void {
+  if (!schema.description) throw lacks(path, "a description");
+  for (const [name, field] of Object.entries((schema.items ?? schema).properties ?? {}))
+    checkDescribed(`${path}.${name}`, field);
+}
+
+function toSelection(paths: readonly string[][]): Selection {
+  const heads = new Set(paths.map(([head]) => head!));
+  return Object.fromEntries(
+    [...heads].map((head) => {
+      const tails = paths.filter((path) => path[0] === head).map((path) => path.slice(1));
+      return [head, tails.some((tail) => tail.length === 0) || toSelection(tails)];
+    }),
+  );
+}
+
+function lacks(what: string, missing: string): CodegenError {
+  return new CodegenError(`Expected ${what} to have ${missing}, but found none. Add it in ${LIST_FILE}.`);
+}

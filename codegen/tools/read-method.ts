@@ -1,0 +1,85 @@
+// A public method in api.d.ts gives the docs and types. Its `_method` in api.js gives the HTTP request.
+import { type InterfaceDeclaration, type MethodDeclaration, Node, SyntaxKind, type TypeNode } from "ts-morph";
+import type { Endpoint } from "../../src/normalize/tool.ts";
+import { CodegenError, type Sdk, unreadable } from "../sdk.ts";
+import { firstSentence, isId, resolveInterface } from "./read-types.ts";
+
+export interface SdkMethod {
+  readonly summary: string | undefined;
+  readonly endpoint: Endpoint;
+  readonly request: InterfaceDeclaration | undefined;
+  /** Of one item, if the method lists. */
+  readonly response: TypeNode;
+  readonly list: string | undefined;
+}
+
+export function readMethod(sdk: Sdk, fullName: string): SdkMethod {
+  const [module, service, name] = fullName.split(".");
+  const find = (file: string, method: string): MethodDeclaration => {
+    const path = `dist/apis/${module}/${file}`;
+    const found = sdk.source(path).getClass(`${service}Service`)?.getMethod(method);
+    if (found) return found;
+    throw new CodegenError(`Expected the method ${service}Service.${method} in ${path}, but found none.`);
+  };
+  const declared = find("api.d.ts", `${name}`);
+  const requestType = declared
+    .getParameters()
+    .find((parameter) => parameter.getName() !== "context")
+    ?.getTypeNode();
+  const request = requestType && resolveInterface(sdk, requestType);
+  const ids =
+    request
+      ?.getProperties()
+      .filter(isId)
+      .map((property) => property.getName()) ?? [];
+  const returned = declared.getReturnTypeNodeOrThrow();
+  return {
+    summary: firstSentence(declared),
+    endpoint: { ...readRequest(find("api.js", `_${name}`)), ids },
+    request,
+    response: unwrap(returned),
+    list: returned.getText().startsWith("AsyncIterable")
+      ? readListField(find("api.js", `${name}`))
+      : undefined,
+  };
+}
+
+/** The `T` of `Promise<T>`, `AsyncIterable<T>` or `Promise<Waiter<T, …>>`. */
+function unwrap(type: TypeNode): TypeNode {
+  const inner = type.asKind(SyntaxKind.TypeReference)?.getTypeArguments()[0];
+  return inner ? unwrap(inner) : type;
+}
+
+function readRequest(method: MethodDeclaration): Omit<Endpoint, "ids"> {
+  const verb = method
+    .getDescendantsOfKind(SyntaxKind.PropertyAssignment)
+    .find((p) => p.getName() === "method");
+  const literal = verb?.getInitializerIfKind(SyntaxKind.StringLiteral);
+  if (!literal) throw unreadable(method, 'a request with `method: "VERB"`');
+
+  const filled = (target: string): string[] =>
+    method
+      .getDescendantsOfKind(SyntaxKind.ElementAccessExpression)
+      .filter((access) => access.getExpression().getText() === target)
+      .map((access) => access.getArgumentExpressionOrThrow().getText().slice(1, -1));
+  const hasBody = Node.isObjectLiteralExpression(method.getVariableDeclaration("body")?.getInitializer());
+  const body = hasBody ? filled("body") : undefined;
+  return { method: literal.getLiteralValue(), path: readPath(method), query: filled("query"), body };
+}
+
+function readPath(method: MethodDeclaration): string {
+  const source = method.getVariableDeclaration("path")?.getInitializer();
+  const path = source
+    ?.getText()
+    .slice(1, -1)
+    .replaceAll(/\$\{request\.(\w+)\}/g, "{$1}");
+  if (path && /^(?:\/(?:[\w.-]+|\{\w+\}))+$/.test(path)) return path;
+  throw unreadable(source ?? method, "a path in which each argument is one whole segment");
+}
+
+function readListField(iterator: MethodDeclaration): string {
+  const items = iterator.getFirstDescendantByKind(SyntaxKind.ForOfStatement)?.getExpression();
+  const field = /^response\.(\w+)$/.exec(items?.getText() ?? "")?.[1];
+  if (field) return field;
+  throw unreadable(items ?? iterator, "a loop over `response.FIELD`");
+}

@@ -1,0 +1,110 @@
+import { parseArgs } from "node:util";
+import type { DatabricksMcpOptions } from "../mcp/options.ts";
+import { printableKey } from "../normalize/error.ts";
+import type { ToolTag } from "../normalize/tool.ts";
+
+const FLAGS = {
+  help: { type: "boolean", short: "h" },
+  version: { type: "boolean", short: "v" },
+  http: { type: "boolean" },
+  "allow-writes": { type: "boolean" },
+  tags: { type: "string", multiple: true },
+  "rate-limit": { type: "string" },
+  scopes: { type: "string", multiple: true },
+  "redis-url": { type: "string" },
+  port: { type: "string" },
+  bind: { type: "string" },
+  "public-url": { type: "string" },
+  "allow-host": { type: "string", multiple: true },
+} as const;
+
+const HTTP_ONLY = ["port", "bind", "public-url"] as const;
+
+const FLAG_OF_OPTION: Readonly<Record<string, keyof typeof FLAGS>> = {
+  tags: "tags",
+  scopes: "scopes",
+  publicUrl: "public-url",
+  allowedHosts: "allow-host",
+};
+
+export class UsageError extends Error {
+  constructor(problem: string) {
+    super(`${problem} See --help.`);
+  }
+}
+
+export interface Listen {
+  readonly port: number;
+  readonly bind: string;
+}
+
+export interface Serve {
+  readonly options: DatabricksMcpOptions;
+  /** Absent for stdio. */
+  readonly listen: Listen | undefined;
+  readonly redisUrl: string | undefined;
+}
+
+export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "help" | "version" {
+  const { values, positionals } = parse(args);
+  if (values.help) return "help";
+  if (values.version) return "version";
+  const stray = positionals[0] === "mcp" ? positionals[1] : positionals[0];
+  if (stray !== undefined)
+    throw new UsageError(`"${printableKey(stray)}" is not a command. The only one is mcp.`);
+  if (positionals.length === 0) throw new UsageError("Name a command: dbx-tools-config mcp.");
+  const misplaced = values.http ? undefined : HTTP_ONLY.find((flag) => flag in values);
+  if (misplaced) throw new UsageError(`--${misplaced} needs --http.`);
+  const blank = Object.entries(values).find(([, value]) =>
+    [value].flat().some((text) => String(text).trim() === ""),
+  );
+  if (blank) throw new UsageError(`--${blank[0]} needs a value.`);
+
+  const limit = values["rate-limit"];
+  const options = {
+    allowWrites: values["allow-writes"],
+    tags: list(values.tags) as ToolTag[] | undefined,
+    scopes: list(values.scopes),
+    allowedHosts: list(values["allow-host"]),
+    publicUrl: values["public-url"],
+    rateLimit:
+      limit === undefined ? undefined : { requests: integer("--rate-limit", limit, 1, 1e9), perSeconds: 1 },
+  };
+  const listen = values.http
+    ? { port: portOf(values.port, env), bind: values.bind ?? "127.0.0.1" }
+    : undefined;
+  return { options, listen, redisUrl: values["redis-url"] };
+}
+
+/** The library names a bad option by its own name, and the user knows it by its flag. */
+export function asUsageError(error: unknown): unknown {
+  const [option = "", name = ""] =
+    (error instanceof TypeError && /^(\w+)(?:\[\d+\])?/.exec(error.message)) || [];
+  const flag = Object.hasOwn(FLAG_OF_OPTION, name) && FLAG_OF_OPTION[name];
+  return flag ? new UsageError(`--${flag}${(error as Error).message.slice(option.length)}`) : error;
+}
+
+function parse(
+  args: string[],
+): ReturnType<typeof parseArgs<{ options: typeof FLAGS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: FLAGS, allowPositionals: true });
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message.split(/\.(?:\s|$)/)[0]}.`);
+  }
+}
+
+function list(values: string[] | undefined): string[] | undefined {
+  return values?.flatMap((value) => value.split(/[\s,]+/)).filter(Boolean);
+}
+
+function portOf(flag: string | undefined, env: NodeJS.ProcessEnv): number {
+  const sources = { "--port": flag, DATABRICKS_APP_PORT: env.DATABRICKS_APP_PORT, PORT: env.PORT };
+  const [name, text] = Object.entries(sources).find(([, value]) => value) ?? [];
+  return name && text ? integer(name, text, 0, 65_535) : 8000;
+}
+
+function integer(name: string, text: string, min: number, max: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw new UsageError(`${name} must be a whole number from ${min} to ${max}.`);
+}

@@ -1,0 +1,19 @@
+export const HELP: string = `Usage: dbx-tools-config mcp [--http] [flags]
+
+Serves Databricks to agents over MCP. By default it speaks on stdio, as the one identity in the environment
+or a profile. With --http it serves many callers at /mcp, each as the identity in its request's headers.
+
+  --allow-writes      Offer the tools that change things, and let execute_sql write
+  --tags a,b          Offer only these of catalog, sql, jobs and clusters
+  --rate-limit N      Allow each identity N Databricks calls a second
+  --scopes a,b        What a service principal's token is asked for (all-apis)
+  --redis-url URL     Share the rate limit across replicas; needs the package ioredis
+
+With --http:
+  --port N            The port (DATABRICKS_APP_PORT, PORT or 8000)
+  --bind ADDRESS      The address to listen on (127.0.0.1)
+  --public-url URL    The address that callers use; without it, only loopback names are answered
+  --allow-host HOST   A host that callers may name, in place of the Databricks domains; repeatable
+
+  -h, --help          Show this
+  -v, --version       Show the version`;

@@ -1,0 +1,45 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { type AddressInfo, isIPv6 } from "node:net";
+import { toNodeHandler } from "@modelcontextprotocol/node";
+import type { DatabricksMcp } from "../mcp/http/app.ts";
+import type { Listen } from "./flags.ts";
+
+// Longer than a load balancer's usual minute, or it would send on a socket that is just closing.
+const KEEP_ALIVE_MS = 75_000;
+const FLUSH_MS = 5000;
+
+export interface Listening {
+  readonly url: string;
+  /** Finishes the calls in flight. */
+  stop(this: void): Promise<void>;
+}
+
+/** `mount` is given the address, which for port 0 is known only now. */
+export async function listen(
+  { port, bind }: Listen,
+  mount: (url: string) => DatabricksMcp,
+): Promise<Listening> {
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });
+  const host = isIPv6(bind) ? `[${bind}]` : bind;
+  await once(server.listen(port, bind), "listening").catch(({ code }: NodeJS.ErrnoException) => {
+    const reason = code === "EADDRINUSE" ? "the port is already in use. Pick another with --port" : code;
+    throw new Error(`Cannot listen on ${host}:${port}: ${reason}.`);
+  });
+  const url = `http://${host}:${(server.address() as AddressInfo).port}`;
+  const mcp = mount(url);
+  const handle = toNodeHandler(mcp);
+  server.on("request", (request, response) => void handle(request, response).catch(() => response.destroy()));
+
+  async function stop(): Promise<void> {
+    const closed = new Promise((resolve) => server.close(resolve));
+    await mcp.close();
+    // The last answers may still be on their way, and their sockets then idle.
+    const sweeper = setInterval(() => server.closeIdleConnections(), 20);
+    const limit = setTimeout(() => server.closeAllConnections(), FLUSH_MS);
+    await closed;
+    clearInterval(sweeper);
+    clearTimeout(limit);
+  }
+  return { url, stop };
+}

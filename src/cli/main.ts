@@ -1,0 +1,19 @@
+#!/usr/bin/env node
+// The `dbx-tools-config` command.
+import { PACKAGE } from "../normalize/package.ts";
+import { HELP } from "./help.ts";
+import { readCommand, UsageError } from "./flags.ts";
+
+async function main(): Promise<void> {
+  const command = readCommand(process.argv.slice(2), process.env);
+  if (command === "help") return console.log(HELP);
+  if (command === "version") return console.log(PACKAGE.version);
+  // Only now, since the SDK takes a while to load.
+  const { serve } = await import("./serve.ts");
+  await serve(command);
+}
+
+main().catch((error: Error) => {
+  console.error(`${PACKAGE.name}: ${error.message.replaceAll(/\s+/g, " ")}`);
+  process.exit(error instanceof UsageError ? 2 : 1);
+});

@@ -1,0 +1,52 @@
+// Starts the server that the flags ask for, and stops it on a signal.
+import { Console } from "node:console";
+import { FIELD, FIELD_FOR_KEY } from "../core/keys.ts";
+import { configParams } from "../core/params.ts";
+import type { ConfigParams } from "../generated/config-params.ts";
+import { createDatabricksMcp } from "../mcp/http/app.ts";
+import type { DatabricksMcpOptions } from "../mcp/options.ts";
+import { startStdio } from "../mcp/stdio.ts";
+import { asUsageError, type Listen, type Serve } from "./flags.ts";
+import { listen } from "./listen.ts";
+import { connectRedis } from "./redis.ts";
+
+type Stop = () => Promise<void>;
+
+export async function serve(command: Serve): Promise<void> {
+  // Standard output is the protocol's alone, whatever a library prints.
+  globalThis.console = new Console(process.stderr);
+  // Whoever reads the log may go away.
+  process.stderr.on("error", () => undefined);
+
+  const redis = command.redisUrl === undefined ? undefined : await connectRedis(command.redisUrl);
+  const options = {
+    ...command.options,
+    rateLimit: command.options.rateLimit && { ...command.options.rateLimit, redis },
+  };
+  const stop = await (command.listen ? startHttp(command.listen, options) : startStdio(options)).catch(
+    (error: unknown) => {
+      throw asUsageError(error);
+    },
+  );
+
+  const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit(0)));
+  // Once each, so that a second signal ends the process at once.
+  process.once("SIGTERM", shutDown).once("SIGINT", shutDown);
+  if (!command.listen) process.stdin.once("end", shutDown);
+}
+
+async function startHttp(address: Listen, options: DatabricksMcpOptions): Promise<Stop> {
+  const config = baselineFrom(process.env);
+  const { url, stop } = await listen(address, () => createDatabricksMcp({ ...options, config }));
+  console.error(`Listening on ${url}/mcp`);
+  return stop;
+}
+
+/** Where to go and what to run on, but never as whom: Databricks Apps, for one, puts the app's own secret here. */
+function baselineFrom(env: NodeJS.ProcessEnv): ConfigParams {
+  const places = Object.entries(env).filter(([name]) => {
+    const field = name === name.toUpperCase() ? FIELD_FOR_KEY.env(name) : undefined;
+    return field === FIELD.host || (field?.hostBound && !field.auth);
+  });
+  return configParams({ env: places });
+}

@@ -1,0 +1,57 @@
+// The REST API as one caller, for one tool call. The SDK's services round ids and hide page tokens.
+import { parse, stringify } from "lossless-json";
+import { PACKAGE } from "../normalize/package.ts";
+import { ENDPOINTS, type Method } from "../generated/tools.ts";
+import { type Caller, callApi } from "../pool/api-call.ts";
+import { readJson } from "../pool/read-error.ts";
+
+export type Json = Record<string, unknown>;
+
+const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
+const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d{16}/;
+
+export class Api {
+  readonly caller: Caller;
+  readonly signal: AbortSignal | undefined;
+
+  constructor(caller: Caller, signal?: AbortSignal) {
+    this.caller = caller;
+    this.signal = signal;
+  }
+
+  /** Sends those of `args` that the method takes. An integer that a number cannot hold comes back as a string. */
+  async call<Answer = Json>(name: Method, args: Json): Promise<Answer> {
+    const { method, path, query, body, ids } = ENDPOINTS[name];
+    const given = (names: readonly string[]): [string, unknown][] =>
+      names
+        .filter((key) => args[key] !== undefined)
+        .map((key) => [key, ids.includes(key) ? BigInt(args[key] as string) : args[key]]);
+
+    const headers: Record<string, string> = { accept: "application/json", "user-agent": USER_AGENT };
+    const { workspaceId } = this.caller.config;
+    if (workspaceId) headers["x-databricks-workspace-id"] = workspaceId;
+    if (body) headers["content-type"] = "application/json";
+
+    const answer = await callApi(this.caller, {
+      method,
+      path: path.replaceAll(/\{(\w+)\}/g, (_, key: string) =>
+        encodeURIComponent(String(args[key]).toWellFormed()),
+      ),
+      query: new URLSearchParams(
+        given(query).map(([key, value]): [string, string] => [key, String(value)]),
+      ).toString(),
+      headers,
+      body: body && stringify(Object.fromEntries(given(body))),
+      signal: this.signal,
+    });
+    // The exact parser is many times slower, and a statement's cells are all strings.
+    return readJson(answer, name.startsWith("sql.StatementExecution.") ? JSON.parse : parseExactly) as Answer;
+  }
+}
+
+function parseExactly(text: string): unknown {
+  if (!MAY_HOLD_LONG_NUMBER.test(text)) return JSON.parse(text);
+  return parse(text, null, (digits) =>
+    /^-?\d+$/.test(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits),
+  );
+}

@@ -1,0 +1,22 @@
+// Who may reach the server by which name. Otherwise a web page could reach a local one through DNS rebinding.
+
+const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+
+export function isForUs(request: Request, url: URL, publicUrl: URL | undefined): boolean {
+  const host = request.headers.get("host") ?? url.host;
+  const origin = request.headers.get("origin");
+  if (/[/\\@?#]/.test(host)) return false;
+  const matches = (address: URL | null): boolean =>
+    address !== null && (publicUrl ? address.origin === publicUrl.origin : LOOPBACK.test(address.hostname));
+  return (
+    matches(URL.parse(`${publicUrl?.protocol ?? "http:"}//${host}`)) &&
+    (origin === null || matches(URL.parse(origin)))
+  );
+}
+
+/** A proxy or a framework may or may not have taken off the public address's own path. */
+export function routeOf({ pathname }: URL, publicUrl: URL | undefined): string {
+  const base = publicUrl?.pathname.replace(/\/$/, "");
+  const route = base && pathname.startsWith(`${base}/`) ? pathname.slice(base.length) : pathname;
+  return route.replace(/(?<=.)\/$/, "");
+}

@@ -1,0 +1,66 @@
+import { toPublicUrl } from "../../normalize/public-url.ts";
+import type { Caller } from "../../pool/api-call.ts";
+import { Callers } from "../../pool/callers.ts";
+import { InFlight } from "../../pool/waiting.ts";
+import { logToStderr } from "../log.ts";
+import { baselineOf, type DatabricksMcpOptions } from "../options.ts";
+import { toolsetFor } from "../tools/toolset.ts";
+import { isForUs, routeOf } from "./address.ts";
+import { McpTransport, rpcError } from "./transport.ts";
+
+// Behind Databricks Apps, `Authorization` is for the app, and the first is the user's own.
+const TOKEN_HEADERS = { "x-forwarded-access-token": "token", authorization: "token" } as const;
+
+/** An MCP server, for any host that speaks `Request` and `Response`. */
+export interface DatabricksMcp {
+  fetch(this: void, request: Request): Promise<Response>;
+  /** Refuses new requests, waits for the calls in flight, and closes every socket. */
+  close(this: void): Promise<void>;
+}
+
+/**
+ * Serves MCP at `/mcp`. Each request brings its own identity in its headers, and nothing of it is kept.
+ *
+ * @example
+ * ```ts
+ * const mcp = createDatabricksMcp({ publicUrl: "https://mcp.example.com", tags: ["catalog", "sql"] });
+ * const response = await mcp.fetch(request);
+ * ```
+ */
+export function createDatabricksMcp(options: DatabricksMcpOptions = {}): DatabricksMcp {
+  const { allowedHosts, rateLimit, scopes, ca, log = logToStderr } = options;
+  if (typeof log !== "function") throw new TypeError("log must be a function.");
+  const toolset = toolsetFor(options.allowWrites, options.tags);
+  const config = baselineOf(options.config);
+  const publicUrl = options.publicUrl === undefined ? undefined : toPublicUrl(options.publicUrl);
+  // An agent can do something else while it waits, so a 429 goes straight to it.
+  const callers = new Callers({ allowedHosts, rateLimit, scopes, ca, aliases: TOKEN_HEADERS, retry: false });
+  const transport = new McpTransport();
+  const calls = new InFlight();
+  let closing: Promise<void> | undefined;
+
+  async function route(request: Request): Promise<Response> {
+    if (closing) return rpcError(503, "The server is shutting down.", { "retry-after": "1" });
+    const url = new URL(request.url);
+    const path = routeOf(url, publicUrl);
+    // A load balancer asks by address, not by name.
+    if (path === "/healthz") return Response.json({ status: "ok" });
+    if (!isForUs(request, url, publicUrl)) {
+      return rpcError(
+        403,
+        "Host and Origin must match the server's public URL (--public-url), or be loopback if it has none.",
+      );
+    }
+    if (path !== "/mcp") return rpcError(404, "Not found. MCP is served at /mcp.");
+    const caller = (): Caller => callers.get("mcp", { config, env: request.headers }, (made) => made);
+    return transport.serve(request, { toolset, caller, log, calls });
+  }
+
+  async function close(): Promise<void> {
+    await calls.settled();
+    await transport.close();
+    await callers.close();
+  }
+
+  return { fetch: (request) => calls.track(route(request)), close: () => (closing ??= close()) };
+}

@@ -1,0 +1,16 @@
+/** One tool call. It holds no argument, result or secret. */
+export interface McpLogEntry {
+  /** When the call ended, in ISO 8601. */
+  time: string;
+  tool: string;
+  /** A short fingerprint of the host and credentials, or `null` if there were none to use. */
+  identity: string | null;
+  outcome: "ok" | "invalid" | "refused" | "rate_limited" | "cancelled" | "error";
+  durationMs: number;
+}
+
+export type Log = (entry: McpLogEntry) => void;
+
+export function logToStderr(entry: McpLogEntry): void {
+  process.stderr.write(`${JSON.stringify(entry)}\n`);
+}

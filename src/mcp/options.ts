@@ -1,0 +1,39 @@
+import { isMachineSetting } from "../config/machine.ts";
+import { merge, readLayers } from "../core/merge.ts";
+import { methodOf, toParams } from "../core/settings.ts";
+import type { ConfigInput } from "../core/types.ts";
+import type { ToolTag } from "../normalize/tool.ts";
+import type { ClientPoolOptions } from "../pool/options.ts";
+import type { Log } from "./log.ts";
+
+/** Options of `createDatabricksMcp`. */
+export interface DatabricksMcpOptions extends Pick<
+  ClientPoolOptions,
+  "allowedHosts" | "rateLimit" | "scopes" | "ca"
+> {
+  /**
+   * Offers the tools that change things, and lets `execute_sql` write.
+   * @default false
+   */
+  allowWrites?: boolean | undefined;
+  /** The groups of tools to offer. The default is all of them. */
+  tags?: readonly ToolTag[] | undefined;
+  /** The address that callers use. Without it, `Host` and `Origin` must be loopback. */
+  publicUrl?: string | URL | undefined;
+  /** What every request starts from, such as a host and a warehouse. It may hold no credentials. */
+  config?: ConfigInput["config"];
+  /** Hears of each tool call. The default writes a line of JSON to standard error. */
+  log?: Log | undefined;
+}
+
+/** A copy of the baseline. A request with no credentials would run as whoever it named. */
+export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"] {
+  const settings = merge(readLayers({ config }, { aliases: [], coerce: true }));
+  const identity = settings.find((setting) => methodOf(setting) || isMachineSetting(setting));
+  if (identity) {
+    throw new TypeError(
+      `config.${identity.field.name} would let any caller act as the server. Remove it: callers bring their own credentials.`,
+    );
+  }
+  return toParams(settings) as ConfigInput["config"];
+}

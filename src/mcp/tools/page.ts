@@ -1,0 +1,25 @@
+// One of Databricks' pages may be too large for one of ours, so our token can point into it.
+import { sizeOf } from "./fit.ts";
+
+export interface Position {
+  /** Databricks' own token for the page. */
+  readonly token: string | undefined;
+  /** How many of its items have been given. */
+  readonly skip: number;
+}
+
+export function writePosition({ token = "", skip }: Position): string {
+  return skip > 0 ? `skip~${skip}~${token}` : token;
+}
+
+export function readPosition(pageToken: string | undefined): Position {
+  const [, skip, token] = /^skip~(\d{1,9})~([^]*)$/.exec(pageToken ?? "") ?? [];
+  return skip ? { token: token || undefined, skip: Number(skip) } : { token: pageToken, skip: 0 };
+}
+
+/** The first items that fit in `bytes`, and always one, so that paging moves on. */
+export function takePage<Item>(items: readonly Item[], bytes: number): Item[] {
+  let left = bytes;
+  const overflow = items.findIndex((item) => (left -= sizeOf(item) + 1) < 0);
+  return items.slice(0, overflow < 0 ? items.length : Math.max(overflow, 1));
+}

@@ -1,0 +1,20 @@
+import { ApiError } from "@databricks/sdk-experimental";
+import type { Method } from "../../generated/tools.ts";
+import { runPlain } from "./plain.ts";
+import type { Handler } from "./tool.ts";
+
+const UP_OR_COMING_UP = new Set(["RUNNING", "STARTING", "PENDING", "RESTARTING", "RESIZING"]);
+
+/** Databricks refuses to start what already runs, which to an agent is a success. It refuses what is stopping alike. */
+export function startUnlessRunning(get: Method): Handler {
+  return async (args, context, definition) => {
+    try {
+      return await runPlain(args, context, definition);
+    } catch (error) {
+      if (!(error instanceof ApiError) || error.errorCode !== "INVALID_STATE") throw error;
+      const { state = "" } = await context.api.call<{ state?: string }>(get, args);
+      if (!UP_OR_COMING_UP.has(state)) throw error;
+      return { ...args, state, note: `It is already ${state}, so nothing was done.` };
+    }
+  };
+}
