@@ -1,0 +1,63 @@
+import { createDatabricksMcp, type DatabricksMcpOptions, type McpLogEntry } from "dbx-tools-config/mcp";
+import { expect, onTestFinished } from "vitest";
+import type { FakeWorkspace } from "../fake-workspace/index.ts";
+
+export interface ToolResult {
+  isError?: boolean;
+  content: { type: "text"; text: string }[];
+  structuredContent?: any;
+  _meta?: any;
+}
+
+/** One JSON-RPC request, as a 2025 client posts it. */
+export function rpc(url: string, method: string, params: object, init: RequestInit = {}): Request {
+  const headers = new Headers(init.headers);
+  headers.set("content-type", "application/json");
+  headers.set("accept", "application/json, text/event-stream");
+  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+  return new Request(url, { method: "POST", ...init, headers, body });
+}
+
+/** A server for the current test, and the user "ada" calling `workspace` through it. */
+export function startAgent(workspace: FakeWorkspace, options: DatabricksMcpOptions = {}) {
+  const log: McpLogEntry[] = [];
+  const { url: host, ca } = workspace;
+  const mcp = createDatabricksMcp({ allowedHosts: [host], ca, log: (entry) => log.push(entry), ...options });
+  onTestFinished(mcp.close);
+  const headers = {
+    "x-databricks-host": host,
+    authorization: `Bearer ${workspace.identities.issueToken("ada")}`,
+  };
+
+  async function call(name: string, args: object = {}, init: RequestInit = {}): Promise<ToolResult> {
+    const request = rpc(
+      "http://localhost/mcp",
+      "tools/call",
+      { name, arguments: args },
+      { headers, ...init },
+    );
+    const { result, error } = (await (await mcp.fetch(request)).json()) as any;
+    if (error) throw new Error(error.message);
+    return result;
+  }
+  return {
+    mcp,
+    log,
+    headers,
+    call,
+    /** The result of a call that must succeed. */
+    async result(name: string, args?: object): Promise<any> {
+      const { isError, content, structuredContent } = await call(name, args);
+      expect(isError, content[0]?.text).toBeFalsy();
+      expect(JSON.parse(content[0]!.text)).toEqual(structuredContent);
+      return structuredContent;
+    },
+    /** The text of a call that must fail. */
+    async error(name: string, args?: object): Promise<string> {
+      const result = await call(name, args);
+      expect(result).toMatchObject({ isError: true });
+      expect(result).not.toHaveProperty("structuredContent");
+      return result.content[0]!.text;
+    },
+  };
+}
