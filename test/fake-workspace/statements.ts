@@ -1,0 +1,180 @@
+import { randomUUID } from "node:crypto";
+import type { sql } from "@databricks/sdk-experimental";
+import { apiError, type Call, type Router } from "./router.ts";
+import type { Warehouses } from "./warehouses.ts";
+
+const PATH = "/api/2.0/sql/statements";
+const INLINE_LIMIT_BYTES = 25 << 20;
+
+export type Row = (string | null)[];
+
+/** How a statement will go. No SQL is run, and no time passes: a statement moves on when it is polled. */
+export interface Plan {
+  columns?: string[];
+  rows?: Row[];
+  /** The rows in each chunk; the last size repeats, and is not 0. The default is 1,000. */
+  chunkSizes?: number[];
+  /** How many answers say that it is still running. `Infinity` lasts until `finish` or a cancel. */
+  runsFor?: number;
+  /** Ends it as FAILED, with this message. */
+  error?: string;
+}
+
+export interface Statement {
+  readonly id: string;
+  readonly user: string;
+  readonly request: sql.ExecuteStatementRequest;
+  readonly plan: Plan;
+  status: sql.StatementStatus;
+  answersLeft: number;
+  chunks: Row[][];
+  truncated: boolean;
+}
+
+const SAMPLE: Plan = {
+  columns: ["city", "trips"],
+  rows: [
+    ["Amsterdam", "1204"],
+    ["Lagos", "877"],
+    ["Lima", null],
+  ],
+};
+
+export class Statements {
+  /** Every statement that was accepted, oldest first. */
+  readonly all = new Map<string, Statement>();
+  /** Decides how each new statement goes. */
+  plan: Plan | ((request: sql.ExecuteStatementRequest, user: string) => Plan) = SAMPLE;
+  readonly #warehouses: Warehouses;
+
+  constructor(router: Router, warehouses: Warehouses) {
+    this.#warehouses = warehouses;
+    router.on(`POST ${PATH}`, (call) => this.submit(call));
+    router.on(`GET ${PATH}/:id`, (call) => this.poll(call));
+    router.on(`GET ${PATH}/:id/result/chunks/:index`, (call) =>
+      chunkOf(this.#find(call), Number(call.params.index)),
+    );
+    router.on(`POST ${PATH}/:id/cancel`, (call) => cancel(this.#find(call)));
+  }
+
+  submit({ json, user }: Call): sql.StatementResponse {
+    const request: sql.ExecuteStatementRequest = json();
+    const { wait_timeout = "10s", on_wait_timeout = "CONTINUE" } = request;
+    if (!request.statement || !request.warehouse_id)
+      throw invalid("statement and warehouse_id are required.");
+    if (!/^(0|[5-9]|[1-4]\d|50)s$/.test(wait_timeout))
+      throw invalid("The wait_timeout field must be 0 seconds, or between 5 seconds and 50 seconds.");
+    if (!["CONTINUE", "CANCEL"].includes(on_wait_timeout)) throw invalid("Unknown on_wait_timeout.");
+    this.#warehouses.start(request.warehouse_id);
+
+    const plan = typeof this.plan === "function" ? this.plan(request, user) : this.plan;
+    const waits = wait_timeout !== "0s";
+    const statement: Statement = {
+      id: randomUUID(),
+      user,
+      request,
+      plan,
+      status: { state: "PENDING" },
+      answersLeft: Math.max(plan.runsFor ?? 0, waits ? 0 : 1),
+      chunks: [],
+      truncated: false,
+    };
+    this.all.set(statement.id, statement);
+    advance(statement);
+    if (waits && on_wait_timeout === "CANCEL") cancel(statement);
+    return describe(statement);
+  }
+
+  poll(call: Call): sql.StatementResponse {
+    const statement = this.#find(call);
+    if (isRunning(statement)) statement.status = { state: "RUNNING" };
+    advance(statement);
+    return describe(statement);
+  }
+
+  /** Lets a statement end at its next poll. */
+  finish(id: string): void {
+    this.all.get(id)!.answersLeft = 0;
+  }
+
+  /** As an hour after it ended. */
+  expire(id: string): void {
+    this.all.get(id)!.status = { state: "CLOSED", error: { message: "The result has expired." } };
+  }
+
+  #find({ params, user }: Call): Statement {
+    const statement = this.all.get(params.id ?? "");
+    if (statement?.user === user) return statement;
+    throw apiError(404, "NOT_FOUND", `The statement ${params.id} was not found.`);
+  }
+}
+
+function invalid(message: string): unknown {
+  return apiError(400, "INVALID_PARAMETER_VALUE", message);
+}
+
+function isRunning({ status }: Statement): boolean {
+  return status.state === "PENDING" || status.state === "RUNNING";
+}
+
+function cancel(statement: Statement): void {
+  if (!isRunning(statement)) return;
+  statement.status = {
+    state: "CANCELED",
+    error: { error_code: "CANCELLED", message: "Query was canceled." },
+  };
+}
+
+function advance(statement: Statement): void {
+  if (!isRunning(statement) || statement.answersLeft-- > 0) return;
+  const { rows = [], chunkSizes = [1000], error } = statement.plan;
+  const { row_limit = Infinity, byte_limit = Infinity } = statement.request;
+  let [count, bytes] = [0, 0];
+  for (; count < Math.min(rows.length, row_limit); count++) {
+    const size = Buffer.byteLength(JSON.stringify(rows[count]));
+    if (bytes + size > byte_limit) break;
+    bytes += size;
+  }
+  const message = bytes > INLINE_LIMIT_BYTES ? "Inline byte limit exceeded." : error;
+  statement.status = message
+    ? { state: "FAILED", error: { error_code: "BAD_REQUEST", message } }
+    : { state: "SUCCEEDED" };
+  statement.truncated = count < rows.length;
+  for (let first = 0; first < count;) {
+    const size = chunkSizes[statement.chunks.length] ?? chunkSizes.at(-1)!;
+    statement.chunks.push(rows.slice(first, Math.min((first += size), count)));
+  }
+}
+
+function describe(statement: Statement): sql.StatementResponse {
+  const { id: statement_id, status, plan, chunks, truncated } = statement;
+  if (status.state !== "SUCCEEDED") return { statement_id, status };
+  const columns = (plan.columns ?? []).map((name, position): sql.ColumnInfo => {
+    return { name, position, type_name: "STRING", type_text: "STRING" };
+  });
+  const manifest: sql.ResultManifest = {
+    format: "JSON_ARRAY",
+    schema: { column_count: columns.length, ...(columns.length > 0 && { columns }) },
+    total_chunk_count: chunks.length,
+    total_row_count: countRows(chunks),
+    truncated,
+  };
+  return { statement_id, status, manifest, result: chunks.length > 0 ? chunkOf(statement, 0) : {} };
+}
+
+function chunkOf({ status, chunks }: Statement, index: number): sql.ResultData {
+  const rows = status.state === "SUCCEEDED" ? chunks[index] : undefined;
+  if (!rows) throw invalid(`The statement has no chunk ${index}.`);
+  return {
+    chunk_index: index,
+    row_offset: countRows(chunks.slice(0, index)),
+    row_count: rows.length,
+    // The SDK's type leaves out that a cell may be null.
+    ...(rows.length > 0 && { data_array: rows as string[][] }),
+    ...(index + 1 < chunks.length && { next_chunk_index: index + 1 }),
+  };
+}
+
+function countRows(chunks: Row[][]): number {
+  return chunks.reduce((count, rows) => count + rows.length, 0);
+}
