@@ -3,10 +3,15 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
+import { Catalog } from "./catalog.ts";
 import { loopbackCertificate } from "./certificate.ts";
+import { Clusters } from "./clusters.ts";
 import { Identities } from "./identities.ts";
+import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
+import { Statements } from "./statements.ts";
+import { Warehouses } from "./warehouses.ts";
 
 export interface FakeOptions {
   /** Serves https, with a self-signed certificate that is kept in `ca`. */
@@ -24,6 +29,11 @@ export class FakeWorkspace {
   readonly router = new Router();
   readonly identities = new Identities(this.router);
   readonly oauth = new OAuthServer(this.router, this.identities, () => this.url);
+  readonly catalog = new Catalog(this.router);
+  readonly warehouses = new Warehouses(this.router);
+  readonly statements = new Statements(this.router, this.warehouses);
+  readonly jobs = new Jobs(this.router);
+  readonly clusters = new Clusters(this.router);
   readonly #server: Server;
   readonly #records: boolean;
 
