@@ -1,11 +1,15 @@
 // Checks the package as a user gets it: packed or cloned, installed elsewhere, on each supported Node.
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
 import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { Client } from "@modelcontextprotocol/client";
+import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
+import manifest from "../package.json" with { type: "json" };
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
 import { entries, root } from "./manifest.ts";
 
@@ -40,6 +44,24 @@ async function installAndRun(label: string, source: string, nodes: string[]): Pr
     assert.equal(userName, label);
     console.log(`${label}, Node ${version}: loaded ${entries.length} entries both ways, and signed in`);
   }
+  await runCommand(label, project, job.token);
+}
+
+/** The installed bin, through its own first line, with nothing added to the install. */
+async function runCommand(label: string, project: string, token: string): Promise<void> {
+  const command = join(project, "node_modules/.bin/dbx-tools-config");
+  assert.equal(await run(project, command, "--version"), manifest.version);
+
+  const client = new Client({ name: "check-package", version: "1" });
+  const env = { HOME: project, DATABRICKS_HOST: workspace.url, DATABRICKS_TOKEN: token };
+  await client.connect(new StdioClientTransport({ command, args: ["mcp"], env, cwd: project }));
+  const result = await client.callTool({ name: "get_current_user" }).finally(() => client.close());
+  assert.equal((result.structuredContent as { userName: string }).userName, label);
+
+  assert.ok(!existsSync(join(project, "node_modules/ioredis")), "ioredis should be optional");
+  const withRedis = ["mcp", "--rate-limit", "1", "--redis-url", workspace.url.replace("http", "redis")];
+  await assert.rejects(run(project, command, ...withRedis), { code: 1, stderr: /npm install ioredis/ });
+  console.log(`${label}: the command served a call, and asked for ioredis only with --redis-url`);
 }
 
 async function checkTarball(): Promise<void> {
