@@ -85,9 +85,11 @@ function adviceFor(error: unknown): string | undefined {
   if (statusCode === 401) return "The credentials were refused. Do not retry: ask the user for new ones.";
   if (statusCode === 403)
     return "This identity lacks a grant or a scope, or its token has expired. Do not retry: tell the user.";
+  if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
+  // A redirect, or a page in place of JSON.
+  if (statusCode < 400) return "Do not retry: ask the user to check the workspace's address and network.";
   // A missing job, run or cluster is a 400.
   if (statusCode === 404 || /does not exist|not found/i.test(message))
     return "Check the name or id with the matching list tool.";
-  if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
-  return statusCode >= 400 ? "Change the request as the message says before you try again." : undefined;
+  return "Change the request as the message says before you try again.";
 }

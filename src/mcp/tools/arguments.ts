@@ -19,7 +19,7 @@ export function argumentReader({ name, inputSchema, oneOf }: Definition): (given
   };
   return (given) => {
     schema ??= z.fromJSONSchema(inputSchema as z.core.JSONSchema.JSONSchema);
-    const { data, error } = schema.safeParse(withoutBlanks(given, inputSchema));
+    const { data, error } = schema.safeParse(withoutBlanks(given, inputSchema), { reportInput: true });
     if (error)
       throw refusal(
         error.issues
@@ -54,7 +54,8 @@ function describe(issue: z.core.$ZodIssue, { properties }: JsonSchema): string {
   if (issue.code === "unrecognized_keys") {
     return `unknown ${issue.keys.slice(0, MAX_PROBLEMS).map(printableKey).join(", ")}${path && ` in ${path}`}`;
   }
+  if (issue.input === undefined) return `${path} is required`;
   if (properties?.[path]?.anyOf)
     return `${path} must be an id of digits (write a long one as a string, or it is rounded)`;
-  return issue.message.endsWith("received undefined") ? `${path} is required` : `${path}: ${issue.message}`;
+  return `${path}: ${issue.message}`;
 }

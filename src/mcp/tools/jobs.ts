@@ -12,13 +12,16 @@ import type { Definition, ToolContext } from "./tool.ts";
 // Databricks allows a job 1,000 tasks, at 100 a page. A run also lists each retry.
 const MAX_PAGES = 100;
 const MAX_OUTPUTS = 5;
+// More would crowd out the outputs.
+const MAX_TASKS_NAMED = 50;
 
 export async function getWithTasks(args: Json, { api }: ToolContext, definition: Definition): Promise<Json> {
   const { token, skip } = readPosition(args.page_token as string | undefined);
-  const result = present(
+  const whole = present(
     await getAllPages(api, definition.method, { ...args, page_token: token }),
     definition,
   );
+  const result = skip > 0 ? onlyTasks(whole) : whole;
   const holder = listsOf(result);
   if (!Array.isArray(holder.tasks)) return result;
 
@@ -28,6 +31,11 @@ export async function getWithTasks(args: Json, { api }: ToolContext, definition:
   if (page.length === tasks.length) return result;
   const note = `${tasks.length - page.length} more tasks follow. Call again with next_page_token as page_token.`;
   return { ...result, next_page_token: writePosition({ token, skip: skip + page.length }), note };
+}
+
+/** The first page has given the rest. */
+function onlyTasks({ job_id, run_id, settings, tasks }: Json): Json {
+  return settings ? { job_id, settings: { tasks: (settings as Json).tasks } } : { run_id, tasks };
 }
 
 export async function getJobRunOutput(
@@ -51,6 +59,12 @@ export async function runJob(
   context: ToolContext,
   definition: Definition,
 ): Promise<Json> {
+  // Databricks cannot tell an empty list from none, and would run every task.
+  if (args.only?.length === 0)
+    throw new ToolError(
+      "Invalid arguments: only: name at least 1 task, or leave it out to run all.",
+      "invalid",
+    );
   const { idempotency_token = randomUUID() } = args;
   try {
     return await runPlain({ ...args, idempotency_token }, context, definition);
@@ -64,7 +78,7 @@ export async function runJob(
 }
 
 async function outputsOf(all: jobs.RunTask[], context: ToolContext, definition: Definition): Promise<Json> {
-  const ranked = all.toSorted((a, b) => urgency(b) - urgency(a));
+  const ranked = all.toSorted((a, b) => urgency(b) - urgency(a)).slice(0, MAX_TASKS_NAMED);
   const tasks: Json[] = ranked.map(({ task_key, run_id, state, status }) => {
     return { task_key, run_id, state: state?.result_state ?? state?.life_cycle_state ?? status?.state };
   });
@@ -79,7 +93,7 @@ async function outputsOf(all: jobs.RunTask[], context: ToolContext, definition: 
   if (tasks.length <= MAX_OUTPUTS) return { tasks };
   return {
     tasks,
-    note: `Only the first ${MAX_OUTPUTS} tasks show their output. Call again with another task's run_id.`,
+    note: `Only ${MAX_OUTPUTS} of ${all.length} tasks show their output. Call again with another task's run_id; get_job_run lists them all.`,
   };
 }
 

@@ -7,7 +7,8 @@ import { RESULT_BYTES, shorten } from "./fit.ts";
 import type { Definition, ToolContext } from "./tool.ts";
 
 const MAX_EMPTY_PAGES = 100;
-const LONGEST_TEXT_IN_LIST = 500;
+// A full name, three parts of 255 characters, must stay whole.
+const LONGEST_TEXT_IN_LIST = 800;
 
 export async function runPlain(args: Json, { api }: ToolContext, definition: Definition): Promise<Json> {
   const { method, sends, list, done } = definition;

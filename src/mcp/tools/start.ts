@@ -1,9 +1,11 @@
 import { ApiError } from "@databricks/sdk-experimental";
 import type { Method } from "../../generated/tools.ts";
+import { AdvisedError } from "../errors.ts";
 import { runPlain } from "./plain.ts";
 import type { Handler } from "./tool.ts";
 
 const UP_OR_COMING_UP = new Set(["RUNNING", "STARTING", "PENDING", "RESTARTING", "RESIZING"]);
+const GOING_DOWN = new Set(["TERMINATING", "STOPPING"]);
 
 /** Databricks refuses to start what already runs, which to an agent is a success. It refuses what is stopping alike. */
 export function startUnlessRunning(get: Method): Handler {
@@ -13,6 +15,7 @@ export function startUnlessRunning(get: Method): Handler {
     } catch (error) {
       if (!(error instanceof ApiError) || error.errorCode !== "INVALID_STATE") throw error;
       const { state = "" } = await context.api.call<{ state?: string }>(get, args);
+      if (GOING_DOWN.has(state)) throw new AdvisedError(error, "Wait until it has stopped, then start it.");
       if (!UP_OR_COMING_UP.has(state)) throw error;
       return { ...args, state, note: `It is already ${state}, so nothing was done.` };
     }
