@@ -7,7 +7,11 @@ import { createInterface } from "node:readline";
 import { promisify } from "node:util";
 import { root } from "./manifest.ts";
 
-const PACKAGES = ["node@22", "@modelcontextprotocol/conformance@0.1.16", "@modelcontextprotocol/inspector@2.12.0"];
+const PACKAGES = [
+  "node@22",
+  "@modelcontextprotocol/conformance@0.1.16",
+  "@modelcontextprotocol/inspector@2.12.0",
+];
 // The other scenarios call tools that only the suite's own server has.
 const SCENARIOS = ["server-initialize", "ping", "tools-list", "dns-rebinding-protection"];
 
@@ -26,7 +30,14 @@ async function address(): Promise<string> {
 
 /** A failure carries all of the command's output, and so does a success that lacks `proof`. */
 async function check(label: string, proof: RegExp, ...command: string[]): Promise<void> {
-  const args = ["--yes", "--prefer-offline", ...PACKAGES.flatMap((name) => ["-p", name]), "--", ...command];
+  const args = [
+    "--yes",
+    "--prefer-offline",
+    "--loglevel=error",
+    ...PACKAGES.flatMap((name) => ["-p", name]),
+    "--",
+    ...command,
+  ];
   const { stdout, stderr } = await promisify(execFile)("npx", args, { cwd: scratch, timeout: 300_000 });
   if (!proof.test(stdout)) throw new Error(`${label} did not print ${proof}:\n${stdout}${stderr}`);
   console.log(`${label}: passed\n${stderr}`.trim());
@@ -35,7 +46,16 @@ async function check(label: string, proof: RegExp, ...command: string[]): Promis
 try {
   const url = await address();
   for (const scenario of SCENARIOS)
-    await check(scenario, /Passed: ([1-9]\d*)\/\1, 0 failed/, "conformance", "server", "--url", url, "--scenario", scenario);
+    await check(
+      scenario,
+      /Passed: ([1-9]\d*)\/\1, 0 failed/,
+      "conformance",
+      "server",
+      "--url",
+      url,
+      "--scenario",
+      scenario,
+    );
   const list = ["--transport", "http", "--method", "tools/list", "--strict"];
   await check("strict schemas", /"resize_cluster"/, "mcp-inspector", "--cli", url, ...list);
 } finally {

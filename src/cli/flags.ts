@@ -18,7 +18,7 @@ const FLAGS = {
   "allow-host": { type: "string", multiple: true },
 } as const;
 
-const HTTP_ONLY = ["port", "bind", "public-url"] as const;
+const HTTP_ONLY = ["port", "bind", "public-url", "allow-host"] as const;
 
 const FLAG_OF_OPTION: Readonly<Record<string, keyof typeof FLAGS>> = {
   tags: "tags",
@@ -56,7 +56,7 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "he
   const misplaced = values.http ? undefined : HTTP_ONLY.find((flag) => flag in values);
   if (misplaced) throw new UsageError(`--${misplaced} needs --http.`);
   const blank = Object.entries(values).find(([, value]) =>
-    [value].flat().some((text) => String(text).trim() === ""),
+    [value].flat().some((text) => /^[\s,]*$/.test(String(text))),
   );
   if (blank) throw new UsageError(`--${blank[0]} needs a value.`);
 

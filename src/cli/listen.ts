@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import type { DatabricksMcp } from "../mcp/http/app.ts";
@@ -29,7 +29,11 @@ export async function listen(
   const url = `http://${host}:${(server.address() as AddressInfo).port}`;
   const mcp = mount(url);
   const handle = toNodeHandler(mcp);
-  server.on("request", (request, response) => void handle(request, response).catch(() => response.destroy()));
+  server.on("request", (request, response) => {
+    const status = refusalOf(request);
+    if (status) response.writeHead(status, { connection: "close" }).end();
+    else handle(request, response).catch(() => response.destroy());
+  });
 
   async function stop(): Promise<void> {
     const closed = new Promise((resolve) => server.close(resolve));
@@ -42,4 +46,11 @@ export async function listen(
     clearTimeout(limit);
   }
   return { url, stop };
+}
+
+/** The status for what no `Request` can hold, which the adapter would report as our own fault. */
+function refusalOf({ method, headers, url }: IncomingMessage): number | undefined {
+  if (method === "TRACE") return 405;
+  const address = URL.parse(`http://${headers.host ?? "localhost"}${url}`);
+  return !address || address.username || address.password ? 400 : undefined;
 }

@@ -19,6 +19,8 @@ export async function serve(command: Serve): Promise<void> {
   process.stderr.on("error", () => undefined);
 
   const redis = command.redisUrl === undefined ? undefined : await connectRedis(command.redisUrl);
+  if (redis && !command.options.rateLimit)
+    console.error("--redis-url has no limit to share without --rate-limit.");
   const options = {
     ...command.options,
     rateLimit: command.options.rateLimit && { ...command.options.rateLimit, redis },
@@ -30,8 +32,13 @@ export async function serve(command: Serve): Promise<void> {
   );
 
   const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit(0)));
-  // Once each, so that a second signal ends the process at once.
-  process.once("SIGTERM", shutDown).once("SIGINT", shutDown);
+  function onSignal(): void {
+    // With no listener left, a second signal of either kind ends the process at once.
+    process.off("SIGTERM", onSignal).off("SIGINT", onSignal);
+    shutDown();
+    console.error("Stopping once the calls in flight end. A second signal stops at once.");
+  }
+  process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
   if (!command.listen) process.stdin.once("end", shutDown);
 }
 

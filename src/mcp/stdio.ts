@@ -1,6 +1,7 @@
 // The server for one person, signed in as the SDK would be.
 import { ConfigError } from "@databricks/sdk-experimental";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { ConfigParamsError } from "../normalize/error.ts";
 import type { Caller } from "../pool/api-call.ts";
 import { Callers } from "../pool/callers.ts";
 import { InFlight } from "../pool/waiting.ts";
@@ -21,8 +22,7 @@ export async function startStdio({
 }: DatabricksMcpOptions): Promise<() => Promise<void>> {
   const toolset = toolsetFor(allowWrites, tags);
   const callers = new Callers({ rateLimit, scopes, retry: false });
-  const caller = callers.get("mcp", { env: process.env }, (made) => made);
-  await checkSignIn(caller);
+  const caller = await signedIn(callers);
 
   const calls = new InFlight();
   const handle = serveStdio(() => createServer({ toolset, caller: () => caller, log: logToStderr, calls }));
@@ -33,14 +33,20 @@ export async function startStdio({
   };
 }
 
-async function checkSignIn({ config, signIn }: Caller): Promise<void> {
+async function signedIn(callers: Callers): Promise<Caller> {
   try {
+    const caller = callers.get("mcp", { env: process.env }, (made) => made);
+    const { config, signIn } = caller;
     await config.ensureResolved();
     if (!config.host && !config.azureWorkspaceResourceId) throw new Error("no host is set");
     // An outage is no reason not to start, so a service principal is first tried by a tool call.
     if (!config.clientId || !config.clientSecret) await signIn.credentials();
+    return caller;
   } catch (error) {
+    if (error instanceof ConfigParamsError && !error.code.startsWith("MISSING_")) throw error;
     const reason = error instanceof ConfigError ? error.baseMessage : (error as Error).message;
-    throw new Error(`No Databricks credentials (${reason.split(/, please check|\n/)[0]}). ${HOW_TO_SIGN_IN}`);
+    throw new Error(
+      `No Databricks credentials (${reason.split(/, please check|\. Send |\n/)[0]}). ${HOW_TO_SIGN_IN}`,
+    );
   }
 }

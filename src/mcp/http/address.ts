@@ -17,6 +17,8 @@ export function isForUs(request: Request, url: URL, publicUrl: URL | undefined):
 /** A proxy or a framework may or may not have taken off the public address's own path. */
 export function routeOf({ pathname }: URL, publicUrl: URL | undefined): string {
   const base = publicUrl?.pathname.replace(/\/$/, "");
-  const route = base && pathname.startsWith(`${base}/`) ? pathname.slice(base.length) : pathname;
-  return route.replace(/(?<=.)\/$/, "");
+  const path = pathname.replace(/(?<=.)\/$/, "");
+  // The public address may be the endpoint itself.
+  if (path === base) return base.endsWith("/mcp") ? "/mcp" : "/";
+  return base && path.startsWith(`${base}/`) ? path.slice(base.length) : path;
 }

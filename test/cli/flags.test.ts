@@ -1,0 +1,73 @@
+import { expect, test } from "vitest";
+import manifest from "../../package.json" with { type: "json" };
+import { readCommand } from "../../src/cli/flags.ts";
+import { startCommand } from "../support/command.ts";
+import { SECRET } from "../support/fixtures.ts";
+import { startWorkspace } from "../support/workspace.ts";
+
+const run = (line: string, env?: Record<string, string>) =>
+  startCommand(line.split(" ").filter(Boolean), env).exited;
+
+test("--version is package.json's", async () => {
+  expect(await run("--version")).toMatchObject({ code: 0, stdout: `${manifest.version}\n`, stderr: "" });
+});
+
+test("--help names every flag", async () => {
+  const { code, stdout } = await run("mcp --help");
+  expect(code).toBe(0);
+  const flags = "http allow-writes tags port bind public-url allow-host rate-limit scopes redis-url version";
+  for (const flag of flags.split(" ")) expect(stdout).toContain(`--${flag}`);
+});
+
+test.each([
+  ["", "Name a command"],
+  ["serve", '"serve" is not a command'],
+  ["mcp --htp", "--htp"],
+  [`mcp --token=${SECRET}`, "--token"],
+  ["mcp --port 1", "--port needs --http"],
+  ["mcp --allow-host a.example", "--allow-host needs --http"],
+  ["mcp --http --port", "--port"],
+  ["mcp --http --port 65536", "--port must be a whole number"],
+  ["mcp --rate-limit 0", "--rate-limit must be a whole number"],
+  ["mcp --tags ,", "--tags needs a value"],
+  ["mcp --http --port 0 --tags sql,job", "--tags must be a list out of catalog, sql, jobs, clusters"],
+  ["mcp --http --port 0 --public-url mcp.example", "--public-url must be"],
+  ["mcp --http --port 0 --allow-host a:b", "--allow-host must be"],
+  [`mcp --rate-limit 1 --redis-url :${SECRET}@nowhere`, "--redis-url must start with redis://"],
+])("`%s` gets one line, and exit code 2", async (line, problem) => {
+  const { code, stdout, stderr } = await run(line);
+  expect(stderr).toMatch(/^dbx-tools-config: .*\n$/);
+  expect(stderr).toContain(problem);
+  expect(stderr).not.toContain(SECRET);
+  expect({ code, stdout }).toEqual({ code: 2, stdout: "" });
+});
+
+test("a port in use gets one line", async () => {
+  const { port } = new URL((await startWorkspace()).url);
+  const { code, stderr } = await run(`mcp --http --port ${port}`);
+  expect(stderr).toMatch(new RegExp(`^.*:${port}: the port is already in use.*\n$`));
+  expect(code).toBe(1);
+});
+
+test("missing credentials get one line", async () => {
+  const { url } = await startWorkspace();
+  // Given a host and no auth type, the SDK would try the CLIs and the cloud.
+  const pat = { DATABRICKS_AUTH_TYPE: "pat" };
+  for (const env of [{}, pat, { ...pat, DATABRICKS_HOST: url }]) {
+    const { code, stdout, stderr } = await run("mcp", env);
+    expect(stderr).toMatch(/^.*No Databricks credentials.*DATABRICKS_TOKEN.*\n$/);
+    expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
+  }
+});
+
+// Not through the command, since a fixed port may be someone else's.
+test.each([
+  [[], {}, 8000],
+  [[], { PORT: "1" }, 1],
+  [[], { PORT: "1", DATABRICKS_APP_PORT: "2" }, 2],
+  [["--port", "0"], { PORT: "1", DATABRICKS_APP_PORT: "2" }, 0],
+])("the port for %j and %j is %i", (flags, env, port) => {
+  expect(readCommand(["mcp", "--http", ...flags], env)).toMatchObject({
+    listen: { port, bind: "127.0.0.1" },
+  });
+});

@@ -1,0 +1,173 @@
+import { readdirSync } from "node:fs";
+import { once } from "node:events";
+import { request } from "node:http";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { FakeWorkspace } from "../fake-workspace/index.ts";
+import { startHttpCommand } from "../support/command.ts";
+import { holdCurrentUser, holdStatement, QUERY } from "../support/held.ts";
+import { connect, ERAS } from "../support/mcp-clients.ts";
+import { rpc } from "../support/mcp.ts";
+import { times } from "../support/pooled.ts";
+import { startWorkspace } from "../support/workspace.ts";
+
+const WHO = { name: "get_current_user" };
+
+const as = ({ identities }: FakeWorkspace, user: string) => ({
+  authorization: `Bearer ${identities.issueToken(user)}`,
+});
+
+async function call(url: string, params: object, headers: Record<string, string>) {
+  const response = await fetch(rpc(url, "tools/call", params, { headers }));
+  return ((await response.json()) as any).result;
+}
+
+describe("one server, with credentials of its own in its environment", () => {
+  const cleanUps: (() => unknown)[] = [];
+  let home: FakeWorkspace, other: FakeWorkspace, server: Awaited<ReturnType<typeof startHttpCommand>>;
+
+  beforeAll(async () => {
+    [home, other] = [await FakeWorkspace.start(), await FakeWorkspace.start()];
+    const { clientId, clientSecret } = home.identities.addServicePrincipal("the-app");
+    const env = {
+      DATABRICKS_HOST: home.url,
+      DATABRICKS_WAREHOUSE_ID: "w9",
+      DATABRICKS_CLIENT_ID: clientId,
+      DATABRICKS_CLIENT_SECRET: clientSecret,
+      DATABRICKS_TOKEN: home.identities.issueToken("the-app"),
+    };
+    const flags = ["--allow-writes", "--allow-host", other.url, "--allow-host", "unused.example"];
+    server = await startHttpCommand(flags, env, (kill) => cleanUps.push(kill));
+  });
+  afterAll(() => Promise.all([...cleanUps.map((kill) => kill()), home.close(), other.close()]));
+
+  test("never lends them", async () => {
+    const result = await call(server.url, WHO, {});
+    expect(result).toMatchObject({
+      isError: true,
+      content: [{ text: expect.stringContaining("MISSING_CREDENTIALS") }],
+    });
+    expect(home.requests).toEqual([]);
+  });
+
+  test.each(ERAS)("a %s client lists, calls and hears progress", async (era) => {
+    const agent = await connect(era, { url: server.url, headers: as(home, "ada") });
+    expect(await agent.toolNames()).toHaveLength(27);
+    const statement = holdStatement(home);
+    const onprogress = () => statement.finish("one");
+    const result = await agent.call("execute_sql", { statement: "SELECT 1" }, { onprogress });
+    expect(result.structuredContent.rows).toEqual([["one"]]);
+    const submit = home.requests.findLast(({ method }) => method === "POST");
+    expect(JSON.parse(String(submit?.body)).warehouse_id).toBe("w9");
+  });
+
+  describe.each(ERAS)("a %s client's closed connection cancels its statement", (era) => {
+    test.each([{}, { onprogress: () => {} }])("with %o", async (options) => {
+      const agent = await connect(era, { url: server.url, headers: as(home, "ada") });
+      const statement = holdStatement(home);
+      const pending = agent.call("execute_sql", QUERY, options).catch(() => "dropped");
+      await statement.polled;
+      await agent.client.close();
+      await statement.cancelled;
+      expect(await pending).toBe("dropped");
+    });
+  });
+
+  test("200 callers at once, on two workspaces, each get their own answer", async () => {
+    const names = await times(200, async (index) => {
+      const workspace = index % 2 ? home : other;
+      const headers = { ...as(workspace, `user-${index}`), "x-databricks-host": workspace.url };
+      return (await call(server.url, WHO, headers)).structuredContent.userName;
+    });
+    expect(names).toEqual(Array.from({ length: 200 }, (_, index) => `user-${index}`));
+  });
+
+  test.each([
+    ["declared", { "content-length": String(1 << 30) }, 1],
+    ["chunked", {}, (4 << 20) + 1],
+  ])("a %s body over 4 MiB gets 413 before it ends", async (_, headers, bytes) => {
+    const upload = request(server.url, { method: "POST", headers }).on("error", () => {});
+    upload.write(Buffer.alloc(bytes, " "));
+    const [response] = await once(upload, "response");
+    upload.destroy();
+    expect(response.statusCode).toBe(413);
+  });
+
+  test.each([
+    [{ headers: { host: "rebound.example" } }, 403],
+    [{ headers: { host: "a b" } }, 400],
+    [{ headers: { host: "ada@localhost" } }, 400],
+    [{ method: "TRACE" }, 405],
+    [{ path: "//" }, 404],
+  ])("%j gets %i, and the server goes on", async (options, status) => {
+    const [response] = await once(request(server.url, options).end(), "response");
+    expect(response.resume().statusCode).toBe(status);
+    expect((await fetch(new URL("/healthz", server.url))).status).toBe(200);
+  });
+
+  test("no SQL, row or secret is logged, and no file is written", async () => {
+    const principal = home.identities.addServicePrincipal("private-robot");
+    const headers = {
+      "x-databricks-client-id": principal.clientId,
+      "x-databricks-client-secret": principal.clientSecret,
+    };
+    holdStatement(home).finish("private-row");
+    const query = { name: "execute_sql", arguments: { statement: "SELECT 'private-sql'" } };
+    expect((await call(server.url, query, headers)).structuredContent.rows).toEqual([["private-row"]]);
+    await call(server.url, query, { authorization: "Bearer private-token" });
+    await call(server.url, { ...query, arguments: { private: 1 } }, headers);
+    await call(server.url, { name: "private-tool" }, headers);
+
+    server.child.kill("SIGTERM");
+    const { stdout, stderr } = await server.exited;
+    expect(stderr).not.toMatch(/private|SELECT|dapi|dose|user-/);
+    const lines = stderr.split("\n").filter((line) => !/^(Listening|Stopping|$)/.test(line));
+    expect(lines.map((line) => JSON.parse(line).outcome).slice(-3)).toEqual(["ok", "error", "invalid"]);
+    expect(stdout).toBe("");
+    // Its home, working directory and temporary directory.
+    expect(readdirSync(process.env.HOME!)).toEqual([]);
+  });
+});
+
+test("SIGTERM finishes the calls in flight, streamed or not, and takes no more", async () => {
+  const workspace = await startWorkspace();
+  const { url, child, exited, printed } = await startHttpCommand([], { DATABRICKS_HOST: workspace.url });
+  const [held, statement] = [holdCurrentUser(workspace), holdStatement(workspace)];
+  const headers = as(workspace, "ada");
+  const agents = await Promise.all(ERAS.map((era) => connect(era, { url, headers })));
+  const plain = call(url, WHO, headers);
+  const streamed: Promise<unknown>[] = [];
+  for (const agent of agents)
+    await new Promise((onprogress) => streamed.push(agent.call("execute_sql", QUERY, { onprogress })));
+  await held.arrived;
+
+  child.kill("SIGTERM");
+  await printed("stderr", /Stopping/);
+  expect(
+    await fetch(new URL("/healthz", url)).then(
+      ({ ok }) => ok,
+      () => false,
+    ),
+  ).toBe(false);
+  held.release();
+  statement.finish("done");
+
+  expect((await plain).structuredContent.userName).toBe("ada");
+  expect(await Promise.all(streamed)).toMatchObject(
+    ERAS.map(() => ({ structuredContent: { rows: [["done"]] } })),
+  );
+  expect((await exited).code).toBe(0);
+});
+
+test("--bind, --public-url and --rate-limit", async () => {
+  const workspace = await startWorkspace();
+  const flags = ["--bind", "localhost", "--public-url", "http://mcp.example", "--rate-limit", "1"];
+  const { url } = await startHttpCommand(flags, { DATABRICKS_HOST: workspace.url });
+  expect(url).toMatch(/^http:\/\/localhost:\d+\/mcp$/);
+  expect((await fetch(rpc(url, "ping", {}))).status).toBe(403);
+
+  const given = Object.fromEntries(rpc(url, "ping", {}, { headers: as(workspace, "ada") }).headers);
+  const batch = [1, 2, 3].map((id) => ({ jsonrpc: "2.0", id, method: "tools/call", params: WHO }));
+  const post = request(url, { method: "POST", headers: { ...given, host: "mcp.example" } });
+  const [response] = await once(post.end(JSON.stringify(batch)), "response");
+  expect(response.resume().headers["ratelimit-limit"]).toBe("1");
+});

@@ -1,0 +1,94 @@
+import { expect, test } from "vitest";
+import { commandLine, startCommand } from "../support/command.ts";
+import { holdCurrentUser, holdStatement, QUERY } from "../support/held.ts";
+import { connect, ERAS } from "../support/mcp-clients.ts";
+import { startWorkspace, writeProfiles } from "../support/workspace.ts";
+
+const CLIENT = { protocolVersion: "2025-06-18", capabilities: {}, clientInfo: { name: "t", version: "1" } };
+const OPENING = [
+  { id: 1, method: "initialize", params: CLIENT },
+  { method: "notifications/initialized" },
+  { id: 2, method: "tools/call", params: { name: "get_current_user" } },
+].map((message) => `${JSON.stringify({ jsonrpc: "2.0", ...message })}\n`);
+
+async function setUp() {
+  const workspace = await startWorkspace();
+  const env = { DATABRICKS_HOST: workspace.url, DATABRICKS_TOKEN: workspace.identities.issueToken("ada") };
+  return { workspace, env };
+}
+
+const parseLines = (text: string) =>
+  text
+    .trimEnd()
+    .split("\n")
+    .map((line) => JSON.parse(line));
+
+test.each(ERAS)("a %s client lists, calls, hears progress and cancels", async (era) => {
+  const { workspace, env } = await setUp();
+  const agent = await connect(era, commandLine(["mcp", "--tags", "sql"], env));
+  expect(await agent.toolNames()).toEqual(
+    "get_current_user execute_sql get_sql_result cancel_sql list_warehouses".split(" "),
+  );
+  expect((await agent.call("get_current_user")).structuredContent.userName).toBe("ada");
+  await expect(agent.call("list_jobs")).rejects.toThrow("not offered");
+
+  const statement = holdStatement(workspace);
+  const stop = new AbortController();
+  const options = { signal: stop.signal, onprogress: () => stop.abort("enough") };
+  await expect(agent.call("execute_sql", QUERY, options)).rejects.toThrow("enough");
+  await statement.cancelled;
+});
+
+test("it signs in from a profile, with --scopes", async () => {
+  const workspace = await startWorkspace();
+  const { clientId, clientSecret } = workspace.identities.addServicePrincipal("robot");
+  writeProfiles({ work: { host: workspace.url, client_id: clientId, client_secret: clientSecret } });
+  const line = commandLine(["mcp", "--scopes", "sql,jobs"], { DATABRICKS_CONFIG_PROFILE: "work" });
+  const agent = await connect("2025", line);
+  expect((await agent.call("get_current_user")).structuredContent.userName).toBe("robot");
+  const grant = workspace.requests.find(({ path }) => path.endsWith("/token"));
+  expect(new URLSearchParams(grant?.body.toString()).get("scope")).toBe("sql jobs");
+});
+
+test("only protocol reaches standard output, junk is passed over, and the end of input ends it", async () => {
+  const { env } = await setUp();
+  const { child, printed, exited } = startCommand(["mcp"], { ...env, DATABRICKS_DEBUG_HEADERS: "true" });
+  child.stdin.write(["junk\n", "{}\n", ...OPENING].join(""));
+  await printed("stdout", /ada/);
+  child.stdin.end();
+  const { code, stdout, stderr } = await exited;
+  expect(parseLines(stdout)).toMatchObject([1, 2].map((id) => ({ jsonrpc: "2.0", id, result: {} })));
+  expect(parseLines(stderr)).toMatchObject([{ tool: "get_current_user", outcome: "ok" }]);
+  expect(code).toBe(0);
+});
+
+test("a client that goes away leaves no statement running", async () => {
+  const { workspace, env } = await setUp();
+  const statement = holdStatement(workspace);
+  const { child, exited } = startCommand(["mcp"], env);
+  const call = {
+    jsonrpc: "2.0",
+    id: 3,
+    method: "tools/call",
+    params: { name: "execute_sql", arguments: QUERY },
+  };
+  child.stdin.write([...OPENING, `${JSON.stringify(call)}\n`].join(""));
+  await statement.polled;
+  child.stdin.end();
+  await statement.cancelled;
+  expect((await exited).code).toBe(0);
+});
+
+test("SIGTERM finishes the call in flight", async () => {
+  const { workspace, env } = await setUp();
+  const held = holdCurrentUser(workspace);
+  const { child, exited, printed } = startCommand(["mcp"], env);
+  child.stdin.write(OPENING.join(""));
+  await held.arrived;
+  child.kill("SIGTERM");
+  await printed("stderr", /Stopping/);
+  held.release();
+  const { code, stdout } = await exited;
+  expect(parseLines(stdout)[1].result.structuredContent).toEqual({ userName: "ada" });
+  expect(code).toBe(0);
+});

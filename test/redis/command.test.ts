@@ -1,0 +1,49 @@
+import { expect, test, vi } from "vitest";
+import { startHttpCommand } from "../support/command.ts";
+import { SECRET } from "../support/fixtures.ts";
+import { rpc } from "../support/mcp.ts";
+import { RedisServer } from "../support/redis.ts";
+import { startWorkspace } from "../support/workspace.ts";
+
+async function setUp() {
+  const [redis, workspace] = await Promise.all([RedisServer.start(), startWorkspace()]);
+  return {
+    redis,
+    workspace,
+    startReplica: (userInfo = "") =>
+      startHttpCommand(["--rate-limit", "1", "--redis-url", `redis://${userInfo}127.0.0.1:${redis.port}`], {
+        DATABRICKS_HOST: workspace.url,
+      }),
+    async call(url: string, token = workspace.identities.issueToken("ada")) {
+      const headers = { authorization: `Bearer ${token}` };
+      const response = await fetch(rpc(url, "tools/call", { name: "get_current_user" }, { headers }));
+      return ((await response.json()) as any).result;
+    },
+  };
+}
+
+test("two replicas with --redis-url share one allowance", async () => {
+  const { workspace, startReplica, call } = await setUp();
+  const replicas = await Promise.all([startReplica(), startReplica()]);
+  // The window is a second, which a slow pair of calls may straddle. Unshared, no pair would ever be limited.
+  await vi.waitFor(
+    async () => {
+      const token = workspace.identities.issueToken("ada");
+      const results = await Promise.all(replicas.map(({ url }) => call(url, token)));
+      expect(results.flatMap(({ _meta }) => _meta?.rateLimit?.limit ?? [])).toEqual([1]);
+    },
+    { timeout: 15_000 },
+  );
+});
+
+test("it serves while Redis is down, says so once without the password, and stops cleanly", async () => {
+  const { redis, startReplica, call } = await setUp();
+  await redis.kill();
+  const { url, child, exited } = await startReplica(`:${SECRET}@`);
+  expect((await call(url)).structuredContent.userName).toBe("ada");
+  child.kill("SIGTERM");
+  const { code, stderr } = await exited;
+  expect(stderr.match(/Redis is unreachable/g)).toHaveLength(1);
+  expect(stderr).not.toContain(SECRET);
+  expect(code).toBe(0);
+});
