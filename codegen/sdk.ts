@@ -35,7 +35,7 @@ export class Sdk {
 export function unreadable(
   node: Node,
   expected: string,
-  found = `\`${node.getText().slice(0, 80)}\``,
+  found = `\`${node.getText().replaceAll(/\s+/g, " ").slice(0, 80)}\``,
 ): CodegenError {
   const where = `${node.getSourceFile().getFilePath()}:${node.getStartLineNumber()}`;
   return new CodegenError(`Expected ${expected}, but found ${found} at ${where}.`);

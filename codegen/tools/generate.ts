@@ -1,6 +1,6 @@
 import type { Endpoint } from "../../src/normalize/tool.ts";
 import type { Output } from "../output.ts";
-import type { Sdk } from "../sdk.ts";
+import { CodegenError, type Sdk } from "../sdk.ts";
 import { toolsModule, toolsPage } from "./emit.ts";
 import type { ToolEntry } from "./entry.ts";
 import { defineTool } from "./model.ts";
@@ -13,7 +13,9 @@ export async function generateTools(sdk: Sdk, output: Output, list: readonly Too
 
   const notices: string[] = [];
   const endpoints: Record<string, Endpoint> = {};
-  const tools = list.map((entry) => {
+  const tools = list.map((entry, index) => {
+    if (list.findIndex(({ name }) => name === entry.name) < index)
+      throw new CodegenError(`Expected one tool named ${entry.name}, but found two.`);
     const method = readMethod(sdk, entry.method);
     endpoints[entry.method] = method.endpoint;
     for (const other of entry.alsoCalls ?? []) endpoints[other] = readMethod(sdk, other).endpoint;

@@ -1,5 +1,5 @@
 // From one entry of the hand-kept list, and the SDK's method, to a tool's definition.
-import type { JsonSchema, Selection, ToolDefinition } from "../../src/normalize/tool.ts";
+import type { Endpoint, JsonSchema, Selection, ToolDefinition } from "../../src/normalize/tool.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
 import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
 import type { SdkMethod } from "./read-method.ts";
@@ -25,7 +25,15 @@ export function defineTool(
     if (!found) onAbsent(`the argument ${argument}`);
     return found ?? [];
   });
-  for (const argument of args) checkDescribed(`${name}.${argument.name}`, argument.schema);
+  for (const argument of args) {
+    checkDescribed(`${name}.${argument.name}`, argument.schema);
+    if (!entry.args?.[argument.name]?.own) checkSendable(name, argument, method.endpoint);
+  }
+  if (method.list && method.request?.getProperty("page_token") && !entry.args?.page_token)
+    throw lacks(name, "the argument page_token");
+  // Only a tool with code of its own can answer without these.
+  if (!entry.result && !done && !Object.values(entry.args ?? {}).some(({ own }) => own))
+    throw lacks(name, "`result` or `done`");
   for (const sent of Object.keys(sends ?? {}))
     if (!method.request?.getProperty(sent)) onAbsent(`the argument ${sent}`);
   for (const property of method.request?.getProperties() ?? []) {
@@ -74,6 +82,15 @@ function checkDescribed(path: string, schema: JsonSchema): void {
   if (!schema.description) throw lacks(path, "a description");
   for (const [name, field] of Object.entries((schema.items ?? schema).properties ?? {}))
     checkDescribed(`${path}.${name}`, field);
+}
+
+/** Otherwise the argument would be dropped, or sent as "[object Object]". */
+function checkSendable(tool: string, { name, schema }: NamedSchema, { path, query, body }: Endpoint): void {
+  const isScalar = schema.type !== "object" && schema.type !== "array";
+  if (body?.includes(name) || (isScalar && (query.includes(name) || path.includes(`{${name}}`)))) return;
+  throw new CodegenError(
+    `Expected ${tool}.${name} to be a field of the body, or one value in the path or query of ${path}, but it is neither.`,
+  );
 }
 
 function toSelection(paths: readonly string[][]): Selection {

@@ -32,7 +32,8 @@ export function readMethod(sdk: Sdk, fullName: string): SdkMethod {
       ?.getProperties()
       .filter(isId)
       .map((property) => property.getName()) ?? [];
-  const returned = declared.getReturnTypeNodeOrThrow();
+  const returned = declared.getReturnTypeNode();
+  if (!returned) throw unreadable(declared, "a return type");
   return {
     summary: firstSentence(declared),
     endpoint: { ...readRequest(find("api.js", `_${name}`)), ids },

@@ -50,6 +50,8 @@ test("generating from nothing gives the committed files", async () => {
   for (const path of [
     "src/generated/fields.ts",
     "src/generated/schemas.ts",
+    "src/generated/tools.ts",
+    "docs/tools.md",
     "schema/config-params.schema.json",
   ]) {
     expect(fresh.read(path)).toBe(committed.read(path));
@@ -58,9 +60,10 @@ test("generating from nothing gives the committed files", async () => {
 
 test("--check fails on drift and writes nothing", async () => {
   const project = copyProject();
-  expect((await project.generate("--check", "--sdk", SDK)).exitCode).toBe(0);
+  const sdk = editedSdk();
+  expect((await project.generate("--check", "--sdk", sdk)).exitCode).toBe(0);
   appendFileSync(join(project.root, "src/generated/tables.ts"), "// edited\n");
-  expect(await project.generate("--check", "--sdk", SDK)).toEqual({
+  expect(await project.generate("--check", "--sdk", sdk)).toEqual({
     exitCode: 1,
     printed: expect.stringContaining("Out of date: src/generated/tables.ts."),
   });
@@ -71,7 +74,7 @@ test("an upgrade names what was added, and a downgrade what was removed", async 
   const project = copyProject();
   const down = await project.generate("--sdk", OLD_SDK);
   expect(down.printed).toContain("removed workspaceId\nremoved experimentalIsUnifiedHost");
-  const up = await project.generate("--sdk", SDK);
+  const up = await project.generate("--sdk", editedSdk());
   expect(up.printed).toContain("added workspaceId\nadded experimentalIsUnifiedHost");
   expect(up.printed).not.toContain("notice");
 });

@@ -1,6 +1,6 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { runCodegen } from "../../codegen/run.ts";
 
@@ -32,10 +32,11 @@ export function copyProject() {
 
 export type Edit = [file: string, find: string | RegExp, replacement: string];
 
-/** A made-up SDK: the parts of the installed one that the generator reads, edited. */
+/** A made-up SDK: the installed one's config, edited. It has the API modules that are edited, and no others. */
 export function editedSdk(...edits: Edit[]) {
   const directory = temporaryDirectory();
-  for (const path of ["package.json", "dist/config"]) {
+  const modules = edits.map(([file]) => join("dist", dirname(file)));
+  for (const path of new Set(["package.json", join("dist", "config"), ...modules])) {
     cpSync(join(SDK, path), join(directory, path), { recursive: true });
   }
   for (const [file, find, replacement] of edits) {

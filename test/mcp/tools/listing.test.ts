@@ -32,7 +32,7 @@ const CHOICES = [undefined, [], ...TAGS.map((tag) => [tag]), ["jobs", "catalog"]
 test.each(CHOICES)("%j offers its tools, and no other can be called", async (options) => {
   const { tools, call, workspace } = await listed(options);
   const offered = expectedNames(options.tags ?? TAGS, options.allowWrites);
-  expect(tools.map(({ name }) => name).toSorted()).toEqual(offered.toSorted());
+  expect(tools.map(({ name }): string => name).toSorted()).toEqual(offered.toSorted());
   for (const name of [...expectedNames(TAGS, true), "constructor"].filter((one) => !offered.includes(one)))
     await expect(call(name)).rejects.toThrow(`"${name}" is not offered`);
   expect(workspace.requests).toEqual([]);
