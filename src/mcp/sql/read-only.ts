@@ -7,13 +7,16 @@ const QUERY_STARTS = words("SELECT FROM VALUES TABLE");
 const INSPECTIONS = words("SHOW DESCRIBE DESC");
 const EXPLAIN_MODES = words("EXTENDED CODEGEN COST FORMATTED LOGICAL");
 const WITHIN_CTE_LIST = words(", AS MAX");
+const AFTER_QUERY = words(
+  ") | UNION INTERSECT EXCEPT MINUS ORDER SORT CLUSTER DISTRIBUTE WINDOW LIMIT OFFSET",
+);
 const WRITING_VERBS = words("INSERT UPDATE DELETE MERGE");
 const AFTER_WRITING_VERB = words("INTO OVERWRITE WITH TABLE /*+");
 // The verbs are not reserved, so they are also names. No statement can start after these, nor go on with those.
 const BEFORE_NAME = words(
   ", . : = < > + - / % | & ! SELECT DISTINCT AS BY WHERE AND OR NOT ON WHEN THEN ELSE CASE HAVING FROM JOIN",
 );
-const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; AS");
+const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; AS IS IN AND OR LIKE BETWEEN");
 const REACHING_FUNCTIONS = words(
   "HTTP_REQUEST SECRET TRY_SECRET LIST_SECRETS REFLECT TRY_REFLECT JAVA_METHOD REMOTE_QUERY",
 );
@@ -57,6 +60,11 @@ function matchBrackets(tokens: readonly Token[]): Map<number, number> {
 
 function checkStart(tokens: readonly Token[], closers: ReadonlyMap<number, number>): void {
   const textAt = (index: number): string => bare(tokens[index]);
+  // AS is optional, so a bracket after a bracket may be a definition as well as the main query.
+  const isDefinition = (index: number): boolean => {
+    const next = (closers.get(index) ?? Infinity) + 1;
+    return next < tokens.length && !AFTER_QUERY.has(textAt(next));
+  };
   let at = 0;
   if (textAt(at) === "EXPLAIN") at += EXPLAIN_MODES.has(textAt(1)) ? 2 : 1;
   if (INSPECTIONS.has(textAt(at))) return;
@@ -67,7 +75,7 @@ function checkStart(tokens: readonly Token[], closers: ReadonlyMap<number, numbe
     do {
       while (at < tokens.length && textAt(at) !== "(") at++;
       at = (closers.get(at) ?? at) + 1;
-    } while (WITHIN_CTE_LIST.has(textAt(at)));
+    } while (WITHIN_CTE_LIST.has(textAt(at)) || isDefinition(at));
   }
   if (QUERY_STARTS.has(textAt(at))) return;
   throw new Doubt(textAt(at) ? `${textAt(at).slice(0, 30)} does not start a query` : "it holds no query");
@@ -76,7 +84,8 @@ function checkStart(tokens: readonly Token[], closers: ReadonlyMap<number, numbe
 function checkToken(tokens: readonly Token[], index: number, closers: ReadonlyMap<number, number>): void {
   const token = tokens[index]!;
   const [before, text, after] = [bare(tokens[index - 1]), bare(token), bare(tokens[index + 1])];
-  const isQualified = before === "." || before === ":";
+  // The dot of `1.` ends a number.
+  const isQualified = before === ":" || (before === "." && !/^\d+$/.test(bare(tokens[index - 2])));
 
   if (WRITING_VERBS.has(text)) {
     const isName = BEFORE_NAME.has(before) || AFTER_NAME.has(after) || index === tokens.length - 1;

@@ -4,6 +4,7 @@ import type { sql } from "@databricks/sdk-experimental";
 import type { Api, Json } from "../api.ts";
 import { ToolError } from "../errors.ts";
 import { RESULT_BYTES, sizeOf } from "../tools/fit.ts";
+import { type Excerpt, fetchExcerpt } from "./excerpt.ts";
 
 export interface RowPosition {
   readonly chunk: number;
@@ -27,24 +28,23 @@ function writeRowToken(statementId: string, { chunk, row }: RowPosition): string
   return `${chunk}-${row}-${hash("sha256", `${statementId} ${chunk} ${row}`).slice(0, 6)}`;
 }
 
+/** If `from` is in the first chunk, the excerpt must start there. */
 export async function pageOfRows(
   api: Api,
   id: string,
-  { manifest, result }: sql.StatementResponse,
+  { manifest, result, rowsInChunk }: Excerpt<sql.StatementResponse>,
   from: RowPosition,
 ): Promise<Json> {
   const columns = (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
     name,
     type: type_text ?? type_name,
   }));
-  const fetchChunk = async (index: number): Promise<sql.ResultData> => {
-    if (index === 0 && (result || !manifest?.total_row_count)) return result ?? {};
-    return api.call<sql.ResultData>("sql.StatementExecution.getStatementResultChunkN", {
-      statement_id: id,
-      chunk_index: index,
-    });
+  const fetchRows = async ({ chunk, row }: RowPosition): Promise<Excerpt<sql.ResultData>> => {
+    if (chunk === 0 && (result || !manifest?.total_row_count)) return { ...result, rowsInChunk };
+    const args = { statement_id: id, chunk_index: chunk };
+    return fetchExcerpt(api, "sql.StatementExecution.getStatementResultChunkN", args, row);
   };
-  const { rows, next } = await takeRows(fetchChunk, from, RESULT_BYTES - sizeOf(columns));
+  const { rows, next } = await takeRows(fetchRows, from, RESULT_BYTES - sizeOf(columns));
 
   const page: Json = {
     statement_id: id,
@@ -60,18 +60,20 @@ export async function pageOfRows(
 }
 
 async function takeRows(
-  fetchChunk: (index: number) => Promise<sql.ResultData>,
+  fetchRows: (from: RowPosition) => Promise<Excerpt<sql.ResultData>>,
   from: RowPosition,
   bytes: number,
 ): Promise<{ rows: unknown[]; next?: RowPosition }> {
   const rows: unknown[] = [];
   for (let { chunk, row } = from, left = bytes; ; row = 0) {
-    const { data_array: data, next_chunk_index: following } = await fetchChunk(chunk);
-    for (; data && row < data.length; row++) {
-      left -= sizeOf(data[row]) + 1;
-      if (left < 0 && rows.length > 0) return { rows, next: { chunk, row } };
-      rows.push(data[row]);
+    const { data_array, rowsInChunk, next_chunk_index: following } = await fetchRows({ chunk, row });
+    for (const cells of data_array ?? []) {
+      left -= sizeOf(cells) + 1;
+      if (left < 0 && rows.length > 0) break;
+      rows.push(cells);
+      row++;
     }
+    if (row < rowsInChunk) return { rows, next: { chunk, row } };
     if (following == null || following <= chunk) return { rows };
     chunk = following;
   }

@@ -5,6 +5,7 @@ import type { ToolArguments } from "../../generated/tools.ts";
 import { Api, type Json } from "../api.ts";
 import { AdvisedError, isUnclear, ToolError } from "../errors.ts";
 import type { ToolContext } from "../tools/tool.ts";
+import { type Excerpt, fetchExcerpt } from "./excerpt.ts";
 import { whyNotReadOnly } from "./read-only.ts";
 import { pageOfRows, readRowToken, type RowPosition } from "./rows.ts";
 import { findWarehouse } from "./warehouse.ts";
@@ -15,6 +16,8 @@ const SUBMIT_WAIT_SECONDS = 5;
 const BYTE_LIMIT = 24_000_000;
 const FIRST_POLL_MS = 200;
 const SLOWEST_POLL_MS = 2000;
+
+type Statement = Excerpt<sql.StatementResponse>;
 
 export async function executeSql(args: ToolArguments["execute_sql"], context: ToolContext): Promise<Json> {
   const deadline = performance.now() + args.wait_seconds * 1000;
@@ -44,11 +47,14 @@ export function getSqlResult(args: ToolArguments["get_sql_result"], context: Too
   );
 }
 
-async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<sql.StatementResponse> {
+async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<Statement> {
   const warehouse_id = args.warehouse_id ?? (await findWarehouse(api));
   const patience = Math.min(args.wait_seconds, (api.caller.config.httpTimeoutSeconds ?? Infinity) / 2);
   const wait_timeout = patience < SUBMIT_WAIT_SECONDS ? "0s" : `${SUBMIT_WAIT_SECONDS}s`;
-  const fixed = {
+  const request = {
+    ...args,
+    warehouse_id,
+    wait_timeout,
     on_wait_timeout: "CONTINUE",
     disposition: "INLINE",
     format: "JSON_ARRAY",
@@ -57,12 +63,7 @@ async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<sql
   api.signal?.throwIfAborted();
   try {
     // Without the signal: only the answer tells which statement to cancel.
-    return await new Api(api.caller).call("sql.StatementExecution.executeStatement", {
-      ...args,
-      ...fixed,
-      warehouse_id,
-      wait_timeout,
-    });
+    return await fetchExcerpt(new Api(api.caller), "sql.StatementExecution.executeStatement", request, 0);
   } catch (error) {
     if (!isUnclear(error)) throw error;
     throw new AdvisedError(
@@ -73,7 +74,7 @@ async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<sql
 }
 
 interface Course {
-  readonly submitted?: sql.StatementResponse;
+  readonly submitted?: Statement;
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
   readonly from: RowPosition;
@@ -85,8 +86,8 @@ async function follow(
   { api, report }: ToolContext,
 ): Promise<Json> {
   const { signal } = api;
-  const poll = (): Promise<sql.StatementResponse> =>
-    api.call("sql.StatementExecution.getStatement", { statement_id: id });
+  const poll = (): Promise<Statement> =>
+    fetchExcerpt(api, "sql.StatementExecution.getStatement", { statement_id: id }, from.row);
   let statement = submitted;
   try {
     statement ??= await poll();
