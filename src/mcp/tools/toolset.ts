@@ -10,7 +10,7 @@ import { runPlain } from "./plain.ts";
 import { startUnlessRunning } from "./start.ts";
 import type { Definition, Handler, Tool } from "./tool.ts";
 
-export const TAGS: readonly ToolTag[] = [...new Set(TOOLS.flatMap(({ tag }) => tag ?? []))];
+const TAGS: readonly ToolTag[] = [...new Set(TOOLS.flatMap(({ tag }) => tag ?? []))];
 
 /** Any other tool is plain: its definition says all there is to do. */
 const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[Name]> } = {
