@@ -15,7 +15,7 @@ function verdict({ value, baseline, unit, target }: Row): string[] {
   if (!target) return [];
   const [label, limit] =
     "times" in target
-      ? [`≤ ${target.times}×`, baseline * target.times]
+      ? [`≤ ${Number(target.times.toFixed(2))}×`, baseline * target.times]
       : [`≤ +${target.plus} ${unit}`, baseline + target.plus];
   return [label, value <= limit ? "met" : "MISSED"];
 }

@@ -1,12 +1,29 @@
 // The far side of ../remote-workspace.ts. A suite that needs more of the fake adds a command here.
 import { FakeWorkspace } from "../../test/fake-workspace/index.ts";
+import { Reply } from "../../test/fake-workspace/router.ts";
 
 const workspace = await FakeWorkspace.start({ tls: true, record: false });
+
+/** Makes every statement give `count` rows of ten cells. Returns their bytes. */
+function planResult(count: number, chunks: number): number {
+  const columns = Array.from({ length: 10 }, (_, index) => `c${index}`);
+  const rows = Array.from({ length: count }, (_, row) =>
+    columns.map((_name, column) => String(row + column * count).padStart(7, "0")),
+  );
+  workspace.statements.plan = { columns, rows, chunkSizes: [count / chunks] };
+  // Every page polls, and writing the same answer each time would take most of the run.
+  let answer: Reply | undefined;
+  workspace.router.on("GET /api/2.0/sql/statements/:id", (call) => {
+    return (answer ??= new Reply(200, Buffer.from(JSON.stringify(workspace.statements.poll(call)))));
+  });
+  return JSON.stringify(rows).length;
+}
 
 const commands = {
   address: () => ({ url: workspace.url, ca: workspace.ca! }),
   addServicePrincipal: (name: string) => workspace.identities.addServicePrincipal(name),
   issueTokens: (users: string[]) => users.map((user) => workspace.identities.issueToken(user)),
+  planResult,
   sockets: () => workspace.sockets,
 };
 export type Commands = typeof commands;

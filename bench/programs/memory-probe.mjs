@@ -1,0 +1,8 @@
+// Preloaded into a server, to answer ../remote-server.ts in megabytes.
+process.on("message", () => {
+  const peak = (process.resourceUsage().maxRSS * 1024) / 1e6;
+  globalThis.gc();
+  const { heapUsed, rss } = process.memoryUsage();
+  process.send({ heap: heapUsed / 1e6, resident: rss / 1e6, peak });
+});
+process.on("disconnect", () => process.exit());

@@ -1,0 +1,66 @@
+// An MCP server in a plain Node process of its own, and a client that costs little beside it.
+import assert from "node:assert/strict";
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Pool } from "undici";
+
+export type Identity = Record<string, string>;
+
+export interface RemoteServer {
+  rpc(method: string, params: object, identity?: Identity): Promise<any>;
+  /** The result of a tool call that must succeed. */
+  call(name: string, args: object, identity: Identity): Promise<any>;
+  /** In megabytes: `heap` and `resident` after a full collection, and the most that was ever resident. */
+  memory(): Promise<{ heap: number; resident: number; peak: number }>;
+}
+
+const PROBE = new URL("programs/memory-probe.mjs", import.meta.url).href;
+const HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+
+/** `program` is relative to this file. It trusts `ca`, and prints its address on standard error. */
+export async function withRemoteServer<T>(
+  [program, ...args]: [string, ...string[]],
+  ca: string,
+  work: (server: RemoteServer) => Promise<T>,
+): Promise<T> {
+  const home = mkdtempSync(join(tmpdir(), "dbx-bench-"));
+  writeFileSync(join(home, "ca.pem"), ca);
+  const child = fork(new URL(program, import.meta.url), args, {
+    execArgv: ["--expose-gc", "--import", PROBE],
+    env: { HOME: home, NODE_EXTRA_CA_CERTS: join(home, "ca.pem") },
+    stdio: ["ignore", "ignore", "pipe", "ipc"],
+  });
+  const exited = new AbortController();
+  child.on("exit", () => exited.abort(new Error(`${program} stopped.`)));
+  const { signal } = exited;
+  try {
+    const greeting = String(await once(child.stderr!, "data", { signal }));
+    const pool = new Pool(/Listening on (\S+)\/mcp/.exec(greeting)?.[1] ?? assert.fail(greeting));
+    const rpc: RemoteServer["rpc"] = async (method, params, identity) => {
+      const { body } = await pool.request({
+        method: "POST",
+        path: "/mcp",
+        headers: { ...HEADERS, ...identity },
+        body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
+      });
+      const text = await body.text();
+      // JSON, or an event stream that holds it.
+      return JSON.parse(text.slice(text.indexOf("{"))).result ?? assert.fail(text);
+    };
+    const call: RemoteServer["call"] = async (name, given, identity) => {
+      const result = await rpc("tools/call", { name, arguments: given }, identity);
+      return result.structuredContent ?? assert.fail(result.content[0].text);
+    };
+    const memory: RemoteServer["memory"] = async () => {
+      child.send("memory");
+      return (await once(child, "message", { signal }))[0];
+    };
+    return await work({ rpc, call, memory }).finally(() => pool.destroy());
+  } finally {
+    child.kill();
+    rmSync(home, { recursive: true });
+  }
+}
