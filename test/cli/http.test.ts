@@ -72,6 +72,16 @@ describe("one server, with credentials of its own in its environment", () => {
     });
   });
 
+  test("a 2026 client cancels one call, and goes on", async () => {
+    const agent = await connect("2026", { url: server.url, headers: as(home, "ada") });
+    const statement = holdStatement(home);
+    const stop = new AbortController();
+    void statement.polled.then(() => stop.abort("enough"));
+    await expect(agent.call("execute_sql", QUERY, { signal: stop.signal })).rejects.toThrow("enough");
+    await statement.cancelled;
+    expect((await agent.call("get_current_user")).structuredContent.userName).toBe("ada");
+  });
+
   test("200 callers at once, on two workspaces, each get their own answer", async () => {
     const names = await times(200, async (index) => {
       const workspace = index % 2 ? home : other;

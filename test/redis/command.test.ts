@@ -14,7 +14,7 @@ async function setUp() {
       startHttpCommand(["--rate-limit", "1", "--redis-url", `redis://${userInfo}127.0.0.1:${redis.port}`], {
         DATABRICKS_HOST: workspace.url,
       }),
-    async call(url: string, token = workspace.identities.issueToken("ada")) {
+    async call(this: void, url: string, token = workspace.identities.issueToken("ada")) {
       const headers = { authorization: `Bearer ${token}` };
       const response = await fetch(rpc(url, "tools/call", { name: "get_current_user" }, { headers }));
       return ((await response.json()) as any).result;

@@ -46,7 +46,7 @@ export async function connect(era: (typeof ERAS)[number], target: Target) {
     client,
     posts,
     toolNames: async () => (await client.listTools()).tools.map(({ name }) => name),
-    call(name: string, args: Record<string, unknown> = {}, options?: CallOptions) {
+    call(this: void, name: string, args: Record<string, unknown> = {}, options?: CallOptions) {
       const params = { name, arguments: args };
       const result =
         client instanceof Client

@@ -46,14 +46,14 @@ export function startAgent(workspace: FakeWorkspace, options: DatabricksMcpOptio
     headers,
     call,
     /** The result of a call that must succeed. */
-    async result(name: string, args?: object): Promise<any> {
+    async result(this: void, name: string, args?: object): Promise<any> {
       const { isError, content, structuredContent } = await call(name, args);
       expect(isError, content[0]?.text).toBeFalsy();
       expect(JSON.parse(content[0]!.text)).toEqual(structuredContent);
       return structuredContent;
     },
     /** The text of a call that must fail. */
-    async error(name: string, args?: object): Promise<string> {
+    async error(this: void, name: string, args?: object): Promise<string> {
       const result = await call(name, args);
       expect(result).toMatchObject({ isError: true });
       expect(result).not.toHaveProperty("structuredContent");
