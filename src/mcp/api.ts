@@ -3,6 +3,7 @@ import { parse, stringify } from "lossless-json";
 import { PACKAGE } from "../normalize/package.ts";
 import { ENDPOINTS, type Method } from "../generated/tools.ts";
 import { type Caller, callApi } from "../pool/api-call.ts";
+import type { Answer } from "../pool/exchange.ts";
 import { readJson } from "../pool/read-error.ts";
 
 export type Json = Record<string, unknown>;
@@ -19,8 +20,13 @@ export class Api {
     this.signal = signal;
   }
 
-  /** Sends those of `args` that the method takes. An integer that a number cannot hold comes back as a string. */
-  async call<Answer = Json>(name: Method, args: Json): Promise<Answer> {
+  /** An integer that a number cannot hold comes back as a string. */
+  async call<Result = Json>(name: Method, args: Json): Promise<Result> {
+    return readJson(await this.send(name, args), parseExactly) as Result;
+  }
+
+  /** Sends those of `args` that the method takes. */
+  send(name: Method, args: Json, { streams = false }: { streams?: boolean } = {}): Promise<Answer> {
     const { method, path, query, body, ids } = ENDPOINTS[name];
     const given = (names: readonly string[]): [string, unknown][] =>
       names
@@ -32,7 +38,7 @@ export class Api {
     if (workspaceId) headers["x-databricks-workspace-id"] = workspaceId;
     if (body) headers["content-type"] = "application/json";
 
-    const answer = await callApi(this.caller, {
+    return callApi(this.caller, {
       method,
       path: path.replaceAll(/\{(\w+)\}/g, (_, key: string) =>
         encodeURIComponent(String(args[key]).toWellFormed()),
@@ -42,10 +48,9 @@ export class Api {
       ).toString(),
       headers,
       body: body && stringify(Object.fromEntries(given(body))),
+      streams,
       signal: this.signal,
     });
-    // The exact parser is many times slower, and a statement's cells are all strings.
-    return readJson(answer, name.startsWith("sql.StatementExecution.") ? JSON.parse : parseExactly) as Answer;
   }
 }
 

@@ -19,7 +19,7 @@ export async function start(options: DatabricksMcpOptions = { allowWrites: true 
     for (const page of all) expect(bytesOf(page)).toBeLessThanOrEqual(50_000);
     return all;
   }
-  return { workspace, ...agent, pages, result: agent.result.bind(agent), error: agent.error.bind(agent) };
+  return { workspace, ...agent, pages, result: agent.result, error: agent.error };
 }
 
 export function bytesOf(value: unknown): number {
