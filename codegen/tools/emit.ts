@@ -3,7 +3,9 @@ import { code, markdownTable } from "../markdown.ts";
 
 export function toolsModule(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
   const argumentTypes = tools.map(({ name, inputSchema }) => `${name}: ${typeOf(inputSchema)};`);
-  return `import type { Endpoint, ToolDefinition } from "../normalize/tool.ts";
+  return `import type { Endpoint, ToolDefinition, ToolTag } from "../normalize/tool.ts";
+
+    export const TAGS: readonly ToolTag[] = ${JSON.stringify([...new Set(tools.flatMap(({ tag }) => tag ?? []))])};
 
     export type Method = ${Object.keys(endpoints)
       .map((name) => JSON.stringify(name))

@@ -16,16 +16,19 @@ const FLAGS = {
   bind: { type: "string" },
   "public-url": { type: "string" },
   "allow-host": { type: "string", multiple: true },
+  "data-dir": { type: "string" },
 } as const;
 
-const HTTP_ONLY = ["port", "bind", "public-url", "allow-host"] as const;
+const HTTP_ONLY = ["port", "bind", "public-url", "allow-host", "data-dir"] as const;
 
-const FLAG_OF_OPTION: Readonly<Record<string, keyof typeof FLAGS>> = {
-  tags: "tags",
-  scopes: "scopes",
-  publicUrl: "public-url",
-  allowedHosts: "allow-host",
-};
+const SOURCE_OF_OPTION = new Map([
+  ["tags", "--tags"],
+  ["scopes", "--scopes"],
+  ["publicUrl", "--public-url"],
+  ["allowedHosts", "--allow-host"],
+  ["secretKey", "DBX_TOOLS_SECRET_KEY"],
+  ["adminToken", "DBX_TOOLS_ADMIN_TOKEN"],
+]);
 
 export class UsageError extends Error {
   constructor(problem: string) {
@@ -43,6 +46,7 @@ export interface Serve {
   /** Absent for stdio. */
   readonly listen: Listen | undefined;
   readonly redisUrl: string | undefined;
+  readonly dataDir: string | undefined;
 }
 
 export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "help" | "version" {
@@ -59,6 +63,8 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "he
     [value].flat().some((text) => /^[\s,]*$/.test(String(text))),
   );
   if (blank) throw new UsageError(`--${blank[0]} needs a value.`);
+  if (values["data-dir"] && values["redis-url"])
+    throw new UsageError("Connections are stored in --data-dir or in --redis-url. Give only one.");
 
   const limit = values["rate-limit"];
   const options = {
@@ -73,15 +79,15 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "he
   const listen = values.http
     ? { port: portOf(values.port, env), bind: values.bind ?? "127.0.0.1" }
     : undefined;
-  return { options, listen, redisUrl: values["redis-url"] };
+  return { options, listen, redisUrl: values["redis-url"], dataDir: values["data-dir"] };
 }
 
-/** The library names a bad option by its own name, and the user knows it by its flag. */
+/** The library names a bad option by its own name, and the user knows it by its flag or variable. */
 export function asUsageError(error: unknown): unknown {
   const [option = "", name = ""] =
     (error instanceof TypeError && /^(\w+)(?:\[\d+\])?/.exec(error.message)) || [];
-  const flag = Object.hasOwn(FLAG_OF_OPTION, name) && FLAG_OF_OPTION[name];
-  return flag ? new UsageError(`--${flag}${(error as Error).message.slice(option.length)}`) : error;
+  const source = SOURCE_OF_OPTION.get(name);
+  return source ? new UsageError(source + (error as Error).message.slice(option.length)) : error;
 }
 
 function parse(

@@ -7,13 +7,17 @@ or a profile. With --http it serves many callers at /mcp, each as the identity i
   --tags a,b          Offer only these of catalog, sql, jobs and clusters
   --rate-limit N      Allow each identity N Databricks calls a second
   --scopes a,b        What a service principal's token is asked for (all-apis)
-  --redis-url URL     Share the rate limit across replicas; needs the package ioredis
+  --redis-url URL     Share the rate limit and connections across replicas; needs ioredis
 
 With --http:
   --port N            The port (DATABRICKS_APP_PORT, PORT or 8000)
   --bind ADDRESS      The address to listen on (127.0.0.1)
   --public-url URL    The address that callers use; without it, only loopback names are answered
   --allow-host HOST   A host that callers may name, in place of the Databricks domains; repeatable
+  --data-dir PATH     Where connections are stored, unless in Redis (.dbx-tools-config)
+
+With DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN set, each to 32 characters or more, --http also serves
+OAuth connections and their links, managed at /admin.
 
   -h, --help          Show this
   -v, --version       Show the version`;

@@ -6,6 +6,7 @@ import type { ConfigParams } from "../generated/config-params.ts";
 import { createDatabricksMcp } from "../mcp/http/app.ts";
 import type { DatabricksMcpOptions } from "../mcp/options.ts";
 import { startStdio } from "../mcp/stdio.ts";
+import { openConnections, type Storage } from "./connections.ts";
 import { asUsageError, type Listen, type Serve } from "./flags.ts";
 import { listen } from "./listen.ts";
 import { connectRedis } from "./redis.ts";
@@ -19,17 +20,17 @@ export async function serve(command: Serve): Promise<void> {
   process.stderr.on("error", () => undefined);
 
   const redis = command.redisUrl === undefined ? undefined : await connectRedis(command.redisUrl);
-  if (redis && !command.options.rateLimit)
-    console.error("--redis-url has no limit to share without --rate-limit.");
   const options = {
     ...command.options,
     rateLimit: command.options.rateLimit && { ...command.options.rateLimit, redis },
   };
-  const stop = await (command.listen ? startHttp(command.listen, options) : startStdio(options)).catch(
-    (error: unknown) => {
-      throw asUsageError(error);
-    },
-  );
+  const stop = await (
+    command.listen
+      ? startHttp(command.listen, options, { dataDir: command.dataDir, redis })
+      : startStdio(options)
+  ).catch((error: unknown) => {
+    throw asUsageError(error);
+  });
 
   const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit(0)));
   function onSignal(): void {
@@ -42,9 +43,14 @@ export async function serve(command: Serve): Promise<void> {
   if (!command.listen) process.stdin.once("end", shutDown);
 }
 
-async function startHttp(address: Listen, options: DatabricksMcpOptions): Promise<Stop> {
+async function startHttp(address: Listen, options: DatabricksMcpOptions, storage: Storage): Promise<Stop> {
   const config = baselineFrom(process.env);
-  const { url, stop } = await listen(address, () => createDatabricksMcp({ ...options, config }));
+  const { url, stop } = await listen(address, (ownUrl) => {
+    const publicUrl = options.publicUrl ?? ownUrl.replace(/\/\/(?:0\.0\.0\.0|\[::\]):/, "//localhost:");
+    const stored = openConnections(process.env, storage, { publicUrl, allowedHosts: options.allowedHosts });
+    const mcp = createDatabricksMcp({ ...options, ...stored, config });
+    return { fetch: mcp.fetch, close: () => mcp.close().then(() => stored.connections?.close()) };
+  });
   console.error(`Listening on ${url}/mcp`);
   return stop;
 }

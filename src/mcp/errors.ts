@@ -1,6 +1,7 @@
 // From whatever went wrong to a tool error that tells the agent what to do next.
 import { ApiError } from "@databricks/sdk-experimental";
 import type { CallToolResult } from "@modelcontextprotocol/server";
+import { ConnectionError } from "../connections/error.ts";
 import { ConfigParamsError } from "../normalize/error.ts";
 import { RateLimitError, TransportError } from "../pool/errors.ts";
 import type { McpLogEntry } from "./log.ts";
@@ -38,7 +39,9 @@ export function rootOf(error: unknown): unknown {
 export function outcomeOf(error: unknown): McpLogEntry["outcome"] {
   if (error instanceof ToolError) return error.outcome;
   if (error instanceof RateLimitError) return "rate_limited";
-  return error instanceof ConfigParamsError ? "refused" : "error";
+  const isRefused =
+    error instanceof ConfigParamsError || (error instanceof ConnectionError && error.status < 500);
+  return isRefused ? "refused" : "error";
 }
 
 export function errorResult(error: unknown): CallToolResult {
@@ -55,7 +58,8 @@ export function errorResult(error: unknown): CallToolResult {
 
 function describe(error: unknown): string {
   const message = clip(error instanceof Error ? error.message : "The call failed.", MAX_MESSAGE_LENGTH);
-  if (error instanceof ConfigParamsError) return `${error.code}: ${message}`;
+  if (error instanceof ConfigParamsError || error instanceof ConnectionError)
+    return `${error.code}: ${message}`;
   if (!(error instanceof ApiError) || (error instanceof RateLimitError && error.source === "pool"))
     return message;
   return `Databricks answered ${error.statusCode} ${clip(error.errorCode, 100)}: ${message}`;
@@ -78,6 +82,8 @@ function numbersOf({ limit, remaining, retryAfterSeconds: resetSeconds }: RateLi
 function adviceFor(error: unknown): string | undefined {
   if (error instanceof ConfigParamsError)
     return "No argument can fix this. Ask the user to correct this MCP server's headers.";
+  if (error instanceof ConnectionError)
+    return error.status < 500 ? "Do not retry: tell the user." : "Try again shortly.";
   if (error instanceof TransportError)
     return "Try again shortly. If it keeps failing, ask the user to check the workspace's address.";
   if (!(error instanceof ApiError)) return undefined;

@@ -1,4 +1,5 @@
 import { isMachineSetting } from "../config/machine.ts";
+import type { Connections } from "../connections/connections.ts";
 import { merge, readLayers } from "../core/merge.ts";
 import { methodOf, toParams } from "../core/settings.ts";
 import type { ConfigInput } from "../core/types.ts";
@@ -24,6 +25,10 @@ export interface DatabricksMcpOptions extends Pick<
   config?: ConfigInput["config"];
   /** Hears of each tool call. The default writes a line of JSON to standard error. */
   log?: Log | undefined;
+  /** Serves their sign-in pages and links. They stay yours to close, after the server. */
+  connections?: Connections | undefined;
+  /** Serves `/admin` for `connections` to whoever brings this. It needs 32 characters or more. */
+  adminToken?: string | undefined;
 }
 
 /** A copy of the baseline. A request with no credentials would run as whoever it named. */

@@ -48,8 +48,9 @@ export class Network {
     return dispatcher;
   }
 
-  close(): Promise<void> {
-    return (this.#closing ??= this.#close());
+  /** `lastWork` runs between the end of the calls and the end of the sockets. */
+  close(lastWork?: () => Promise<unknown>): Promise<void> {
+    return (this.#closing ??= this.#close(lastWork));
   }
 
   #open(skipVerify: boolean): Dispatcher {
@@ -83,13 +84,14 @@ export class Network {
     };
   }
 
-  async #close(): Promise<void> {
+  async #close(lastWork?: () => Promise<unknown>): Promise<void> {
     // An SDK method that has just been called takes a few ticks to reach the transport.
     await setImmediate();
     await this.starting.drained();
     await setImmediate();
     this.#isClosed = true;
     await this.calls.drained();
+    await lastWork?.();
     this.#shutdown.abort();
     await Promise.all([...this.#dispatchers.values()].map((dispatcher) => dispatcher.destroy()));
     for (const socket of this.#sockets) socket.destroy();

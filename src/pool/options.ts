@@ -41,7 +41,7 @@ export interface ClientPoolOptions extends CreateConfigOptions {
 export const DEFAULT_SCOPES: readonly string[] = ["all-apis"];
 
 /** RFC 6749's characters for one scope. */
-const SCOPE: RegExp = /^[!#-[\]-~]+$/;
+export const SCOPE: RegExp = /^[!#-[\]-~]+$/;
 
 // The cache sets aside room for every entry at the start.
 const LARGEST_MAX = 1_000_000;

@@ -32,7 +32,7 @@ export interface SignInContext {
   readonly allowsHost: HostTest;
 }
 
-function bearer(
+export function bearer(
   origin: string,
   { accessToken, renewAt }: Pick<Tokens, "accessToken" | "renewAt">,
 ): Credentials {
@@ -40,7 +40,7 @@ function bearer(
 }
 
 /** A sign-in serves many callers, so it runs on no one caller's timeouts. */
-function signInChannel(network: Network, retry: boolean, skipVerify = false): Channel {
+export function signInChannel(network: Network, retry: boolean, skipVerify = false): Channel {
   const timeoutMs = DEFAULT_TIMEOUT_SECONDS * 1000;
   const dispatcher = network.dispatcher(skipVerify);
   return { dispatcher, timeoutMs, retryMs: retry ? timeoutMs : 0, signal: network.signal };

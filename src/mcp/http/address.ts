@@ -2,9 +2,9 @@
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 
-export function isForUs(request: Request, url: URL, publicUrl: URL | undefined): boolean {
-  const host = request.headers.get("host") ?? url.host;
-  const origin = request.headers.get("origin");
+export function isForUs(request: Request, route: string, publicUrl: URL | undefined): boolean {
+  const host = request.headers.get("host") ?? new URL(request.url).host;
+  const origin = originOf(request, route);
   if (/[/\\@?#]/.test(host)) return false;
   const matches = (address: URL | null): boolean =>
     address !== null && (publicUrl ? address.origin === publicUrl.origin : LOOPBACK.test(address.hostname));
@@ -12,6 +12,12 @@ export function isForUs(request: Request, url: URL, publicUrl: URL | undefined):
     matches(URL.parse(`${publicUrl?.protocol ?? "http:"}//${host}`)) &&
     (origin === null || matches(URL.parse(origin)))
   );
+}
+
+/** Our own page sends no referrer, so its form posts as "null". The callback comes from another site by design. */
+function originOf(request: Request, route: string): string | null {
+  const origin = request.headers.get("origin");
+  return route === "/oauth/callback" || (origin === "null" && route.startsWith("/connect/")) ? null : origin;
 }
 
 /** A proxy or a framework may or may not have taken off the public address's own path. */

@@ -4,8 +4,10 @@ import { Callers } from "../../pool/callers.ts";
 import { InFlight } from "../../pool/waiting.ts";
 import { logToStderr } from "../log.ts";
 import { baselineOf, type DatabricksMcpOptions } from "../options.ts";
+import type { Session } from "../server.ts";
 import { toolsetFor } from "../tools/toolset.ts";
 import { isForUs, routeOf } from "./address.ts";
+import { ConnectionRoutes } from "./connection-routes.ts";
 import { McpTransport, rpcError } from "./transport.ts";
 
 // Behind Databricks Apps, `Authorization` is for the app, and the first is the user's own.
@@ -28,7 +30,7 @@ export interface DatabricksMcp {
  * ```
  */
 export function createDatabricksMcp(options: DatabricksMcpOptions = {}): DatabricksMcp {
-  const { allowedHosts, rateLimit, scopes, ca, log = logToStderr } = options;
+  const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
   const toolset = toolsetFor(options.allowWrites, options.tags);
   const config = baselineOf(options.config);
@@ -39,21 +41,31 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
   const calls = new InFlight();
   let closing: Promise<void> | undefined;
 
+  const serve = (request: Request, session: Pick<Session, "toolset" | "caller">): Promise<Response> =>
+    transport.serve(request, { ...session, log, calls });
+  if (adminToken !== undefined && !connections) throw new TypeError("adminToken needs connections.");
+  const connectionRoutes =
+    connections &&
+    new ConnectionRoutes(connections, adminToken, { toolset, limiter: callers.limiter, serve });
+  // The URLs that the connections hand out must work, whether or not the server was given their address too.
+  const addresses = publicUrl || !connectionRoutes ? [publicUrl] : [connectionRoutes.publicUrl, undefined];
+
   async function route(request: Request): Promise<Response> {
     if (closing) return rpcError(503, "The server is shutting down.", { "retry-after": "1" });
-    const url = new URL(request.url);
-    const path = routeOf(url, publicUrl);
+    const path = routeOf(new URL(request.url), addresses[0]);
     // A load balancer asks by address, not by name.
     if (path === "/healthz") return Response.json({ status: "ok" });
-    if (!isForUs(request, url, publicUrl)) {
+    if (!addresses.some((address) => isForUs(request, path, address))) {
       return rpcError(
         403,
         "Host and Origin must match the server's public URL (--public-url), or be loopback if it has none.",
       );
     }
-    if (path !== "/mcp") return rpcError(404, "Not found. MCP is served at /mcp.");
+    if (path !== "/mcp") {
+      return connectionRoutes?.serve(request, path) ?? rpcError(404, "Not found. MCP is served at /mcp.");
+    }
     const caller = (): Caller => callers.get("mcp", { config, env: request.headers }, (made) => made);
-    return transport.serve(request, { toolset, caller, log, calls });
+    return serve(request, { toolset, caller });
   }
 
   async function close(): Promise<void> {

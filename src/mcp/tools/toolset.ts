@@ -1,6 +1,6 @@
 // Which tools are offered, and the code behind each.
 import type { Tool as ListedTool } from "@modelcontextprotocol/server";
-import { type ToolArguments, TOOLS } from "../../generated/tools.ts";
+import { TAGS, type ToolArguments, TOOLS } from "../../generated/tools.ts";
 import type { ToolTag } from "../../normalize/tool.ts";
 import { executeSql, getSqlResult } from "../sql/statements.ts";
 import { argumentReader } from "./arguments.ts";
@@ -9,8 +9,6 @@ import { getJobRunOutput, getWithTasks, runJob } from "./jobs.ts";
 import { runPlain } from "./plain.ts";
 import { startUnlessRunning } from "./start.ts";
 import type { Definition, Handler, Tool } from "./tool.ts";
-
-const TAGS: readonly ToolTag[] = [...new Set(TOOLS.flatMap(({ tag }) => tag ?? []))];
 
 /** Any other tool is plain: its definition says all there is to do. */
 const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[Name]> } = {

@@ -1,0 +1,26 @@
+// Connections are switched on by two secrets in the environment, where no process list shows them.
+import type { Redis } from "ioredis";
+import { type ConnectionsOptions, createConnections } from "../connections/connections.ts";
+import { directoryStore } from "../connections/stores/directory.ts";
+import { redisStore } from "../connections/stores/redis.ts";
+import type { DatabricksMcpOptions } from "../mcp/options.ts";
+
+export interface Storage {
+  readonly dataDir: string | undefined;
+  readonly redis: Redis | undefined;
+}
+
+export function openConnections(
+  env: NodeJS.ProcessEnv,
+  { dataDir, redis }: Storage,
+  options: Pick<ConnectionsOptions, "publicUrl" | "allowedHosts">,
+): Pick<DatabricksMcpOptions, "connections" | "adminToken"> {
+  const { DBX_TOOLS_SECRET_KEY: secretKey, DBX_TOOLS_ADMIN_TOKEN: adminToken } = env;
+  if (!secretKey || !adminToken) {
+    if (secretKey || adminToken || dataDir)
+      console.error("Connections are off: they need both DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN.");
+    return {};
+  }
+  const store = redis ? redisStore(redis) : directoryStore(dataDir ?? ".dbx-tools-config");
+  return { connections: createConnections({ ...options, store, secretKey }), adminToken };
+}

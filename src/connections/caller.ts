@@ -1,0 +1,82 @@
+// A stored connection as a caller of the pool's transport.
+import { buildConfig } from "../config/create-config.ts";
+import { merge, readLayers } from "../core/merge.ts";
+import type { Caller } from "../pool/api-call.ts";
+import type { Network } from "../pool/network.ts";
+import { bearer, type Credentials, type SignIn } from "../pool/sign-in.ts";
+import { awaitSignIn } from "../pool/waiting.ts";
+import { ConnectionError } from "./error.ts";
+import { type Active, asActive, type Renewals } from "./renewal.ts";
+import { hashOf } from "./secrets.ts";
+import type { Vault } from "./vault.ts";
+
+// How long a call waits for a renewal while it has a token that still works.
+const EARLY_RENEWAL_WAIT_MS = 3000;
+
+interface Services {
+  readonly vault: Vault;
+  readonly renewals: Renewals;
+  readonly network: Network;
+}
+
+export function callerFor({ id, host, workspaceId, warehouseId }: Active, services: Services): Caller {
+  const settings = merge(
+    readLayers({ config: { host, workspaceId, warehouseId } }, { aliases: [], coerce: true }),
+  );
+  return {
+    config: buildConfig({ settings, readsConfigFile: false }),
+    signIn: new ConnectionSignIn(id, services),
+    identity: hashOf(id),
+    network: services.network,
+    limiter: undefined,
+    retry: true,
+  };
+}
+
+/** It reads the store for every call, so a deletion or another replica's renewal takes effect at once. */
+class ConnectionSignIn implements SignIn {
+  readonly #id: string;
+  readonly #services: Services;
+  #refusedToken: string | undefined;
+
+  constructor(id: string, services: Services) {
+    this.#id = id;
+    this.#services = services;
+  }
+
+  async credentials(): Promise<Credentials> {
+    const { host, session } = await this.#usable(
+      asActive(await this.#services.vault.read("connections", this.#id)),
+    );
+    return bearer(host, session);
+  }
+
+  discard({ secrets: [token] }: Credentials): boolean {
+    this.#refusedToken = token;
+    return true;
+  }
+
+  async #usable(connection: Active): Promise<Active> {
+    const { accessToken, renewAt, expiresAt } = connection.session;
+    const isRefused = accessToken === this.#refusedToken;
+    if (!isRefused && Date.now() < renewAt) return connection;
+
+    const renewing = this.#services.renewals.renew(connection);
+    if (isRefused || Date.now() + EARLY_RENEWAL_WAIT_MS > expiresAt) {
+      return renewing.catch((error: unknown) =>
+        isRefused ? Promise.reject(error) : orStillValid(connection, error),
+      );
+    }
+    return awaitSignIn(renewing, { timeoutMs: EARLY_RENEWAL_WAIT_MS }).catch((error: unknown) =>
+      orStillValid(connection, error),
+    );
+  }
+}
+
+/** An outage of the token endpoint fails no call for as long as the old token lasts. */
+function orStillValid(connection: Active, error: unknown): Active {
+  const isFinal =
+    error instanceof ConnectionError && (error.code === "NOT_CONNECTED" || error.code === "NOT_FOUND");
+  if (isFinal || Date.now() >= connection.session.expiresAt) throw error;
+  return connection;
+}

@@ -1,0 +1,81 @@
+// The three requests for tokens that a connection makes, all through the pool's OAuth code.
+import { ApiError } from "@databricks/sdk-experimental";
+import type { HostTest } from "../config/allowed-hosts.ts";
+import type { Network } from "../pool/network.ts";
+import { discover, type Endpoints, requestTokens } from "../pool/oauth.ts";
+import { signInChannel } from "../pool/sign-in.ts";
+import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
+
+const REFUSALS = new Set([
+  "invalid_grant",
+  "invalid_client",
+  "unauthorized_client",
+  "invalid_scope",
+  "access_denied",
+]);
+
+export class Grants {
+  readonly #network: Network;
+  readonly #allowsHost: HostTest;
+
+  constructor(network: Network, allowsHost: HostTest) {
+    this.#network = network;
+    this.#allowsHost = allowsHost;
+  }
+
+  discover({ host }: ConnectionSettings): Promise<Endpoints> {
+    return discover(signInChannel(this.#network, false), { host }, this.#allowsHost);
+  }
+
+  async asPrincipal(connection: ConnectionSettings, tokenEndpoint?: string): Promise<SessionRecord> {
+    const endpoint = tokenEndpoint ?? (await this.discover(connection)).token;
+    return this.#request(connection, endpoint, {
+      grant_type: "client_credentials",
+      scope: connection.scopes.join(" "),
+    });
+  }
+
+  exchangeCode(
+    connection: ConnectionSettings,
+    attempt: AttemptRecord,
+    code: string,
+    redirectUri: string,
+  ): Promise<SessionRecord> {
+    const grant = {
+      grant_type: "authorization_code",
+      code,
+      code_verifier: attempt.codeVerifier,
+      redirect_uri: redirectUri,
+    };
+    return this.#request(connection, attempt.tokenEndpoint, grant);
+  }
+
+  async refresh(
+    connection: ConnectionSettings,
+    tokenEndpoint: string,
+    refreshToken: string,
+  ): Promise<SessionRecord> {
+    const session = await this.#request(connection, tokenEndpoint, {
+      grant_type: "refresh_token",
+      refresh_token: refreshToken,
+    });
+    // An app without single-use tokens may send no new one.
+    return { ...session, refreshToken: session.refreshToken ?? refreshToken };
+  }
+
+  async #request(
+    connection: ConnectionSettings,
+    tokenEndpoint: string,
+    grant: Parameters<typeof requestTokens>[3],
+  ): Promise<SessionRecord> {
+    const tokens = await requestTokens(signInChannel(this.#network, false), tokenEndpoint, connection, grant);
+    return { ...tokens, tokenEndpoint, issuedAt: Date.now() };
+  }
+}
+
+/** The OAuth server itself said no. A proxy's 403 or a 500 is an outage, which a new sign-in would not mend. */
+export function isRefusal(error: unknown): boolean {
+  if (!(error instanceof ApiError) || ![400, 401, 403].includes(error.statusCode)) return false;
+  // Databricks does not always call a dead refresh token `invalid_grant`.
+  return REFUSALS.has(error.errorCode) || /refresh token (?:is|has) (?:invalid|expired)/i.test(error.message);
+}

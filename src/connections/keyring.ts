@@ -1,0 +1,130 @@
+// The stored form of a record. docs/connections.md describes it, and every later release must open it.
+import {
+  createCipheriv,
+  createDecipheriv,
+  createSecretKey,
+  hkdfSync,
+  type KeyObject,
+  randomBytes,
+} from "node:crypto";
+import { ConnectionError } from "./error.ts";
+import { SHORTEST_SECRET } from "./secrets.ts";
+
+const FORMAT = 1;
+const CIPHER = "aes-256-gcm";
+const IV_BYTES = 12;
+const TAG_BYTES = 16;
+
+interface Envelope {
+  format: number;
+  key: string;
+  sealed: string;
+}
+
+interface Key {
+  /** Tells a wrong key from a damaged record. */
+  readonly id: string;
+  readonly secret: KeyObject;
+}
+
+export class Keyring {
+  readonly #keys: readonly [Key, ...Key[]];
+
+  constructor(secretKey: string | readonly string[]) {
+    const secrets = [secretKey].flat().flatMap((list) => (typeof list === "string" ? list.split(",") : [""]));
+    const [first, ...rest] = secrets.map((secret) => derive(secret.trim()));
+    this.#keys = [first ?? derive(""), ...rest];
+  }
+
+  /** `name` is authenticated with it, so that it opens under no other. */
+  seal(name: string, record: unknown): string {
+    const [{ id, secret }] = this.#keys;
+    const iv = randomBytes(IV_BYTES);
+    const cipher = createCipheriv(CIPHER, secret, iv).setAAD(binding(name));
+    const sealed = Buffer.concat([
+      iv,
+      cipher.update(JSON.stringify(record)),
+      cipher.final(),
+      cipher.getAuthTag(),
+    ]);
+    return JSON.stringify({
+      format: FORMAT,
+      key: id,
+      sealed: sealed.toString("base64url"),
+    } satisfies Envelope);
+  }
+
+  open(name: string, text: string): unknown {
+    const envelope = readEnvelope(text);
+    if (!envelope) throw damaged(name);
+    if (envelope.format !== FORMAT)
+      throw unreadable(
+        name,
+        `has format ${envelope.format}, which this release does not know. Upgrade the package`,
+      );
+    const key = this.#keys.find(({ id }) => id === envelope.key);
+    if (!key)
+      throw unreadable(
+        name,
+        "was written under another secret key. Add that key to the list (DBX_TOOLS_SECRET_KEY)",
+      );
+    try {
+      const sealed = Buffer.from(envelope.sealed, "base64url");
+      const decipher = createDecipheriv(CIPHER, key.secret, sealed.subarray(0, IV_BYTES), {
+        authTagLength: TAG_BYTES,
+      });
+      decipher.setAAD(binding(name)).setAuthTag(sealed.subarray(-TAG_BYTES));
+      return JSON.parse(
+        Buffer.concat([decipher.update(sealed.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString(),
+      );
+    } catch {
+      throw damaged(name);
+    }
+  }
+
+  /** Which of the keys wrote `text`: the one that writes now, an older one, or none. `undefined` if it is damaged. */
+  authorOf(text: string): "first" | "older" | "unknown" | undefined {
+    const author = readEnvelope(text)?.key;
+    if (author === undefined) return undefined;
+    const index = this.#keys.findIndex(({ id }) => id === author);
+    return index === 0 ? "first" : index > 0 ? "older" : "unknown";
+  }
+}
+
+function derive(secret: string): Key {
+  if (secret.length < SHORTEST_SECRET) {
+    throw new TypeError(
+      `secretKey must have ${SHORTEST_SECRET} characters or more, as must each key in a list with commas.`,
+    );
+  }
+  const bytes = (purpose: string, length: number): Buffer =>
+    Buffer.from(hkdfSync("sha256", secret, "dbx-tools-config", purpose, length));
+  return { id: bytes("key id", 6).toString("hex"), secret: createSecretKey(bytes("records", 32)) };
+}
+
+function binding(name: string): Buffer {
+  return Buffer.from(`${FORMAT}/${name}`);
+}
+
+function readEnvelope(text: string): Envelope | undefined {
+  try {
+    const envelope = JSON.parse(text) as Envelope;
+    return Number.isInteger(envelope.format) &&
+      (envelope.format !== FORMAT || typeof envelope.key === "string")
+      ? envelope
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function damaged(name: string): ConnectionError {
+  return unreadable(
+    name,
+    "is damaged, or was altered. Restore it from a backup, or remove it from the store",
+  );
+}
+
+function unreadable(name: string, problem: string): ConnectionError {
+  return new ConnectionError("STORE_FAILED", `The record ${name} ${problem}.`);
+}

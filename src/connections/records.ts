@@ -1,0 +1,67 @@
+// What the store holds. Times are in milliseconds since 1970. A field may be added here, but never renamed.
+import type { ToolTag } from "../normalize/tool.ts";
+import type { ConnectionInput, ConnectionState } from "./types.ts";
+
+export interface ConnectionSettings {
+  readonly host: string;
+  readonly workspaceId?: string | undefined;
+  readonly grant: ConnectionInput["grant"];
+  readonly clientId: string;
+  readonly clientSecret?: string | undefined;
+  readonly scopes: readonly string[];
+  readonly warehouseId?: string | undefined;
+  readonly returnUrl?: string | undefined;
+}
+
+export interface ConnectionRecord extends ConnectionSettings {
+  readonly id: string;
+  readonly status: ConnectionState["status"];
+  readonly createdAt: number;
+  readonly session?: SessionRecord | undefined;
+  readonly invitation?: InvitationRecord | undefined;
+}
+
+/** The tokens of one sign-in, as last renewed. */
+export interface SessionRecord {
+  readonly tokenEndpoint: string;
+  readonly accessToken: string;
+  readonly refreshToken?: string | undefined;
+  readonly issuedAt: number;
+  readonly renewAt: number;
+  readonly expiresAt: number;
+}
+
+/** A connect URL that has not been used yet. */
+export interface InvitationRecord {
+  readonly tokenHash: string;
+  readonly expiresAt: number;
+  readonly attempts: readonly AttemptRecord[];
+}
+
+/** A browser that has gone to Databricks, and is expected back. */
+export interface AttemptRecord {
+  readonly stateHash: string;
+  readonly browserHash: string;
+  readonly codeVerifier: string;
+  readonly tokenEndpoint: string;
+  readonly expiresAt: number;
+}
+
+export interface LinkRecord {
+  readonly id: string;
+  readonly connectionId: string;
+  readonly tokenHash: string;
+  readonly apiTokenHash?: string | undefined;
+  readonly allowWrites: boolean;
+  readonly tags?: readonly ToolTag[] | undefined;
+  readonly createdAt: number;
+  readonly expiresAt?: number | undefined;
+}
+
+/** By the name of their folder. */
+export interface Records {
+  connections: ConnectionRecord;
+  links: LinkRecord;
+  /** A connection's link ids. They are apart from it, so that many links do not slow its every call. */
+  "link-lists": readonly string[];
+}

@@ -1,0 +1,99 @@
+// Keeps a connection signed in. A refresh token may work once only, so one request is made, and its answer is never dropped.
+import { setTimeout as sleep } from "node:timers/promises";
+import { RateLimitError } from "../pool/errors.ts";
+import { InFlight } from "../pool/waiting.ts";
+import { ConnectionError, notFound, signInFailed } from "./error.ts";
+import { type Grants, isRefusal } from "./grants.ts";
+import { withLock } from "./lock.ts";
+import type { ConnectionRecord, SessionRecord } from "./records.ts";
+import type { Vault } from "./vault.ts";
+
+const SAVE_PATIENCE_MS = 5 * 60_000;
+const SAVE_PAUSE_MS = 250;
+
+export type Active = ConnectionRecord & { readonly session: SessionRecord };
+
+export function asActive(connection: ConnectionRecord | undefined): Active {
+  if (!connection) throw notFound("connection");
+  if (connection.status === "active") return connection as Active;
+  const problem =
+    connection.status === "pending"
+      ? "is pending: nobody has signed in at its connect URL yet"
+      : "needs a new sign-in (needs_reauth): Databricks refused its grant. Its administrator must reconnect it";
+  throw new ConnectionError("NOT_CONNECTED", `The connection ${problem}.`);
+}
+
+export class Renewals {
+  readonly #vault: Vault;
+  readonly #grants: Grants;
+  readonly #running = new Map<string, Promise<Active>>();
+  readonly #inFlight = new InFlight();
+  readonly #closing = new AbortController();
+
+  constructor(vault: Vault, grants: Grants) {
+    this.#vault = vault;
+    this.#grants = grants;
+  }
+
+  /** The connection with a newer session than `stale` has, whichever process gets it. */
+  renew(stale: Active): Promise<Active> {
+    const key = `${stale.id} ${stale.session.issuedAt}`;
+    let running = this.#running.get(key);
+    if (!running) {
+      const renewing = withLock(this.#vault.store, stale.id, this.#closing.signal, () =>
+        this.#renewAlone(stale),
+      );
+      this.#running.set(
+        key,
+        (running = this.#inFlight.track(renewing).finally(() => this.#running.delete(key))),
+      );
+    }
+    return running;
+  }
+
+  /** Waits for the requests that are out, since their answers must be stored. */
+  close(): Promise<void> {
+    this.#closing.abort();
+    return this.#inFlight.drained();
+  }
+
+  async #renewAlone(stale: Active): Promise<Active> {
+    const connection = asActive(await this.#vault.read("connections", stale.id));
+    if (!isSameSession(connection, stale)) return connection;
+    const session = await this.#request(connection).catch((error: unknown) => {
+      if (isRefusal(error)) return undefined;
+      throw error instanceof RateLimitError ? error : signInFailed(error);
+    });
+    // The session is kept even when refused. If a rival had outlived its lock and spent the token, it still saves its own.
+    const change = session ? ({ status: "active", session } as const) : ({ status: "needs_reauth" } as const);
+    return asActive(await this.#save(connection, change));
+  }
+
+  async #request(connection: Active): Promise<SessionRecord | undefined> {
+    const { tokenEndpoint, refreshToken } = connection.session;
+    if (connection.grant === "client_credentials") return this.#grants.asPrincipal(connection, tokenEndpoint);
+    return refreshToken === undefined
+      ? undefined
+      : this.#grants.refresh(connection, tokenEndpoint, refreshToken);
+  }
+
+  /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down. */
+  async #save(before: Active, change: Partial<ConnectionRecord>): Promise<ConnectionRecord | undefined> {
+    const deadline = performance.now() + SAVE_PATIENCE_MS;
+    for (;;) {
+      try {
+        return await this.#vault.update("connections", before.id, (current) =>
+          current && isSameSession(current, before) ? { ...current, ...change } : current,
+        );
+      } catch (error) {
+        if (this.#closing.signal.aborted || performance.now() > deadline) throw error;
+        await sleep(SAVE_PAUSE_MS);
+      }
+    }
+  }
+}
+
+/** Databricks may give the same access token twice, so the time is compared too. */
+function isSameSession({ session }: ConnectionRecord, other: Active): boolean {
+  return session?.issuedAt === other.session.issuedAt && session.accessToken === other.session.accessToken;
+}

@@ -1,0 +1,18 @@
+// Tokens that we hand out, and keep only a hash of.
+import { hash, randomBytes, timingSafeEqual } from "node:crypto";
+
+export const SHORTEST_SECRET = 32;
+
+/** 256 random bits. */
+export function newToken(): string {
+  return randomBytes(32).toString("base64url");
+}
+
+export function hashOf(token: string): string {
+  return hash("sha256", token);
+}
+
+/** In constant time, whatever the token's length. */
+export function matches(token: string, expectedHash: string): boolean {
+  return timingSafeEqual(Buffer.from(hashOf(token)), Buffer.from(expectedHash));
+}

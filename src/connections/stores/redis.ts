@@ -1,0 +1,55 @@
+// One key a record, and one sorted set of ids for each kind.
+import { type ConnectionStore, toConnectionStore } from "./store.ts";
+
+// The braces keep every key in one slot of a cluster, as the script needs.
+const PREFIX = "{dbx-tools-config}";
+const PATIENCE_MS = 5000;
+
+// An empty argument is no record. Finding `next` already there means that the client sent the command twice.
+const SWAP = `
+local current = redis.call("GET", KEYS[1]) or ""
+if current ~= ARGV[1] then return (current == ARGV[2] and current ~= "") and 1 or 0 end
+if ARGV[2] == "" then
+  redis.call("DEL", KEYS[1])
+  redis.call("ZREM", KEYS[2], ARGV[3])
+else
+  redis.call("SET", KEYS[1], ARGV[2])
+  redis.call("ZADD", KEYS[2], 0, ARGV[3])
+end
+return 1`;
+
+interface RedisClient {
+  call(command: string, ...args: (string | number)[]): Promise<unknown>;
+}
+
+/**
+ * A store that a fleet shares, through an ioredis client. The client stays yours to close.
+ *
+ * @example
+ * ```ts
+ * const { Redis } = await import("ioredis");
+ * const store = redisStore(new Redis("redis://127.0.0.1:6379"));
+ * ```
+ */
+export function redisStore(client: RedisClient): ConnectionStore {
+  if (typeof client?.call !== "function") throw new TypeError("redisStore takes an ioredis client.");
+
+  // A client waits for ever on a Redis that is frozen, and by default for long on one that is down.
+  const call = <Reply>(command: string, ...args: (string | number)[]): Promise<Reply> =>
+    new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(new Error(`no answer in ${PATIENCE_MS / 1000} s`)), PATIENCE_MS);
+      void (client.call(command, ...args) as Promise<Reply>)
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer));
+    });
+
+  return toConnectionStore("Redis", {
+    get: async (kind, id) => (await call<string | null>("get", `${PREFIX}:${kind}:${id}`)) ?? undefined,
+    swap: async (kind, id, expected = "", next = "") =>
+      Number(
+        await call("eval", SWAP, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, expected, next, id),
+      ) === 1,
+    list: (kind, after, limit) =>
+      call("zrangebylex", `${PREFIX}:${kind}`, `(${after}`, "+", "LIMIT", 0, limit),
+  });
+}

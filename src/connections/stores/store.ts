@@ -1,0 +1,40 @@
+import { ConnectionError } from "../error.ts";
+
+declare const opaque: unique symbol;
+
+/** Where connections and links are kept. Get one from `directoryStore` or `redisStore`. */
+export interface ConnectionStore {
+  readonly [opaque]: true;
+}
+
+/** Texts by kind and id. Both are safe as file names. */
+export interface Store {
+  get(kind: string, id: string): Promise<string | undefined>;
+  /** Atomically and durably replaces `expected` with `next`, where `undefined` is none. False if something else was there. */
+  swap(kind: string, id: string, expected: string | undefined, next: string | undefined): Promise<boolean>;
+  /** The first ids that sort after `after`. */
+  list(kind: string, after: string, limit: number): Promise<string[]>;
+}
+
+const stores = new WeakMap<ConnectionStore, Store>();
+
+/** Hides the store's methods, and gives all its failures one form. */
+export function toConnectionStore(name: string, store: Store): ConnectionStore {
+  const fail = ({ code, message }: NodeJS.ErrnoException): never => {
+    // No cause: a Redis error carries its command, and a file's names a path, which a link's holder would see.
+    throw new ConnectionError("STORE_FAILED", `The ${name} store failed: ${code ?? message.slice(0, 200)}.`);
+  };
+  const handle = Object.freeze({}) as ConnectionStore;
+  stores.set(handle, {
+    get: (...args) => store.get(...args).catch(fail),
+    swap: (...args) => store.swap(...args).catch(fail),
+    list: (...args) => store.list(...args).catch(fail),
+  });
+  return handle;
+}
+
+export function storeOf(handle: ConnectionStore): Store {
+  const store = stores.get(handle);
+  if (!store) throw new TypeError("store must come from directoryStore(path) or redisStore(client).");
+  return store;
+}

@@ -1,0 +1,84 @@
+// The hourly round: renews idle sign-ins, drops expired links, and moves records to the newest key.
+import { setImmediate } from "node:timers/promises";
+import { ConnectionError } from "./error.ts";
+import type { Links } from "./links.ts";
+import { asActive, type Renewals } from "./renewal.ts";
+import type { Vault } from "./vault.ts";
+
+const HOUR_MS = 3_600_000;
+// Soon, since a service that is restarted often may never live an hour.
+const FIRST_ROUND_MS = 2000;
+// With a round every hour, that is once a day.
+const IDLE_MS = 23 * HOUR_MS;
+const PAGE_SIZE = 1000;
+const AT_ONCE = 4;
+
+interface Services {
+  readonly vault: Vault;
+  readonly renewals: Renewals;
+  readonly links: Links;
+}
+
+export class Upkeep {
+  readonly #services: Services;
+  #timer: NodeJS.Timeout;
+  #round: Promise<void> | undefined;
+  #isStopped = false;
+
+  constructor(services: Services) {
+    this.#services = services;
+    this.#timer = this.#schedule(FIRST_ROUND_MS);
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    clearTimeout(this.#timer);
+    await this.#round;
+  }
+
+  #schedule(delayMs: number): NodeJS.Timeout {
+    return setTimeout(() => {
+      this.#timer = this.#schedule(HOUR_MS);
+      this.#round ??= this.#goRound().finally(() => (this.#round = undefined));
+    }, delayMs).unref();
+  }
+
+  async #goRound(): Promise<void> {
+    const failures: unknown[] = [];
+    const attempt = (work: Promise<unknown>): Promise<unknown> =>
+      work.catch((error: unknown) => failures.push(error));
+    await attempt(this.#forEach("connections", (id) => attempt(this.#renewIfIdle(id))));
+    await attempt(this.#forEach("link-lists", (id) => attempt(this.#tidyLinks(id))));
+    for (const kind of ["connections", "link-lists", "links"] as const) {
+      await attempt(this.#forEach(kind, (id) => attempt(this.#services.vault.reseal(kind, id))));
+    }
+    // The next round tries again. Only the store's faults need someone to act.
+    const fault = failures.find((error) => error instanceof ConnectionError && error.code === "STORE_FAILED");
+    if (fault && !this.#isStopped) process.emitWarning((fault as Error).message, "ConnectionStoreWarning");
+  }
+
+  async #forEach(kind: string, visit: (id: string) => Promise<unknown>): Promise<void> {
+    for (let after: string | undefined = ""; after !== undefined && !this.#isStopped;) {
+      const ids: string[] = await this.#services.vault.store.list(kind, after, PAGE_SIZE);
+      after = ids.at(-1);
+      while (ids.length > 0 && !this.#isStopped) {
+        await Promise.all(ids.splice(0, AT_ONCE).map(visit));
+        await setImmediate();
+      }
+    }
+  }
+
+  /** A refresh token lapses if it is not used. A service principal's secret does not. */
+  async #renewIfIdle(id: string): Promise<void> {
+    const connection = await this.#services.vault.read("connections", id);
+    if (connection?.status !== "active" || connection.grant !== "authorization_code") return;
+    const active = asActive(connection);
+    if (Date.now() - active.session.issuedAt >= IDLE_MS) await this.#services.renewals.renew(active);
+  }
+
+  /** A crash during a deletion leaves links behind, dead already. */
+  async #tidyLinks(id: string): Promise<void> {
+    const { vault, links } = this.#services;
+    await ((await vault.read("connections", id)) ? links.removeExpired(id) : links.removeAll(id));
+  }
+}

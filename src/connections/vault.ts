@@ -1,0 +1,88 @@
+// Typed, encrypted records over a store of texts.
+import { shared } from "../pool/waiting.ts";
+import type { Keyring } from "./keyring.ts";
+import type { Records } from "./records.ts";
+import type { Store } from "./stores/store.ts";
+
+// An id becomes a file's name, and most come from a URL.
+const ID = /^[a-z]{4}_[\da-f]{32}$/;
+const KEY_CHECK_SAMPLE = 50;
+
+type Kind = keyof Records;
+
+export class Vault {
+  readonly store: Store;
+  readonly #keyring: Keyring;
+  readonly #turns = new Map<string, Promise<unknown>>();
+  #isKeyChecked = false;
+
+  constructor(store: Store, keyring: Keyring) {
+    this.store = store;
+    this.#keyring = keyring;
+  }
+
+  async read<K extends Kind>(kind: K, id: string): Promise<Records[K] | undefined> {
+    return this.#open(kind, id, isId(id) ? await this.store.get(kind, id) : undefined);
+  }
+
+  async insert<K extends Kind>(kind: K, id: string, record: Records[K]): Promise<void> {
+    await this.checkKey();
+    await this.update(kind, id, () => record);
+  }
+
+  /**
+   * Stores what `change` makes of the record, where `undefined` is none, and gives that back. `change` runs again if
+   * another writer came first. To leave the record alone, it returns what it was given.
+   */
+  update<K extends Kind, Next extends Records[K] | undefined>(
+    kind: K,
+    id: string,
+    change: (current: Records[K] | undefined) => Next,
+  ): Promise<Next> {
+    return this.#inTurn(`${kind}/${id}`, async () => {
+      if (!isId(id)) return change(undefined);
+      for (;;) {
+        const text = await this.store.get(kind, id);
+        const current = this.#open(kind, id, text);
+        const next = change(current);
+        if (next === current) return next;
+        if (await this.store.swap(kind, id, text, next && this.#keyring.seal(`${kind}/${id}`, next)))
+          return next;
+      }
+    });
+  }
+
+  /** Writes a record again if an older key wrote it, so that the older key can be dropped. */
+  async reseal(kind: Kind, id: string): Promise<void> {
+    const text = await this.store.get(kind, id);
+    if (text === undefined || this.#keyring.authorOf(text) !== "older") return;
+    await this.update(kind, id, (current) => current && structuredClone(current));
+  }
+
+  /** A wrong key could still write new records, which the right one would then not open. */
+  readonly checkKey: () => Promise<void> = shared(async () => {
+    if (this.#isKeyChecked) return;
+    let stranger: string | undefined;
+    for (const id of await this.store.list("connections", "", KEY_CHECK_SAMPLE)) {
+      const author = this.#keyring.authorOf((await this.store.get("connections", id)) ?? "");
+      if (author === "unknown") stranger = id;
+      else if (author) return void (this.#isKeyChecked = true);
+    }
+    if (stranger) await this.read("connections", stranger);
+  });
+
+  #open<K extends Kind>(kind: K, id: string, text: string | undefined): Records[K] | undefined {
+    return text === undefined ? undefined : (this.#keyring.open(`${kind}/${id}`, text) as Records[K]);
+  }
+
+  /** One process's writers queue for a record, where they would otherwise make each other start over. */
+  #inTurn<T>(name: string, work: () => Promise<T>): Promise<T> {
+    const turn = (this.#turns.get(name) ?? Promise.resolve()).then(work, work);
+    this.#turns.set(name, turn);
+    return turn.finally(() => this.#turns.get(name) === turn && this.#turns.delete(name));
+  }
+}
+
+export function isId(id: unknown): id is string {
+  return typeof id === "string" && ID.test(id);
+}
