@@ -1,10 +1,12 @@
 import type { Identities } from "./identities.ts";
-import { type Call, Reply, type Router } from "./router.ts";
+import { type AppOptions, type Granted, OAuthApps, oauthError } from "./oauth-apps.ts";
+import type { FakeRequest, Router } from "./router.ts";
 
-/** Discovery and tokens, for a workspace host and for an account or unified one. */
+/** Discovery, sign-in and tokens, for a workspace host and for an account or unified one. */
 export class OAuthServer {
   tokenLifetimeSeconds = 3600;
   readonly #identities: Identities;
+  readonly #apps = new OAuthApps();
 
   constructor(router: Router, identities: Identities, origin: () => string) {
     this.#identities = identities;
@@ -17,30 +19,54 @@ export class OAuthServer {
           token_endpoint: `${issuer}/v1/token`,
         };
       });
-      router.on(`POST ${prefix}/v1/token`, (call) => this.#token(call));
+      router.on(`GET ${prefix}/v1/authorize`, ({ query }) => this.#apps.authorize(query));
+      router.on(`POST ${prefix}/v1/authorize`, ({ query, body }) =>
+        this.#apps.authorize(query, new URLSearchParams(body.toString())),
+      );
+      router.on(`POST ${prefix}/v1/token`, (call) => this.token(call));
     }
   }
 
-  #token({ headers, body }: Call): unknown {
+  /** Registers an app for users to sign in through. It is public, with single-use refresh tokens, by default. */
+  addApp(redirectUrl: string, options?: AppOptions): { clientId: string; clientSecret?: string } {
+    return this.#apps.add(redirectUrl, options);
+  }
+
+  /** Ends the user's access tokens and refresh tokens. */
+  revoke(user: string): void {
+    this.#apps.revoke(user);
+    this.#identities.revokeTokens(user);
+  }
+
+  /** The token endpoint, for a test that replaces its route to hold or spoil a request. It throws a refusal. */
+  token({ headers, body }: FakeRequest): Record<string, string | undefined> {
     const form = new URLSearchParams(body.toString());
-    if (form.get("grant_type") !== "client_credentials")
-      return oauthError(400, "unsupported_grant_type", "Unknown grant");
     // Databricks' own SDKs send both parts unescaped, so nothing is unescaped here.
     const basic = Buffer.from(headers.authorization?.replace(/^Basic /, "") ?? "", "base64").toString();
-    const [clientId = "", ...secret] = basic.split(":");
-    const principal = this.#identities.principals.get(clientId);
-    if (principal?.clientSecret !== secret.join(":"))
-      return oauthError(401, "invalid_client", "Client authentication failed");
-    if (!form.get("scope")) return oauthError(400, "invalid_scope", "A scope is required");
+    const [basicId = "", ...rest] = basic.split(":");
+    const secret = rest.join(":") || undefined;
+    const { user, scope, refreshToken } = ["authorization_code", "refresh_token"].includes(
+      form.get("grant_type") ?? "",
+    )
+      ? this.#apps.grant(form, basicId || (form.get("client_id") ?? ""), secret)
+      : this.#asPrincipal(form, basicId, secret);
     return {
-      access_token: this.#identities.issueToken(principal.name, this.tokenLifetimeSeconds),
+      access_token: this.#identities.issueToken(user, this.tokenLifetimeSeconds),
+      refresh_token: refreshToken,
       token_type: "Bearer",
-      scope: form.get("scope"),
+      scope,
       expires_in: String(this.tokenLifetimeSeconds),
     };
   }
-}
 
-function oauthError(status: number, error: string, description: string): Reply {
-  return new Reply(status, { error, error_description: description });
+  #asPrincipal(form: URLSearchParams, clientId: string, secret: string | undefined): Granted {
+    if (form.get("grant_type") !== "client_credentials")
+      throw oauthError(400, "unsupported_grant_type", "Unknown grant");
+    const principal = this.#identities.principals.get(clientId);
+    if (!principal || principal.clientSecret !== secret)
+      throw oauthError(401, "invalid_client", "Client authentication failed");
+    const scope = form.get("scope");
+    if (!scope) throw oauthError(400, "invalid_scope", "A scope is required");
+    return { clientId, user: principal.name, scope };
+  }
 }

@@ -1,0 +1,41 @@
+// A customer's way through the sign-in, with plain requests in place of a browser. It needs no vitest.
+
+/** A server's `fetch`. The default, for one that listens, is the global one. */
+type Fetch = (request: Request) => Promise<Response>;
+
+export interface SignInOptions {
+  fetch?: Fetch;
+  user?: string;
+  decision?: "allow" | "deny";
+}
+
+/** Presses our button and then the workspace's, and stops short of the callback. */
+export async function beginSignIn(connectUrl: string, options: SignInOptions = {}) {
+  const { fetch: send = fetch, user = "ada", decision = "allow" } = options;
+  const departure = await send(new Request(connectUrl, { method: "POST", redirect: "manual" }));
+  const authorizeUrl = await locationOf(departure);
+  const cookie = departure.headers.get("set-cookie")?.split(";")[0] ?? "";
+  const body = new URLSearchParams({ user, decision });
+  const callbackUrl = await locationOf(
+    await fetch(authorizeUrl, { method: "POST", body, redirect: "manual" }),
+  );
+  return {
+    departure,
+    authorizeUrl,
+    callbackUrl,
+    cookie,
+    finish: (url: string | URL = callbackUrl, headers: Record<string, string> = { cookie }) =>
+      send(new Request(url, { headers, redirect: "manual" })),
+  };
+}
+
+/** The whole way. It gives the callback's answer. */
+export async function signIn(connectUrl: string, options?: SignInOptions): Promise<Response> {
+  return (await beginSignIn(connectUrl, options)).finish();
+}
+
+async function locationOf(response: Response): Promise<URL> {
+  const [location, text] = [response.headers.get("location"), await response.text()];
+  if (!location) throw new Error(`Expected a redirect, and got ${response.status}: ${text}`);
+  return new URL(location);
+}
