@@ -8,7 +8,7 @@ import {
   directoryStore,
 } from "dbx-tools-config/connections";
 import { createDatabricksMcp, type DatabricksMcpOptions, type McpLogEntry } from "dbx-tools-config/mcp";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import type { FakeWorkspace } from "../fake-workspace/index.ts";
 import type { AppOptions } from "../fake-workspace/oauth-apps.ts";
 import { rpc, type ToolResult } from "./mcp.ts";
@@ -94,4 +94,10 @@ export function startConnections(
       return { status, headers, body: (status === 204 ? undefined : await response.json()) as any };
     },
   };
+}
+
+/** Moves `Date` on for the rest of the current test. Timers stay real. */
+export function skipAhead(milliseconds: number): void {
+  vi.setSystemTime(Date.now() + milliseconds);
+  onTestFinished(() => void vi.useRealTimers());
 }
