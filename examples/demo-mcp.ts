@@ -1,20 +1,46 @@
 // `npm run demo:mcp`: the MCP server, mounted in node:http, in front of a fake workspace. It runs until interrupted.
+import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { toNodeHandler } from "@modelcontextprotocol/node";
+import { createConnections, directoryStore } from "dbx-tools-config/connections";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
 
 const workspace = await FakeWorkspace.start({ record: false });
-const mcp = createDatabricksMcp({ allowWrites: true, allowedHosts: [workspace.url] });
-const handle = toNodeHandler(mcp);
-const server = createServer((request, response) => void handle(request, response));
+const allowedHosts = [workspace.url];
+const server = createServer();
 await once(server.listen(Number(process.env.PORT ?? 0), "127.0.0.1"), "listening");
+const publicUrl = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+
+const folder = mkdtempSync(join(tmpdir(), "dbx-demo-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => process.exit());
+
+const secretKey = randomBytes(32).toString("hex");
+const adminToken = randomBytes(32).toString("hex");
+const connections = createConnections({ store: directoryStore(folder), secretKey, publicUrl, allowedHosts });
+const handle = toNodeHandler(
+  createDatabricksMcp({ allowWrites: true, allowedHosts, connections, adminToken }),
+);
+server.on("request", (request, response) => void handle(request, response));
+
+const app = workspace.oauth.addApp(`${publicUrl}/oauth/callback`, { confidential: true });
+const principal = workspace.identities.addServicePrincipal("demo-principal");
+const { id, connectUrl } = await connections.create({
+  host: workspace.url,
+  grant: "authorization_code",
+  ...app,
+});
+const link = await connections.createLink(id);
 
 const databricks = {
   type: "http",
-  url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/mcp`,
+  url: `${publicUrl}/mcp`,
   headers: {
     "X-Databricks-Host": workspace.url,
     Authorization: `Bearer ${workspace.identities.issueToken("demo-user")}`,
@@ -24,4 +50,19 @@ console.log(`Paste this into Cursor's mcp.json. For VS Code, rename "mcpServers"
 
 ${JSON.stringify({ mcpServers: { databricks } }, undefined, 2)}
 
-The workspace is a fake, so writes are allowed. Each call is logged below. Ctrl-C stops.`);
+Or sign in as a customer would. The read-only link then needs no headers.
+
+  Open in a browser:  ${connectUrl}
+  Give to an agent:   ${link.url}
+
+For the commands in docs/connections.md, paste this into another shell:
+
+  SERVER=${publicUrl}
+  DBX_TOOLS_ADMIN_TOKEN=${adminToken}
+  WORKSPACE=${workspace.url}
+  APP_ID=${app.clientId}
+  APP_SECRET=${app.clientSecret}
+  PRINCIPAL_ID=${principal.clientId}
+  PRINCIPAL_SECRET=${principal.clientSecret}
+
+The workspace is a fake, so writes are allowed. Each call is logged below. Ctrl-C stops, and deletes the store.`);
