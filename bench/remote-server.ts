@@ -10,9 +10,9 @@ import { Pool } from "undici";
 export type Identity = Record<string, string>;
 
 export interface RemoteServer {
-  rpc(method: string, params: object, identity?: Identity): Promise<any>;
+  rpc(method: string, params: object, identity?: Identity, path?: string): Promise<any>;
   /** The result of a tool call that must succeed. */
-  call(name: string, args: object, identity: Identity): Promise<any>;
+  call(name: string, args: object, identity: Identity, path?: string): Promise<any>;
   /** In megabytes: `heap` and `resident` after a full collection, and the most that was ever resident. */
   memory(): Promise<{ heap: number; resident: number; peak: number }>;
 }
@@ -25,12 +25,13 @@ export async function withRemoteServer<T>(
   [program, ...args]: [string, ...string[]],
   ca: string,
   work: (server: RemoteServer) => Promise<T>,
+  env: Record<string, string> = {},
 ): Promise<T> {
   const home = mkdtempSync(join(tmpdir(), "dbx-bench-"));
   writeFileSync(join(home, "ca.pem"), ca);
   const child = fork(new URL(program, import.meta.url), args, {
     execArgv: ["--expose-gc", "--import", PROBE],
-    env: { HOME: home, NODE_EXTRA_CA_CERTS: join(home, "ca.pem") },
+    env: { ...env, HOME: home, NODE_EXTRA_CA_CERTS: join(home, "ca.pem") },
     stdio: ["ignore", "ignore", "pipe", "ipc"],
   });
   const exited = new AbortController();
@@ -39,10 +40,10 @@ export async function withRemoteServer<T>(
   try {
     const greeting = String(await once(child.stderr!, "data", { signal }));
     const pool = new Pool(/Listening on (\S+)\/mcp/.exec(greeting)?.[1] ?? assert.fail(greeting));
-    const rpc: RemoteServer["rpc"] = async (method, params, identity) => {
+    const rpc: RemoteServer["rpc"] = async (method, params, identity, path = "/mcp") => {
       const { body } = await pool.request({
         method: "POST",
-        path: "/mcp",
+        path,
         headers: { ...HEADERS, ...identity },
         body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params }),
       });
@@ -50,8 +51,8 @@ export async function withRemoteServer<T>(
       // JSON, or an event stream that holds it.
       return JSON.parse(text.slice(text.indexOf("{"))).result ?? assert.fail(text);
     };
-    const call: RemoteServer["call"] = async (name, given, identity) => {
-      const result = await rpc("tools/call", { name, arguments: given }, identity);
+    const call: RemoteServer["call"] = async (name, given, identity, path) => {
+      const result = await rpc("tools/call", { name, arguments: given }, identity, path);
       return result.structuredContent ?? assert.fail(result.content[0].text);
     };
     const memory: RemoteServer["memory"] = async () => {
