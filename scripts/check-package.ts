@@ -38,13 +38,19 @@ async function installAndRun(label: string, source: string, nodes: string[]): Pr
   await writeFile(join(project, "package.json"), "{}");
   await run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
 
-  const job = { entries, host: workspace.url, token: workspace.identities.issueToken(label) };
+  const token = workspace.identities.issueToken(label);
+  const job = {
+    entries,
+    host: workspace.url,
+    token,
+    principal: workspace.identities.addServicePrincipal(label),
+  };
   for (const node of nodes) {
     const { userName, version } = JSON.parse(await run(project, node, "main.mjs", JSON.stringify(job)));
     assert.equal(userName, label);
     console.log(`${label}, Node ${version}: loaded ${entries.length} entries both ways, and signed in`);
   }
-  await runCommand(label, project, job.token);
+  await runCommand(label, project, token);
 }
 
 /** The installed bin, through its own first line, with nothing added to the install. */

@@ -1,11 +1,14 @@
 // Copied into a project that has installed the package, and run there by check-package.ts.
 import assert from "node:assert/strict";
+import { randomUUID } from "node:crypto";
 import { createRequire } from "node:module";
 import { WorkspaceClient } from "@databricks/sdk-experimental";
 import { createConfig } from "dbx-tools-config";
+import { createConnections, directoryStore } from "dbx-tools-config/connections";
+import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { createClientPool, RateLimitError } from "dbx-tools-config/pool";
 
-const { entries, host, token } = JSON.parse(process.argv[2]);
+const { entries, host, token, principal } = JSON.parse(process.argv[2]);
 const require = createRequire(import.meta.url);
 
 for (const entry of entries) {
@@ -25,5 +28,28 @@ const { userName } = await new WorkspaceClient(config).currentUser.me();
 const pool = createClientPool({ allowedHosts: [host], rateLimit: { requests: 1, perSeconds: 3600 } });
 assert.equal((await pool.workspace({ env }).currentUser.me()).userName, userName);
 await assert.rejects(pool.workspace({ env }).currentUser.me(), RateLimitError);
+
+// Two entry points that must share one copy of the connections' code. These are never closed either.
+const connections = createConnections({
+  store: directoryStore(`store-${randomUUID()}`),
+  secretKey: randomUUID(),
+  publicUrl: "http://localhost",
+  allowedHosts: [host],
+});
+const { id } = await connections.create({ host, grant: "client_credentials", ...principal });
+const mcp = createDatabricksMcp({ connections, log: () => undefined });
+const answer = await mcp.fetch(
+  new Request((await connections.createLink(id)).url, {
+    method: "POST",
+    headers: { "content-type": "application/json", accept: "application/json, text/event-stream" },
+    body: JSON.stringify({
+      jsonrpc: "2.0",
+      id: 1,
+      method: "tools/call",
+      params: { name: "get_current_user" },
+    }),
+  }),
+);
+assert.equal((await answer.json()).result.structuredContent.userName, userName);
 
 console.log(JSON.stringify({ userName, version: process.version }));
