@@ -62,14 +62,15 @@ class ConnectionSignIn implements SignIn {
     if (!isRefused && Date.now() < renewAt) return connection;
 
     const renewing = this.#services.renewals.renew(connection);
-    if (isRefused || Date.now() + EARLY_RENEWAL_WAIT_MS > expiresAt) {
-      return renewing.catch((error: unknown) =>
-        isRefused ? Promise.reject(error) : orStillValid(connection, error),
-      );
+    if (isRefused) {
+      const renewed = await renewing;
+      // Databricks may give the same token again, which must not be renewed on every later call.
+      if (this.#refusedToken === accessToken) this.#refusedToken = undefined;
+      return renewed;
     }
-    return awaitSignIn(renewing, { timeoutMs: EARLY_RENEWAL_WAIT_MS }).catch((error: unknown) =>
-      orStillValid(connection, error),
-    );
+    const outlastsWait = Date.now() + EARLY_RENEWAL_WAIT_MS <= expiresAt;
+    const waiting = outlastsWait ? awaitSignIn(renewing, { timeoutMs: EARLY_RENEWAL_WAIT_MS }) : renewing;
+    return waiting.catch((error: unknown) => orStillValid(connection, error));
   }
 }
 

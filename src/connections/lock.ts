@@ -1,6 +1,7 @@
 // One holder at a time, across every process that shares a store.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { shared } from "../pool/waiting.ts";
 import type { Store } from "./stores/store.ts";
 
 const HEARTBEAT_MS = 1000;
@@ -24,9 +25,9 @@ export async function withLock<T>(
 
   await acquire(store, id, nextBeat(), signal);
   let beating: Promise<unknown> = Promise.resolve();
-  const heart = setInterval(() => {
-    beating = replaceOwn(nextBeat()).catch(() => undefined);
-  }, HEARTBEAT_MS);
+  // One at a time, or a slow beat could land during the release and undo it.
+  const beat = shared(() => replaceOwn(nextBeat()).catch(() => undefined));
+  const heart = setInterval(() => (beating = beat()), HEARTBEAT_MS);
   try {
     return await work();
   } finally {

@@ -70,7 +70,8 @@ export class Registry {
   }
 
   async delete(id: string): Promise<void> {
-    await this.#read(id);
+    // With its links, so that a damaged one fails the deletion before anything has changed.
+    await this.get(id);
     // Its links are dead from here on, even if the rest is cut short.
     await this.#services.vault.update("connections", id, () => undefined);
     await this.#services.links.removeAll(id);

@@ -1,4 +1,5 @@
 // Keeps a connection signed in. A refresh token may work once only, so one request is made, and its answer is never dropped.
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RateLimitError } from "../pool/errors.ts";
 import { InFlight } from "../pool/waiting.ts";
@@ -9,6 +10,7 @@ import type { ConnectionRecord, SessionRecord } from "./records.ts";
 import type { Vault } from "./vault.ts";
 
 const SAVE_PATIENCE_MS = 5 * 60_000;
+const SAVE_PATIENCE_WHEN_CLOSING_MS = 5000;
 const SAVE_PAUSE_MS = 250;
 
 export type Active = ConnectionRecord & { readonly session: SessionRecord };
@@ -33,6 +35,7 @@ export class Renewals {
   constructor(vault: Vault, grants: Grants) {
     this.#vault = vault;
     this.#grants = grants;
+    setMaxListeners(0, this.#closing.signal);
   }
 
   /** The connection with a newer session than `stale` has, whichever process gets it. */
@@ -66,7 +69,9 @@ export class Renewals {
     });
     // The session is kept even when refused. If a rival had outlived its lock and spent the token, it still saves its own.
     const change = session ? ({ status: "active", session } as const) : ({ status: "needs_reauth" } as const);
-    return asActive(await this.#save(connection, change));
+    const saved = asActive(await this.#save(connection, change));
+    // Refused, yet still active on the same session: it has a new client secret to try.
+    return !session && isSameSession(saved, connection) ? this.#renewAlone(saved) : saved;
   }
 
   async #request(connection: Active): Promise<SessionRecord | undefined> {
@@ -79,14 +84,19 @@ export class Renewals {
 
   /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down. */
   async #save(before: Active, change: Partial<ConnectionRecord>): Promise<ConnectionRecord | undefined> {
-    const deadline = performance.now() + SAVE_PATIENCE_MS;
+    const startedAt = performance.now();
+    // A refusal of the old client secret says nothing of one that was given meanwhile.
+    const applies = (current: ConnectionRecord): boolean =>
+      isSameSession(current, before) &&
+      (change.session !== undefined || current.clientSecret === before.clientSecret);
     for (;;) {
       try {
         return await this.#vault.update("connections", before.id, (current) =>
-          current && isSameSession(current, before) ? { ...current, ...change } : current,
+          current && applies(current) ? { ...current, ...change } : current,
         );
       } catch (error) {
-        if (this.#closing.signal.aborted || performance.now() > deadline) throw error;
+        const patienceMs = this.#closing.signal.aborted ? SAVE_PATIENCE_WHEN_CLOSING_MS : SAVE_PATIENCE_MS;
+        if (performance.now() - startedAt > patienceMs) throw error;
         await sleep(SAVE_PAUSE_MS);
       }
     }
