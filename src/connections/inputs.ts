@@ -83,13 +83,15 @@ export function readLinkInput(input: unknown): z.output<typeof LinkSchema> {
 }
 
 function check<Output>(schema: z.ZodType<Output>, input: unknown): Output {
-  const { data, error } = schema.safeParse(input);
+  const { data, error } = schema.safeParse(input, { reportInput: true });
   if (!error) return data;
   const problems = error.issues.slice(0, 5).map((issue) => {
     if (issue.code === "unrecognized_keys")
       return `unknown field ${issue.keys.slice(0, 5).map(printableKey).join(", ")}`;
     const path = issue.path.join(".") || "the input";
-    return issue.message.endsWith("received undefined") ? `${path} is required` : `${path}: ${issue.message}`;
+    if (issue.input === undefined) return `${path} is required`;
+    if (issue.code === "too_small" && issue.origin !== "number") return `${path} may not be empty`;
+    return `${path}: ${issue.message}`;
   });
   throw invalid(problems.join("; "));
 }

@@ -1,6 +1,7 @@
 // Who may reach the server by which name. Otherwise a web page could reach a local one through DNS rebinding.
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
+const ROUTE = /^\/(?:mcp|healthz|admin|connect|oauth)(?:\/|$)/;
 
 export function isForUs(request: Request, route: string, publicUrl: URL | undefined): boolean {
   const host = request.headers.get("host") ?? new URL(request.url).host;
@@ -26,5 +27,7 @@ export function routeOf({ pathname }: URL, publicUrl: URL | undefined): string {
   const path = pathname.replace(/(?<=.)\/$/, "");
   // The public address may be the endpoint itself.
   if (path === base) return base.endsWith("/mcp") ? "/mcp" : "/";
-  return base && path.startsWith(`${base}/`) ? path.slice(base.length) : path;
+  // With /mcp as that path, /mcp/{token} has lost it already.
+  const rest = base && path.startsWith(base) ? path.slice(base.length) : "";
+  return ROUTE.test(rest) ? rest : path;
 }

@@ -59,7 +59,8 @@ export async function serveAdmin(
   if (!Object.hasOwn(actions, request.method))
     return jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
 
-  const read = await readRequestBody(request, MAX_BODY_BYTES);
+  const read = await readRequestBody(request, MAX_BODY_BYTES).catch(() => undefined);
+  if (!read) return jsonError(400, "INVALID_REQUEST", "The body broke off.");
   if (read.tooLarge)
     return jsonError(413, "INVALID_REQUEST", `The body is over ${MAX_BODY_BYTES >> 10} KiB.`);
   const body = readBody(read.text);
