@@ -1,4 +1,5 @@
 // Connections are switched on by two secrets in the environment, where no process list shows them.
+import { accessSync, constants, mkdirSync } from "node:fs";
 import type { Redis } from "ioredis";
 import { type ConnectionsOptions, createConnections } from "../connections/connections.ts";
 import { directoryStore } from "../connections/stores/directory.ts";
@@ -21,6 +22,18 @@ export function openConnections(
       console.error("Connections are off: they need both DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN.");
     return {};
   }
-  const store = redis ? redisStore(redis) : directoryStore(dataDir ?? ".dbx-tools-config");
+  const store = redis ? redisStore(redis) : directoryStore(usable(dataDir ?? ".dbx-tools-config"));
   return { connections: createConnections({ ...options, store, secretKey }), adminToken };
+}
+
+/** So that a missing or read-only volume fails the deployment, and not the first customer. */
+function usable(directory: string): string {
+  try {
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    accessSync(directory, constants.R_OK | constants.W_OK);
+    return directory;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Error(`Cannot store connections in --data-dir ${directory}: ${code}.`, { cause: error });
+  }
 }
