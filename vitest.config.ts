@@ -3,7 +3,9 @@ import { defineConfig } from "vitest/config";
 
 const source = fileURLToPath(new URL("src", import.meta.url));
 
-// `--mode redis` runs the tests that need redis-server, and only those.
+// These folders of test/ need another program. Each runs alone, with its name as `--mode`.
+const APART = ["redis", "browser"];
+
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
@@ -12,8 +14,8 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    include: [mode === "redis" ? "test/redis/*.test.ts" : "test/**/*.test.ts"],
-    exclude: mode === "redis" ? [] : ["test/redis/**"],
+    include: [APART.includes(mode) ? `test/${mode}/*.test.ts` : "test/**/*.test.ts"],
+    exclude: APART.filter((name) => name !== mode).map((name) => `test/${name}/**`),
     setupFiles: ["test/setup.ts"],
     testTimeout: 30_000,
     hookTimeout: 30_000,

@@ -13,12 +13,13 @@ main { width: 100%; max-width: 28rem; padding: 1.75rem 1.5rem; background: var(-
 h1 { margin: 0; font-size: 1.4rem; line-height: 1.25 }
 p { margin: .75rem 0 0; color: var(--soft) }
 strong { color: var(--text) }
-dl, blockquote { margin: 1.25rem 0 0; padding: 1rem; background: var(--page); border-radius: .5rem }
+dl { margin: 1.25rem 0 0; padding: 1rem; background: var(--page); border-radius: .5rem }
 dt { color: var(--soft); font-size: .875rem }
 dd { margin: 0 }
 dd + dt { margin-top: .75rem }
 ul { margin: 0; padding-left: 1.25rem }
-code { font-size: .8rem; color: var(--soft) }
+li + li { margin-top: .25rem }
+code { display: block; font-size: .8rem; color: var(--soft) }
 button { width: 100%; margin-top: 1.25rem; padding: .8rem 1rem; border: 0; border-radius: .5rem; background: var(--accent); color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer }
 button:focus-visible { outline: 3px solid var(--text); outline-offset: 2px }
 `;

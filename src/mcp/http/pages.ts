@@ -33,11 +33,16 @@ export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: UR
     </dl>
     <form method="post"><button type="submit">Continue to Databricks</button></form>
     <p>You sign in at Databricks. This service never sees your password.</p>`;
-  return page(200, "plain", "Connect your Databricks workspace", body);
+  return page(200, "plain", "Connect to Databricks", body);
 }
 
 export function endingPage({ status, connection, detail }: Ending): Response {
-  const quote = detail ? html`<blockquote>${detail.slice(0, LONGEST_DETAIL)}</blockquote>` : "";
+  const quote = detail
+    ? html`<dl>
+        <dt>Details</dt>
+        <dd>${detail.slice(0, LONGEST_DETAIL)}</dd>
+      </dl>`
+    : "";
   switch (status) {
     case "connected": {
       const host = connection ? new URL(connection.host).host : "";
@@ -62,10 +67,13 @@ export function endingPage({ status, connection, detail }: Ending): Response {
     }
     case "expired": {
       const advice = html`<p>
-          It is too old, was already used, or was begun in another browser. Nothing has changed.
-        </p>
-        <p>Open your link again in one browser, or ask whoever sent it for a new one.</p>`;
-      return page(connection ? 410 : 404, "bad", "This link has expired", advice);
+        Open the link that you were sent again, and finish in one browser. If you come back here, ask for a
+        new one.
+      </p>`;
+      if (connection) return page(410, "bad", "This link has expired", advice);
+      // This is also what a customer sees who reloads the page of their success.
+      const reassurance = html`<p>If you have already connected, there is nothing more to do.</p>`;
+      return page(404, "plain", "This link is used or expired", html`${advice}${reassurance}`);
     }
   }
 }
