@@ -27,7 +27,7 @@ export async function withLock<T>(
   let beating: Promise<unknown> = Promise.resolve();
   // One at a time, or a slow beat could land during the release and undo it.
   const beat = shared(() => replaceOwn(nextBeat()).catch(() => undefined));
-  const heart = setInterval(() => (beating = beat()), HEARTBEAT_MS);
+  const heart = setInterval(() => void (beating = beat()), HEARTBEAT_MS);
   try {
     return await work();
   } finally {
