@@ -1,0 +1,16 @@
+// What every store must do. `npm test` runs it on a directory, and `npm run test:redis` on Redis.
+import { describe } from "vitest";
+import { testOldStores } from "./old-stores.ts";
+import type { NewPlace } from "./place.ts";
+import { testProcesses } from "./processes.ts";
+import { testRecords } from "./records.ts";
+import { testRenewal } from "./renewal.ts";
+import { testSealing } from "./sealing.ts";
+
+export function testStore(newPlace: NewPlace): void {
+  describe("connections and links", () => testRecords(newPlace));
+  describe("what is stored", () => testSealing(newPlace));
+  describe("staying signed in", () => testRenewal(newPlace));
+  describe("several processes", () => testProcesses(newPlace));
+  describe("stores of earlier releases", () => testOldStores(newPlace));
+}
