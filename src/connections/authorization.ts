@@ -116,13 +116,15 @@ export class Authorization {
       const detail = redact([error, query.get("error_description")].filter(Boolean).join(": "), [state]);
       return { status: error === "access_denied" ? "declined" : "failed", connection, detail };
     }
+    const clientSecret = connection.invitation?.clientSecret ?? connection.clientSecret;
     const session = await this.#grants
-      .exchangeCode(connection, attempt, code, this.#redirectUri)
+      .exchangeCode({ ...connection, clientSecret }, attempt, code, this.#redirectUri)
       .catch(signInFailed);
     if (session instanceof Error) return { status: "failed", connection, detail: session.message };
     const isStored = await this.#whileInvited(connection, () => ({
       status: "active",
       session,
+      clientSecret,
       invitation: undefined,
     }));
     return isStored ? { status: "connected", connection } : { status: "expired" };

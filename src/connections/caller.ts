@@ -59,16 +59,18 @@ class ConnectionSignIn implements SignIn {
   async #usable(connection: Active): Promise<Active> {
     const { accessToken, renewAt, expiresAt } = connection.session;
     const isRefused = accessToken === this.#refusedToken;
-    if (!isRefused && Date.now() < renewAt) return connection;
+    const { renewals } = this.#services;
+    const outlastsWait = Date.now() + EARLY_RENEWAL_WAIT_MS <= expiresAt;
+    const canWait = Date.now() < renewAt || (outlastsWait && renewals.isResting(connection.id));
+    if (canWait && !isRefused) return connection;
 
-    const renewing = this.#services.renewals.renew(connection);
+    const renewing = renewals.renew(connection);
     if (isRefused) {
       const renewed = await renewing;
       // Databricks may give the same token again, which must not be renewed on every later call.
       if (this.#refusedToken === accessToken) this.#refusedToken = undefined;
       return renewed;
     }
-    const outlastsWait = Date.now() + EARLY_RENEWAL_WAIT_MS <= expiresAt;
     const waiting = outlastsWait ? awaitSignIn(renewing, { timeoutMs: EARLY_RENEWAL_WAIT_MS }) : renewing;
     return waiting.catch((error: unknown) => orStillValid(connection, error));
   }

@@ -73,7 +73,7 @@ export class Links {
 
   async #remove(connectionId: string, ids: readonly string[]): Promise<void> {
     if (ids.length === 0) return;
-    for (const id of ids) await this.#vault.update("links", id, () => undefined);
+    for (const id of ids) await this.#vault.remove("links", id);
     const gone = new Set(ids);
     await this.#vault.update("link-lists", connectionId, (all = []) => {
       const left = all.filter((id) => !gone.has(id));

@@ -35,6 +35,8 @@ export interface SessionRecord {
 export interface InvitationRecord {
   readonly tokenHash: string;
   readonly expiresAt: number;
+  /** The app's secret for this sign-in. It replaces the connection's only once it has worked. */
+  readonly clientSecret?: string | undefined;
   readonly attempts: readonly AttemptRecord[];
 }
 

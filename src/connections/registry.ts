@@ -57,21 +57,21 @@ export class Registry {
 
   /** A sign-in that works goes on working until the new one has succeeded. */
   async reconnect(id: string, input: unknown): Promise<ConnectionState> {
-    const clientSecret = readNewSecret(input);
-    const secret = clientSecret === undefined ? {} : { clientSecret };
-    const { change, ...shown } = await this.#beginSignIn(id, { ...(await this.#read(id)), ...secret });
+    const newSecret = readNewSecret(input);
+    const before = await this.#read(id);
+    const clientSecret = newSecret ?? before.invitation?.clientSecret ?? before.clientSecret;
+    const { change, ...shown } = await this.#beginSignIn(id, { ...before, clientSecret });
     const connection = await this.#services.vault.update(
       "connections",
       id,
-      (current) => current && { ...current, ...secret, ...change },
+      (current) => current && { ...current, ...change },
     );
     if (!connection) throw notFound("connection");
     return { id, status: connection.status, ...shown };
   }
 
   async delete(id: string): Promise<void> {
-    // With its links, so that a damaged one fails the deletion before anything has changed.
-    await this.get(id);
+    await this.#read(id);
     // Its links are dead from here on, even if the rest is cut short.
     await this.#services.vault.update("connections", id, () => undefined);
     await this.#services.links.removeAll(id);
@@ -88,13 +88,14 @@ export class Registry {
     settings: ConnectionSettings,
   ): Promise<{ change: Partial<ConnectionRecord>; connectUrl?: string }> {
     const { authorization, grants } = this.#services;
+    const { clientSecret } = settings;
     if (settings.grant === "authorization_code") {
       const { invitation, connectUrl } = authorization.invite(id);
-      return { change: { invitation }, connectUrl };
+      return { change: { invitation: { ...invitation, clientSecret } }, connectUrl };
     }
     const session = await grants
       .asPrincipal(settings)
       .catch((error: unknown) => Promise.reject(signInFailed(error)));
-    return { change: { status: "active", session } };
+    return { change: { status: "active", session, clientSecret } };
   }
 }

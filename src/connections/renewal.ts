@@ -12,6 +12,7 @@ import type { Vault } from "./vault.ts";
 const SAVE_PATIENCE_MS = 5 * 60_000;
 const SAVE_PATIENCE_WHEN_CLOSING_MS = 5000;
 const SAVE_PAUSE_MS = 250;
+const REST_MS = 5000;
 
 export type Active = ConnectionRecord & { readonly session: SessionRecord };
 
@@ -29,6 +30,7 @@ export class Renewals {
   readonly #vault: Vault;
   readonly #grants: Grants;
   readonly #running = new Map<string, Promise<Active>>();
+  readonly #resting = new Set<string>();
   readonly #inFlight = new InFlight();
   readonly #closing = new AbortController();
 
@@ -54,6 +56,11 @@ export class Renewals {
     return running;
   }
 
+  /** Whether a renewal has just failed. A call that can do without one should not try again yet. */
+  isResting(id: string): boolean {
+    return this.#resting.has(id);
+  }
+
   /** Waits for the requests that are out, since their answers must be stored. */
   close(): Promise<void> {
     this.#closing.abort();
@@ -65,13 +72,13 @@ export class Renewals {
     if (!isSameSession(connection, stale)) return connection;
     const session = await this.#request(connection).catch((error: unknown) => {
       if (isRefusal(error)) return undefined;
+      this.#resting.add(connection.id);
+      setTimeout(() => this.#resting.delete(connection.id), REST_MS).unref();
       throw error instanceof RateLimitError ? error : signInFailed(error);
     });
     // The session is kept even when refused. If a rival had outlived its lock and spent the token, it still saves its own.
     const change = session ? ({ status: "active", session } as const) : ({ status: "needs_reauth" } as const);
-    const saved = asActive(await this.#save(connection, change));
-    // Refused, yet still active on the same session: it has a new client secret to try.
-    return !session && isSameSession(saved, connection) ? this.#renewAlone(saved) : saved;
+    return asActive(await this.#save(connection, change));
   }
 
   async #request(connection: Active): Promise<SessionRecord | undefined> {
@@ -85,14 +92,10 @@ export class Renewals {
   /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down. */
   async #save(before: Active, change: Partial<ConnectionRecord>): Promise<ConnectionRecord | undefined> {
     const startedAt = performance.now();
-    // A refusal of the old client secret says nothing of one that was given meanwhile.
-    const applies = (current: ConnectionRecord): boolean =>
-      isSameSession(current, before) &&
-      (change.session !== undefined || current.clientSecret === before.clientSecret);
     for (;;) {
       try {
         return await this.#vault.update("connections", before.id, (current) =>
-          current && applies(current) ? { ...current, ...change } : current,
+          current && isSameSession(current, before) ? { ...current, ...change } : current,
         );
       } catch (error) {
         const patienceMs = this.#closing.signal.aborted ? SAVE_PATIENCE_WHEN_CLOSING_MS : SAVE_PATIENCE_MS;

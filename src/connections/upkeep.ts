@@ -52,9 +52,11 @@ export class Upkeep {
     for (const kind of ["connections", "link-lists", "links"] as const) {
       await attempt(this.#forEach(kind, (id) => attempt(this.#services.vault.reseal(kind, id))));
     }
-    // The next round tries again. Only the store's faults need someone to act.
-    const fault = failures.find((error) => error instanceof ConnectionError && error.code === "STORE_FAILED");
-    if (fault && !this.#isStopped) process.emitWarning((fault as Error).message, "ConnectionStoreWarning");
+    // A refused grant shows in its connection's status. Nothing else would show these.
+    const faults = failures.filter((error) => !(error instanceof ConnectionError) || error.status >= 500);
+    if (faults.length === 0 || this.#isStopped) return;
+    const message = `${(faults[0] as Error).message} The hourly round met ${faults.length} such faults, and will try again.`;
+    process.emitWarning(message, "ConnectionStoreWarning");
   }
 
   async #forEach(kind: string, visit: (id: string) => Promise<unknown>): Promise<void> {

@@ -36,7 +36,7 @@ export function testRenewal(newPlace: NewPlace): void {
     const id = await connectUser();
     workspace.router.on(`POST ${TOKEN_PATH}`, () => answer);
     travel(HOUR_MS - 30_000);
-    expect(await nameOf(id)).toBe("ada");
+    expect([await nameOf(id), await nameOf(id)]).toEqual(["ada", "ada"]);
     travel(60_000);
     await expect(nameOf(id)).rejects.toThrow(/Signing in to Databricks failed|Slow down/);
     expect(await statusOf(id)).toBe("active");
@@ -111,18 +111,18 @@ export function testRenewal(newPlace: NewPlace): void {
     expect([await call, await nameOf(id)]).toEqual(["grace", "grace"]);
   });
 
-  test("a refusal of an app's old secret does not mark a connection that has a new one", async () => {
-    const { connections, mcp, invite, holdTokenRequest, nameOf } = await setUp(newPlace);
+  test("an app's new secret takes effect only once a sign-in has worked with it", async () => {
+    const { connections, mcp, invite, nameOf } = await setUp(newPlace);
     const { id, connectUrl, clientSecret } = await invite({}, { confidential: true });
     await signIn(connectUrl, { fetch: mcp.fetch });
-    await connections.reconnect(id, { clientSecret: "outdated" });
+    await connections.reconnect(id, { clientSecret: "mistyped" });
     travel(HOUR_MS);
-    const { arrived, release } = holdTokenRequest();
-    const call = nameOf(id);
-    await arrived;
-    await connections.reconnect(id, { clientSecret });
-    release();
-    expect(await call).toBe("ada");
+    expect(await nameOf(id)).toBe("ada");
+
+    const corrected = await connections.reconnect(id, { clientSecret });
+    await signIn(corrected.connectUrl!, { fetch: mcp.fetch, user: "grace" });
+    travel(HOUR_MS);
+    expect(await nameOf(id)).toBe("grace");
   });
 
   test("a 401 renews once, however many calls get it", async () => {

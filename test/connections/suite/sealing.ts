@@ -81,13 +81,13 @@ export function testSealing(newPlace: NewPlace): void {
     expect(await nameOf(sound)).toBe("robot");
   });
 
-  test("a damaged link fails its connection's deletion before anything is deleted", async () => {
+  test("a damaged link does not keep its connection from being deleted", async () => {
     const { connections, place, connectRobot } = await setUp(newPlace);
     const id = await connectRobot();
+    await connections.createLink(id);
     await place.put(`links/${(await connections.createLink(id)).id}`, "{");
-    const before = await place.dump();
-    await expect(connections.delete(id)).rejects.toMatchObject(storeFailed(/links\/link_\w+ is damaged/));
-    expect(await place.dump()).toEqual(before);
+    await connections.delete(id);
+    expect(await place.dump()).toEqual({});
   });
 
   test("a wrong key says so, and neither it nor its round changes anything", async () => {
