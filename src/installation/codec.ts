@@ -1,0 +1,117 @@
+// Between a typed value and a file's bytes.
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import type { FileType, VersionKey } from "./define-file.ts";
+import { InstallationError } from "./error.ts";
+import { Fault, type FieldPath, MAX_FILE_BYTES, nameOf, tooLong } from "./fault.ts";
+import { formatOf } from "./formats/index.ts";
+import { decodeText } from "./formats/text.ts";
+import { typeBySchema } from "./schema/typing.ts";
+import { checkLimits, firstDifference, toWritable } from "./values.ts";
+import { upgrade, withVersion } from "./versions.ts";
+
+export interface Decoded {
+  readonly value: unknown;
+  readonly versionKey: VersionKey | undefined;
+}
+
+export function decode(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
+  return read(path, type, bytes).catch((error: unknown) => rethrow(error, "load", path));
+}
+
+export function encode(
+  path: string,
+  type: FileType,
+  value: unknown,
+  versionKey: VersionKey | undefined,
+): Promise<Uint8Array> {
+  return write(path, type, value, versionKey).catch((error: unknown) => rethrow(error, "save", path));
+}
+
+/** What a missing file stands for, if the schema has a default for all that it needs. */
+export async function defaultsOf(path: string, { schema }: FileType): Promise<unknown> {
+  for (const nothing of [undefined, {}, []]) {
+    const { data, success } = await z.safeParseAsync(schema, nothing);
+    if (success) return data;
+  }
+  throw new InstallationError(
+    "NOT_FOUND",
+    path,
+    `${path} does not exist, and its schema has a field without a default.`,
+  );
+}
+
+export function rethrow(error: unknown, action: "load" | "save", path: string): never {
+  if (!(error instanceof Fault)) throw error;
+  const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
+  const message = `Cannot ${action} ${path}: ${error.field ? `${nameOf(error.field)}: ` : ""}${error.message}.`;
+  throw new InstallationError(code, path, message, "cause" in error ? { cause: error.cause } : undefined);
+}
+
+async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
+  if (bytes.length > MAX_FILE_BYTES) throw tooLong();
+  const text = decodeText(bytes);
+  if (text.trim() === "") throw new Fault("it is empty");
+  const { content, locate = nameOf } = formatOf(path, type.schema).parse(text, type.schema);
+  try {
+    const upgraded = await upgrade(content, type);
+    const result = await z.safeParseAsync(type.schema, typeBySchema(upgraded.content, type.schema));
+    if (result.error) throw refusal(result.error, locate);
+    return { value: result.data, versionKey: upgraded.key };
+  } catch (error) {
+    throw error instanceof Fault && error.field
+      ? new Fault(`${locate(error.field)}: ${error.message}`)
+      : error;
+  }
+}
+
+/** Only bytes that have been read back as the same value get out of here. */
+async function write(
+  path: string,
+  type: FileType,
+  given: unknown,
+  versionKey: VersionKey | undefined,
+): Promise<Uint8Array> {
+  const format = formatOf(path, type.schema);
+  checkLimits(given);
+  const { value, forms } = await validate(type.schema, given);
+  const faults: Fault[] = [];
+  for (const form of forms) {
+    try {
+      const bytes = Buffer.from(
+        format.stringify(withVersion(toWritable(form), type, versionKey), type.schema),
+      );
+      const field = firstDifference(value, (await read(path, type, bytes)).value, isDeepStrictEqual);
+      if (!field) return bytes;
+      throw new Fault(`it would load as another value, since ${format.name} cannot tell the two apart`, {
+        field,
+      });
+    } catch (error) {
+      if (!(error instanceof Fault) || error.code) throw error;
+      faults.push(error);
+    }
+  }
+  throw faults[0];
+}
+
+/** `value` is what `load` must give. With a transform or a codec, what is written is the input that leads to it. */
+async function validate(
+  schema: z.core.$ZodType,
+  given: unknown,
+): Promise<{ value: unknown; forms: unknown[] }> {
+  const parsed = await z.safeParseAsync(schema, given);
+  if (parsed.success) return { value: parsed.data, forms: [parsed.data, given] };
+  // A one-way transform throws here.
+  const encoded = await z.safeEncodeAsync(schema, given).catch(() => undefined);
+  const decoded = encoded?.success ? await z.safeParseAsync(schema, encoded.data) : undefined;
+  if (decoded?.success) return { value: decoded.data, forms: [encoded!.data] };
+  throw refusal(parsed.error, nameOf);
+}
+
+function refusal(error: z.core.$ZodError, locate: (path: FieldPath) => string): Fault {
+  const shown = error.issues
+    .slice(0, 5)
+    .map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
+  if (error.issues.length > shown.length) shown.push(`and ${error.issues.length - shown.length} more`);
+  return new Fault(shown.join("; "), { cause: error });
+}

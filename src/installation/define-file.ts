@@ -1,0 +1,101 @@
+import type { z } from "zod";
+import { formatOf } from "./formats/index.ts";
+import { checkFilename } from "./paths.ts";
+import { expectationOf, objectShapesOf } from "./schema/shapes.ts";
+
+export type VersionKey = "$version" | "version";
+export const VERSION_KEYS: readonly VersionKey[] = ["$version", "version"];
+
+/** Takes a file's content at one version, without the version key, and gives it at the next. */
+type Migration = (old: Record<string, unknown>) => object | Promise<object>;
+
+/** What `defineFile` takes. */
+export type FileDefinition<Schema extends z.core.$ZodType> = {
+  /** For CSV, an array of flat objects. */
+  schema: Schema;
+  /** Written into the file. A file without one is at 1. Not for CSV or top-level lists. */
+  version?: number | undefined;
+  /** `migrations[n]` turns version n into n + 1. */
+  migrations?: Readonly<Record<number, Migration>> | undefined;
+  /**
+   * Use `"version"` to share a file with today's blueprint.
+   * @default "$version"
+   */
+  versionKey?: VersionKey | undefined;
+} & (
+  | {
+      /** Its extension picks the format: `.json`, `.yml`, `.yaml` or `.csv`. */
+      file: string;
+      name?: undefined;
+    }
+  | {
+      /** `"SomeConfig"` means `some-config.json`. */
+      name: string;
+      file?: undefined;
+    }
+);
+
+/** A kind of file, for `load` and `save`. */
+export interface FileType<Schema extends z.core.$ZodType = z.core.$ZodType> {
+  readonly file: string;
+  readonly schema: Schema;
+  readonly version: number | undefined;
+  readonly migrations: Readonly<Record<number, Migration>>;
+  readonly versionKey: VersionKey;
+}
+
+/**
+ * Describes a typed file.
+ *
+ * @example
+ * ```ts
+ * const Settings = defineFile({
+ *   file: "config.yml",
+ *   version: 2,
+ *   schema: z.object({ inventory_database: z.string(), num_threads: z.int().default(10) }),
+ *   migrations: { 1: ({ database, ...rest }) => ({ ...rest, inventory_database: database }) },
+ * });
+ * ```
+ */
+export function defineFile<Schema extends z.core.$ZodType>(
+  definition: FileDefinition<Schema>,
+): FileType<Schema> {
+  const { name, schema, version, migrations = {}, versionKey = "$version" } = definition;
+  if ((name === undefined) === (definition.file === undefined))
+    throw new TypeError("defineFile takes either file or name.");
+  if (!(schema as Partial<Schema> | undefined)?._zod) throw new TypeError("schema must be a Zod 4 schema.");
+  const file = checkFilename(definition.file ?? `${kebab(checkFilename(name!))}.json`);
+  formatOf(file, schema);
+
+  const type = { file, schema, version, migrations: { ...migrations }, versionKey };
+  checkVersioning(type);
+  return Object.freeze(type);
+}
+
+/** As blueprint does it: a dash before every capital, so `HTTPConfig` is `h-t-t-p-config`. */
+function kebab(name: string): string {
+  return name.replaceAll(/(?<!^)\p{Lu}/gu, "-$&").toLowerCase();
+}
+
+function checkVersioning({ schema, version, migrations, versionKey }: FileType): void {
+  if (!VERSION_KEYS.includes(versionKey)) throw new TypeError('versionKey must be "$version" or "version".');
+  if (version !== undefined && !(Number.isSafeInteger(version) && version >= 1)) {
+    throw new TypeError("version must be a whole number from 1.");
+  }
+  for (const [from, migration] of Object.entries(migrations)) {
+    if (typeof migration !== "function" || !/^[1-9]\d*$/.test(from) || Number(from) >= (version ?? 1)) {
+      throw new TypeError(
+        `migrations[${from}] must be a function from a version below version, which is ${version ?? "not set"}.`,
+      );
+    }
+  }
+  if (version === undefined) return;
+  if (!expectationOf(schema).shapes.every(({ kind }) => kind === "object" || kind === "any")) {
+    throw new TypeError(
+      "Only an object can have a version: CSV and top-level lists have nowhere to keep it.",
+    );
+  }
+  if (objectShapesOf(schema).some(({ fields }) => fields.has(versionKey))) {
+    throw new TypeError(`The schema has a field "${versionKey}", so versionKey must be the other one.`);
+  }
+}

@@ -1,0 +1,18 @@
+import type { FieldPath } from "../fault.ts";
+import type { Schema } from "../schema/shapes.ts";
+
+export interface Parsed {
+  /** Mappings and lists, whose leaves are values or, where the schema is to decide, `Scalar`s. */
+  readonly content: unknown;
+  /** Where a field is in the file, if there is a better way to say than by its name. */
+  readonly locate?: (field: FieldPath) => string;
+}
+
+/** A file format. Its methods throw a `Fault` for what they cannot read or write. */
+export interface Format {
+  readonly name: string;
+  /** Throws a `TypeError` if the format can hold no value of the schema. */
+  checkSchema?(schema: Schema): void;
+  parse(text: string, schema?: Schema): Parsed;
+  stringify(content: unknown, schema?: Schema): string;
+}

@@ -1,0 +1,145 @@
+// From YAML to mappings and lists of untyped scalars, within the limits on nesting and aliases.
+import {
+  Composer,
+  type CST,
+  isAlias,
+  isScalar,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type YAMLMap,
+} from "yaml";
+import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
+import { isPyYamlNull, pyYamlNumber } from "../schema/pyyaml.ts";
+import { type Dialect, readBoolean, readDecimal, Scalar } from "../schema/scalar.ts";
+import { isMapping, type Mapping } from "../values.ts";
+
+// An alias may stand for about a hundred values, beyond an allowance for a few large ones.
+const FREE_COPIES = 20_000;
+const COPIES_PER_ALIAS = 100;
+const MAX_COPIES = 1_000_000;
+const KNOWN_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|map|seq)$/;
+
+const DIALECT: Dialect = { number: (text) => pyYamlNumber(text) ?? readDecimal(text), boolean: readBoolean };
+
+/** `weight` counts values, and a long text as several. `height` is its levels of nesting. */
+interface Read {
+  readonly value: unknown;
+  readonly weight: number;
+  readonly height: number;
+}
+
+export function readYaml(text: string): unknown {
+  // The library's own check of keys takes quadratic time.
+  const documents = [
+    ...new Composer({ schema: "failsafe", uniqueKeys: false }).compose(tokensOf(text), true, text.length),
+  ];
+  const error = documents.flatMap(({ errors }) => errors)[0];
+  // By its code, since some of its messages quote the file.
+  if (error)
+    throw faultAt(
+      text,
+      error.pos[0],
+      `the YAML is broken or cut off (${error.code.toLowerCase().replaceAll("_", " ")})`,
+    );
+  const [first, second] = documents.filter(
+    ({ contents }) => contents && !(isScalar(contents) && contents.range[0] === contents.range[1]),
+  );
+  if (second) throw faultAt(text, second.range[0], "a second document begins");
+  if (!first) throw new Fault("it is empty");
+  return new Reader(text).read(first.contents).value;
+}
+
+/** Stops as soon as the nesting is surely too deep, which the parser alone would not. */
+function* tokensOf(text: string): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > MAX_DEPTH + 3) throw tooDeep();
+  }
+  yield* parser.end();
+}
+
+class Reader {
+  readonly #text: string;
+  /** `undefined` while the anchored value is still being read. */
+  readonly #anchors = new Map<string, Read | undefined>();
+  #copies = 0;
+  #allowance = FREE_COPIES;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  read(node: ParsedNode | null): Read {
+    if (!node) return { value: null, weight: 1, height: 0 };
+    if (isAlias(node)) return this.#copy(node, node.source);
+    if (node.tag && !KNOWN_TAG.test(node.tag))
+      throw this.#fault(node, "a value has a tag that is not supported");
+    if (node.anchor) this.#anchors.set(node.anchor, undefined);
+
+    let read: Read;
+    if (isScalar(node)) {
+      const isQuoted = node.tag ? node.tag.endsWith(":str") : node.type !== "PLAIN";
+      const value =
+        !isQuoted && isPyYamlNull(node.source) ? null : new Scalar(node.source, isQuoted, DIALECT);
+      read = { value, weight: 1 + node.source.length / 100, height: 0 };
+    } else if (isSeq(node)) {
+      const items = node.items.map((item) => this.read(item));
+      read = around(
+        items,
+        items.map(({ value }) => value),
+      );
+    } else {
+      read = this.#readMapping(node);
+    }
+    if (node.anchor) this.#anchors.set(node.anchor, read);
+    return read;
+  }
+
+  #readMapping({ items }: YAMLMap.Parsed): Read {
+    const own = new Map<string, unknown>();
+    const merged: Mapping[] = [];
+    const reads = items.map(({ key, value }) => {
+      const name = this.read(key).value;
+      if (!(name instanceof Scalar) && !isScalar(key)) throw this.#fault(key, "a key is not plain text");
+      const text = name instanceof Scalar ? name.text : (key as { source: string }).source;
+      const read = this.read(value);
+      if (name instanceof Scalar && !name.isQuoted && text === "<<") {
+        const sources = [read.value].flat();
+        if (!sources.every(isMapping)) throw this.#fault(key, "<< takes a mapping, or a list of them");
+        merged.push(...sources);
+      } else if (own.has(text)) throw this.#fault(key, `the key ${text.slice(0, 100)} is there twice`);
+      else own.set(text, read.value);
+      return read;
+    });
+    // An earlier source wins over a later one, and the mapping's own keys over both.
+    return around(
+      reads,
+      Object.fromEntries([...merged.toReversed().flatMap((source) => Object.entries(source)), ...own]),
+    );
+  }
+
+  #copy(alias: ParsedNode, name: string): Read {
+    const read = this.#anchors.get(name);
+    if (!read)
+      throw this.#anchors.has(name)
+        ? tooDeep()
+        : this.#fault(alias, "an alias has no anchor; put text that starts with * in quotes");
+    this.#allowance = Math.min(this.#allowance + COPIES_PER_ALIAS, MAX_COPIES);
+    if ((this.#copies += read.weight) > this.#allowance)
+      throw new Fault("its aliases multiply into too many values", { code: "TOO_LARGE" });
+    return read;
+  }
+
+  #fault(node: ParsedNode | null, problem: string): Fault {
+    return faultAt(this.#text, node?.range[0] ?? 0, problem);
+  }
+}
+
+function around(children: readonly Read[], value: unknown): Read {
+  const height = 1 + children.reduce((highest, child) => Math.max(highest, child.height), 0);
+  if (height > MAX_DEPTH) throw tooDeep();
+  return { value, weight: children.reduce((sum, child) => sum + child.weight, 1), height };
+}

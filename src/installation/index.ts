@@ -1,0 +1,6 @@
+// Typed, versioned files in a folder of a workspace, shared with Python's databricks-labs-blueprint.
+export { defineFile, type FileDefinition, type FileType } from "./define-file.ts";
+export { InstallationError, type InstallationErrorCode } from "./error.ts";
+export { Installation } from "./installation.ts";
+export { MockInstallation } from "./mock.ts";
+export type { ScanOptions } from "./scan.ts";

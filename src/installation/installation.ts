@@ -1,0 +1,166 @@
+import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
+import type { z } from "zod";
+import { decode, defaultsOf, encode, rethrow } from "./codec.ts";
+import type { FileType, VersionKey } from "./define-file.ts";
+import { InstallationError } from "./error.ts";
+import { MAX_FILE_BYTES } from "./fault.ts";
+import { formatOf } from "./formats/index.ts";
+import { checkFilename, checkFolder, checkProduct, globalFolder, homeFolder } from "./paths.ts";
+import { findFolders, type ScanOptions } from "./scan.ts";
+import { MemoryStorage } from "./storage/memory.ts";
+import { type ByteSource, type Storage, toBytes, toChunks } from "./storage/storage.ts";
+import { WorkspaceStorage } from "./storage/workspace.ts";
+
+interface FileOptions {
+  /** In place of the type's own. Its extension picks the format. */
+  filename?: string | undefined;
+}
+
+/**
+ * One product's folder in a workspace.
+ *
+ * @example
+ * ```ts
+ * const State = defineFile({ file: "state.json", schema: z.object({ runs: z.int().default(0) }) });
+ * const installation = await Installation.current(client, "myapp", { assumeUser: true });
+ * const { runs } = await installation.loadOrDefault(State);
+ * await installation.save(State, { runs: runs + 1 });
+ * ```
+ */
+export class Installation {
+  readonly #storage: Storage;
+  readonly #product: string;
+  #folder: string | undefined;
+  /** By path: the key that a file had its version under, so that saving keeps it. */
+  readonly #versionKeys = new Map<string, VersionKey | undefined>();
+
+  /** Makes no request. The default folder is `/Users/{me}/.{product}`. */
+  constructor(
+    client: WorkspaceClient,
+    product: string,
+    { installFolder }: { installFolder?: string | undefined } = {},
+  ) {
+    this.#product = checkProduct(product);
+    this.#folder = installFolder === undefined ? undefined : checkFolder(installFolder);
+    this.#storage = client instanceof MemoryStorage ? client : new WorkspaceStorage(client);
+  }
+
+  /** The user's own installation, or else the global one. With `assumeUser`, the user's own if there is neither. */
+  static async current(
+    client: WorkspaceClient,
+    product: string,
+    { assumeUser }: { assumeUser?: boolean | undefined } = {},
+  ): Promise<Installation> {
+    const own = new Installation(client, product);
+    const [home, global] = [await own.installFolder(), globalFolder(product)];
+    const storage = new WorkspaceStorage(client);
+    if (await storage.isFolder(home)) return own;
+    if (await storage.isFolder(global)) return new Installation(client, product, { installFolder: global });
+    if (assumeUser) return own;
+    throw new InstallationError(
+      "NOT_INSTALLED",
+      home,
+      `${product} is not installed: neither ${home} nor ${global} exists.`,
+    );
+  }
+
+  /** The global installation and every user's and service principal's, sorted by folder. */
+  static async existing(
+    client: WorkspaceClient,
+    product: string,
+    options: ScanOptions = {},
+  ): Promise<Installation[]> {
+    const folders = await findFolders(new WorkspaceStorage(client), checkProduct(product), options);
+    return folders.map((installFolder) => new Installation(client, product, { installFolder }));
+  }
+
+  async installFolder(): Promise<string> {
+    return (this.#folder ??= homeFolder(await this.#storage.userName(), this.#product));
+  }
+
+  /** Parses, migrates and validates. It never writes. */
+  async load<Schema extends z.core.$ZodType>(
+    type: FileType<Schema>,
+    options: FileOptions = {},
+  ): Promise<z.output<Schema>> {
+    return (await this.#load(type, options, (path) => Promise.reject(notFound(path)))) as z.output<Schema>;
+  }
+
+  /** As `load`, but a missing file gives the schema's defaults. A broken one is still an error. */
+  async loadOrDefault<Schema extends z.core.$ZodType>(
+    type: FileType<Schema>,
+    options: FileOptions = {},
+  ): Promise<z.output<Schema>> {
+    return (await this.#load(type, options, (path) => defaultsOf(path, type))) as z.output<Schema>;
+  }
+
+  /** Validates, applies defaults, makes missing folders, and gives the path. */
+  async save<Schema extends z.core.$ZodType>(
+    type: FileType<Schema>,
+    value: NoInfer<z.input<Schema> | z.output<Schema>>,
+    { filename = type.file }: FileOptions = {},
+  ): Promise<string> {
+    const path = await this.#pathOf(filename);
+    return this.#storage.write(path, await encode(path, type, value, this.#versionKeys.get(path)));
+  }
+
+  /** Gives the path. A source file with a notebook header becomes a notebook, whose path has no extension. */
+  async upload(filename: string, bytes: Uint8Array | ArrayBuffer | string): Promise<string> {
+    const content = toBytes(bytes);
+    return this.#storage.write(await this.#pathOf(filename), content);
+  }
+
+  async download(filename: string): Promise<Uint8Array> {
+    const path = await this.#pathOf(filename);
+    const bytes = await this.#storage
+      .read(path, Infinity)
+      .catch((error: unknown) => rethrow(error, "load", path));
+    if (!bytes) throw notFound(path);
+    return bytes;
+  }
+
+  /** Writes to the same path on DBFS, a block at a time, and gives that path. */
+  async uploadDbfs(filename: string, source: ByteSource): Promise<string> {
+    const chunks = toChunks(source);
+    const path = await this.#pathOf(filename);
+    await this.#storage.writeDbfs(path, chunks);
+    return path;
+  }
+
+  /** Every file and notebook in the folder and below it, sorted by path. */
+  async files(): Promise<workspace.ObjectInfo[]> {
+    const files = await this.#storage.list(await this.installFolder());
+    return files.sort((a, b) => (`${a.path}` < `${b.path}` ? -1 : 1));
+  }
+
+  /** Deletes the folder, if it is there. What is on DBFS stays. */
+  async remove(): Promise<void> {
+    await this.#storage.remove(await this.installFolder());
+    this.#versionKeys.clear();
+  }
+
+  async #load(
+    type: FileType,
+    { filename = type.file }: FileOptions,
+    ifMissing: (path: string) => Promise<unknown>,
+  ): Promise<unknown> {
+    const path = await this.#pathOf(filename);
+    formatOf(path, type.schema);
+    const bytes = await this.#storage
+      .read(path, MAX_FILE_BYTES)
+      .catch((error: unknown) => rethrow(error, "load", path));
+    if (!bytes) return ifMissing(path);
+    const { value, versionKey } = await decode(path, type, bytes);
+    if (versionKey) this.#versionKeys.set(path, versionKey);
+    return value;
+  }
+
+  async #pathOf(filename: string): Promise<string> {
+    checkFilename(filename);
+    return `${await this.installFolder()}/${filename}`;
+  }
+}
+
+function notFound(path: string): InstallationError {
+  return new InstallationError("NOT_FOUND", path, `${path} does not exist.`);
+}

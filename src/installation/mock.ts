@@ -1,0 +1,108 @@
+import { AssertionError, deepStrictEqual } from "node:assert";
+import type { WorkspaceClient } from "@databricks/sdk-experimental";
+import type { z } from "zod";
+import { rethrow } from "./codec.ts";
+import type { FileType } from "./define-file.ts";
+import { formatOf } from "./formats/index.ts";
+import { decodeText } from "./formats/text.ts";
+import { Installation } from "./installation.ts";
+import { checkFilename } from "./paths.ts";
+import { guessAll } from "./schema/spellings.ts";
+import { MemoryStorage } from "./storage/memory.ts";
+import { storedPath, toBytes } from "./storage/storage.ts";
+import { checkLimits, isMapping, toWritable } from "./values.ts";
+
+const FOLDER = "/Users/mock/.mock";
+
+/**
+ * An `Installation` over memory, for tests. It runs the same formats, migrations and checks.
+ *
+ * @example
+ * ```ts
+ * const State = defineFile({ file: "state.json", schema: z.object({ runs: z.int() }) });
+ * const installation = new MockInstallation({ "state.json": { runs: 1 } });
+ * await installation.save(State, { runs: (await installation.load(State)).runs + 1 });
+ * installation.assertFileWritten("state.json", { runs: 2 });
+ * ```
+ */
+export class MockInstallation extends Installation {
+  readonly #memory: MemoryStorage;
+  readonly #savedAs = new Map<string, FileType>();
+
+  /** Each file is given as its data, or as the very text or bytes. */
+  constructor(files: Readonly<Record<string, unknown>> = {}) {
+    const memory = new MemoryStorage(
+      Object.entries(files).map(([name, content]) => [pathOf(name), bytesOf(name, content)]),
+    );
+    super(memory as unknown as WorkspaceClient, "mock", { installFolder: FOLDER });
+    this.#memory = memory;
+  }
+
+  override async save<Schema extends z.core.$ZodType>(
+    type: FileType<Schema>,
+    value: NoInfer<z.input<Schema> | z.output<Schema>>,
+    options?: { filename?: string | undefined },
+  ): Promise<string> {
+    const path = await super.save(type, value, options);
+    this.#savedAs.set(path, type);
+    return path;
+  }
+
+  /** Compares the file's data, defaults included. The version is compared only if `expected` has it. */
+  assertFileWritten(filename: string, expected: unknown): void {
+    const written = this.#written(filename);
+    if (typeof expected === "string") return deepStrictEqual(decodeText(written), expected);
+    const type = this.#savedAs.get(pathOf(filename));
+    // Both go through the format, so that they differ only where the files would.
+    const dataOf = (bytes: Uint8Array): unknown =>
+      guessAll(formatOf(filename).parse(decodeText(bytes)).content);
+    const [actual, wanted] = [dataOf(written), dataOf(bytesOf(filename, expected))];
+    if (type?.version !== undefined && isMapping(actual) && isMapping(wanted)) {
+      const key = "$version" in actual ? "$version" : "version";
+      if (!(key in wanted)) delete actual[key];
+    }
+    deepStrictEqual(actual, wanted);
+  }
+
+  /** For `upload` and `uploadDbfs` alike. */
+  assertFileUploaded(filename: string, bytes?: Uint8Array | ArrayBuffer | string): void {
+    const written = Buffer.from(this.#written(filename));
+    if (typeof bytes === "string") deepStrictEqual(written.toString(), bytes);
+    else if (bytes) deepStrictEqual(written, Buffer.from(toBytes(bytes)));
+  }
+
+  assertRemoved(): void {
+    if (this.#memory.wasRemoved) return;
+    throw new AssertionError({
+      message: "The installation was not removed.",
+      actual: "not removed",
+      expected: "removed",
+    });
+  }
+
+  #written(filename: string): Uint8Array {
+    const { written } = this.#memory;
+    const path = pathOf(filename);
+    const found = [...written].findLast(
+      ([other, bytes]) => other === path || storedPath(other, bytes) === path,
+    );
+    if (found) return found[1];
+    const actual = [...written.keys()].map((other) => other.slice(FOLDER.length + 1));
+    const message = `${filename} was not written. These were: ${actual.join(", ") || "none"}.`;
+    throw new AssertionError({ message, actual, expected: [filename] });
+  }
+}
+
+function pathOf(filename: string): string {
+  return `${FOLDER}/${checkFilename(filename)}`;
+}
+
+function bytesOf(filename: string, content: unknown): Uint8Array {
+  if (typeof content === "string" || content instanceof Uint8Array) return toBytes(content);
+  try {
+    checkLimits(content);
+    return toBytes(formatOf(filename).stringify(toWritable(content)));
+  } catch (error) {
+    return rethrow(error, "save", pathOf(filename));
+  }
+}

@@ -1,0 +1,42 @@
+// How PyYAML reads a plain scalar. Neither mode of the `yaml` package agrees with it.
+import { exactInteger, readDate } from "./scalar.ts";
+
+const NULL = /^(?:~|null|Null|NULL|)$/;
+const TRUE = /^(?:yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
+const FALSE = /^(?:no|No|NO|false|False|FALSE|off|Off|OFF)$/;
+const INTEGER = /^[-+]?(?:0b_*[01][01_]*|0[0-7_]*|[1-9][\d_]*(?::[0-5]?\d)*|0x_*[\dA-Fa-f][\dA-Fa-f_]*)$/;
+const FLOAT = /^(?:[-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)(?:[eE][-+]\d+)?$/;
+const BASE_60_FLOAT = /^[-+]?\d[\d_]*(?::[0-5]?\d)+\.[\d_]*$/;
+const INFINITY = /^[-+]?\.(?:inf|Inf|INF)$/;
+const NAN = /^\.(?:nan|NaN|NAN)$/;
+const DATE = /^\d{4}-(?:\d\d-\d\d$|\d\d?-\d\d?[Tt \t])/;
+const LONGEST_NON_STRING = 5000;
+
+export function isPyYamlNull(text: string): boolean {
+  return NULL.test(text);
+}
+
+/** PyYAML gives these a meaning of their own, and then refuses to load them. */
+export function isPyYamlError(text: string): boolean {
+  return text === "=" || text === "<<";
+}
+
+export function asPyYaml(text: string): unknown {
+  if (NULL.test(text)) return null;
+  if (TRUE.test(text) || FALSE.test(text)) return TRUE.test(text);
+  return pyYamlNumber(text) ?? (DATE.test(text) ? readDate(text) : undefined) ?? text;
+}
+
+export function pyYamlNumber(text: string): number | bigint | undefined {
+  if (text.length > LONGEST_NON_STRING) return undefined;
+  const digits = text.replace(/^[-+]/, "").replaceAll("_", "");
+  const sign = text.startsWith("-") ? -1 : 1;
+  if (INTEGER.test(text)) {
+    const parts = digits.replace(/^0(?=\d)/, "0o").split(":");
+    return exactInteger(BigInt(sign) * parts.reduce((sum, part) => sum * 60n + BigInt(part), 0n));
+  }
+  if (FLOAT.test(text) || BASE_60_FLOAT.test(text))
+    return sign * digits.split(":").reduce((sum, part) => sum * 60 + Number(part), 0);
+  if (INFINITY.test(text)) return sign * Infinity;
+  return NAN.test(text) ? NaN : undefined;
+}

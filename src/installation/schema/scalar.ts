@@ -1,0 +1,71 @@
+// A YAML scalar or a CSV cell: text that is not yet a string, a number or a boolean.
+import { Fault } from "../fault.ts";
+
+/** How one format spells numbers and booleans. `undefined` is "not one of those". */
+export interface Dialect {
+  /** An integer that a number cannot hold comes as a bigint. */
+  number(text: string): number | bigint | undefined;
+  boolean(text: string): boolean | undefined;
+}
+
+export class Scalar {
+  readonly text: string;
+  /** Then it is a string wherever a string will do. */
+  readonly isQuoted: boolean;
+  readonly dialect: Dialect;
+
+  constructor(text: string, isQuoted: boolean, dialect: Dialect) {
+    this.text = text;
+    this.isQuoted = isQuoted;
+    this.dialect = dialect;
+  }
+}
+
+/** What a migration moved, when the file spelt that value in more ways than one. */
+export class Ambiguous {
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+}
+
+export function exactInteger(digits: string | bigint): number | bigint {
+  // Converting a long run of digits takes quadratic time.
+  if (typeof digits === "string" && digits.length > 5000) throw new Fault("an integer has over 5,000 digits");
+  return Number.isSafeInteger(Number(digits)) ? Number(digits) || 0 : BigInt(digits);
+}
+
+/** A decimal number as most languages write one. */
+export function readDecimal(text: string): number | bigint | undefined {
+  if (/^[-+]?\d+$/.test(text)) return exactInteger(text);
+  return /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined;
+}
+
+/** With a dot wherever it would otherwise pass for an exact integer, and before an exponent, as PyYAML needs. */
+export function writeNumber(value: number | bigint): string {
+  if (typeof value === "bigint" || (Number.isSafeInteger(value) && !Object.is(value, -0)))
+    return String(value);
+  return Object.is(value, -0) ? "-0.0" : String(value).replace(/^(-?\d+)(?=e|$)/, "$1.0");
+}
+
+export function readBoolean(text: string): boolean | undefined {
+  if (/^(?:true|yes|on|y)$/i.test(text)) return true;
+  return /^(?:false|no|off|n)$/i.test(text) ? false : undefined;
+}
+
+const TIMESTAMP =
+  /^(\d{4})-(\d\d?)-(\d\d?)(?:(?:[Tt]|[ \t]+)(\d\d?):(\d\d):(\d\d)(\.\d*)?(?:[ \t]*(?:Z|([-+])(\d\d?)(?::(\d\d))?))?)?$/;
+
+/** ISO 8601, as YAML has it. Without a zone it is UTC. */
+export function readDate(text: string): Date | undefined {
+  const match = TIMESTAMP.exec(text);
+  if (!match) return undefined;
+  const [, year, month, day, hour, minute, second, fraction = ".", sign = "+", zoneHour, zoneMinute] = match;
+  const two = (digits = "0"): string => digits.padStart(2, "0");
+  const date = `${year}-${two(month)}-${two(day)}`;
+  const time = `${two(hour)}:${two(minute)}:${two(second)}${fraction.padEnd(4, "0").slice(0, 4)}`;
+  const value = new Date(`${date}T${time}${sign}${two(zoneHour)}:${two(zoneMinute)}`);
+  // JavaScript would take 30 February for a day in March.
+  return !Number.isNaN(value.getTime()) && new Date(date).getUTCDate() === Number(day) ? value : undefined;
+}

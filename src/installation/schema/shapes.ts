@@ -1,0 +1,138 @@
+// What a Zod schema takes as input, with its wrappers and unions laid flat.
+import type { z } from "zod";
+
+export type Schema = z.core.$ZodType;
+export type ScalarKind = "string" | "number" | "bigint" | "boolean" | "date";
+
+export interface ObjectShape {
+  readonly kind: "object";
+  readonly schema: Schema;
+  readonly fields: ReadonlyMap<string, Schema>;
+  /** For any other key. */
+  readonly rest: Schema | undefined;
+}
+
+export interface ListShape {
+  readonly kind: "list";
+  readonly schema: Schema;
+  readonly items: readonly Schema[];
+  readonly rest: Schema | undefined;
+}
+
+/** `values` are those of an enum or a literal. */
+type Shape =
+  | ObjectShape
+  | ListShape
+  | { readonly kind: ScalarKind | "any"; readonly values?: readonly unknown[] };
+
+export interface Expectation {
+  readonly shapes: Shape[];
+  /** It has a default, or is optional. */
+  mayBeAbsent: boolean;
+  mayBeNull: boolean;
+}
+
+const expectations = new WeakMap<Schema, Expectation>();
+
+export function expectationOf(schema: Schema): Expectation {
+  let expectation = expectations.get(schema);
+  if (!expectation) {
+    expectations.set(schema, (expectation = { shapes: [], mayBeAbsent: false, mayBeNull: false }));
+    collect(schema, expectation);
+  }
+  return expectation;
+}
+
+export function objectShapesOf(schema: Schema): ObjectShape[] {
+  return expectationOf(schema).shapes.filter((shape) => shape.kind === "object");
+}
+
+export function accepts(schema: Schema, kind: Shape["kind"]): boolean {
+  return expectationOf(schema).shapes.some((shape) => shape.kind === kind);
+}
+
+function collect(schema: Schema, into: Expectation): void {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  switch (def.type) {
+    case "optional":
+    case "default":
+    case "prefault":
+      into.mayBeAbsent = true;
+      return collect(def.innerType, into);
+    case "nullable":
+      into.mayBeNull = true;
+      return collect(def.innerType, into);
+    case "nonoptional":
+    case "readonly":
+    case "catch":
+      return collect(def.innerType, into);
+    case "lazy":
+      return collect(def.getter(), into);
+    case "pipe":
+      return collect(def.in._zod.def.type === "transform" ? def.out : def.in, into);
+    case "union":
+      return def.options.forEach((option) => collect(option, into));
+    case "null":
+      into.mayBeNull = true;
+      return;
+    case "undefined":
+      into.mayBeAbsent = true;
+      return;
+    case "never":
+      return;
+    case "enum":
+    case "literal":
+      return collectValues([...(schema._zod.values ?? [])], into);
+    default:
+      for (const shape of shapesOf(schema)) {
+        into.shapes.push(shape);
+        if (shape.kind === "any") into.mayBeNull = into.mayBeAbsent = true;
+      }
+  }
+}
+
+function collectValues(values: readonly unknown[], into: Expectation): void {
+  into.mayBeNull ||= values.includes(null);
+  into.mayBeAbsent ||= values.includes(undefined);
+  const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value as ScalarKind));
+  for (const kind of kinds) into.shapes.push({ kind, values });
+}
+
+function shapesOf(schema: Schema): Shape[] {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  switch (def.type) {
+    case "string":
+    case "number":
+    case "bigint":
+    case "boolean":
+    case "date":
+      return [{ kind: def.type }];
+    case "template_literal":
+      return [{ kind: "string" }];
+    case "object": {
+      const rest = def.catchall?._zod.def.type === "never" ? undefined : def.catchall;
+      return [{ kind: "object", schema, fields: new Map(Object.entries(def.shape)), rest }];
+    }
+    case "record":
+      return [{ kind: "object", schema, fields: new Map(), rest: def.valueType }];
+    case "array":
+      return [{ kind: "list", schema, items: [], rest: def.element }];
+    case "tuple":
+      return [{ kind: "list", schema, items: def.items, rest: def.rest ?? undefined }];
+    case "intersection": {
+      const merged = objectShapesOf(def.left).flatMap((left) =>
+        objectShapesOf(def.right).map((right): Shape => {
+          return {
+            kind: "object",
+            schema,
+            fields: new Map([...left.fields, ...right.fields]),
+            rest: left.rest ?? right.rest,
+          };
+        }),
+      );
+      return merged.length > 0 ? merged : expectationOf(def.left).shapes;
+    }
+    default:
+      return [{ kind: "any" }];
+  }
+}

@@ -1,0 +1,52 @@
+// An old version has no schema, so its migration sees `017` as PyYAML does: 15. Afterwards the text is found again,
+// in case the value has landed in a string field.
+import { mapLeaves } from "../values.ts";
+import { asPyYaml } from "./pyyaml.ts";
+import { Ambiguous, Scalar } from "./scalar.ts";
+
+export function guess(leaf: unknown): unknown {
+  if (leaf instanceof Ambiguous) return leaf.value;
+  if (!(leaf instanceof Scalar)) return leaf;
+  return leaf.isQuoted ? leaf.text : asPyYaml(leaf.text);
+}
+
+export function guessAll(content: unknown): unknown {
+  return mapLeaves(content, guess);
+}
+
+export function restoreSpellings(migrated: unknown, original: unknown): unknown {
+  const byPlace = new Map<string, Scalar>();
+  mapLeaves(
+    original,
+    (leaf, path) => leaf instanceof Scalar && byPlace.set(JSON.stringify([path, keyOf(guess(leaf))]), leaf),
+  );
+  if (byPlace.size === 0) return migrated;
+
+  const moved = new Map(byPlace);
+  const inPlace = mapLeaves(migrated, (leaf, path) => {
+    const place = JSON.stringify([path, keyOf(leaf)]);
+    moved.delete(place);
+    return byPlace.get(place) ?? leaf;
+  });
+  // A value in a new place is one that left its old place, or else a copy of one that stayed.
+  const [byValue, copiesByValue] = [groupByValue(moved.values()), groupByValue(byPlace.values())];
+  return mapLeaves(inPlace, (leaf) => {
+    if (leaf instanceof Scalar) return leaf;
+    const source = byValue.get(keyOf(leaf)) ?? copiesByValue.get(keyOf(leaf));
+    return source === "several" ? new Ambiguous(leaf) : (source ?? leaf);
+  });
+}
+
+function groupByValue(scalars: Iterable<Scalar>): Map<string, Scalar | "several"> {
+  const groups = new Map<string, Scalar | "several">();
+  for (const scalar of scalars) {
+    const key = keyOf(guess(scalar));
+    const other = groups.get(key) ?? scalar;
+    groups.set(key, other !== "several" && other.text === scalar.text ? scalar : "several");
+  }
+  return groups;
+}
+
+function keyOf(value: unknown): string {
+  return `${typeof value} ${value instanceof Date ? value.getTime() : String(value)}`;
+}

@@ -1,0 +1,63 @@
+import { types } from "node:util";
+import type { workspace } from "@databricks/sdk-experimental";
+import { Fault } from "../fault.ts";
+
+/** Bytes, or a Node or web stream of them. Text is written as UTF-8. */
+export type ByteSource =
+  | Uint8Array
+  | ArrayBuffer
+  | string
+  | AsyncIterable<Uint8Array | string>
+  | Iterable<Uint8Array>
+  | ReadableStream<Uint8Array>;
+
+export type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array>;
+
+/** Where an installation's files are. Paths are absolute. */
+export interface Storage {
+  userName(): Promise<string>;
+  /** Nothing if there is no such file. A `Fault` if it is a folder, or is over `maxBytes`. */
+  read(path: string, maxBytes: number): Promise<Uint8Array | undefined>;
+  /** Makes missing folders, and gives `storedPath`. */
+  write(path: string, bytes: Uint8Array): Promise<string>;
+  writeDbfs(path: string, chunks: Chunks): Promise<void>;
+  /** All but the folders, at any depth. */
+  list(folder: string): Promise<workspace.ObjectInfo[]>;
+  remove(folder: string): Promise<void>;
+}
+
+const COMMENT_MARKS = new Map([
+  ["py", "#"],
+  ["scala", "//"],
+  ["sql", "--"],
+]);
+
+/** A source file with a notebook header becomes a notebook, and loses its extension. */
+export function storedPath(path: string, bytes: Uint8Array): string {
+  const [, stem = path, extension = ""] = /^(.*[^/])\.(\w+)$/.exec(path) ?? [];
+  const mark = COMMENT_MARKS.get(extension.toLowerCase());
+  const [firstLine] = Buffer.from(bytes.subarray(0, 40))
+    .toString()
+    .split(/[\r\n]/);
+  return mark && firstLine === `${mark} Databricks notebook source` ? stem : path;
+}
+
+export function isAFolder(): Fault {
+  return new Fault("it is a folder");
+}
+
+export function toBytes(given: Uint8Array | ArrayBuffer | string): Buffer {
+  if (typeof given === "string") return Buffer.from(given);
+  if (ArrayBuffer.isView(given)) return Buffer.from(given.buffer, given.byteOffset, given.byteLength);
+  if (types.isArrayBuffer(given)) return Buffer.from(given);
+  throw new TypeError("The content must be bytes or text.");
+}
+
+export function toChunks(source: ByteSource): Chunks {
+  const isStream =
+    typeof source === "object" &&
+    source !== null &&
+    !ArrayBuffer.isView(source) &&
+    (Symbol.asyncIterator in source || Symbol.iterator in source);
+  return isStream ? (source as Chunks) : [toBytes(source as Uint8Array)];
+}

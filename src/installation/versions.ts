@@ -1,0 +1,72 @@
+// A file's version: where it is kept, and how an old file becomes a current one.
+import { type FileType, VERSION_KEYS, type VersionKey } from "./define-file.ts";
+import { Fault } from "./fault.ts";
+import { objectShapesOf } from "./schema/shapes.ts";
+import { guessAll, restoreSpellings } from "./schema/spellings.ts";
+import { isMapping, type Mapping } from "./values.ts";
+
+/** The content at the type's version, without its version key, and the key that it had. */
+export async function upgrade(
+  content: unknown,
+  type: FileType,
+): Promise<{ content: unknown; key?: VersionKey }> {
+  if (!isMapping(content)) return { content };
+  const { version, keys } = findVersion(content, type);
+  const current = type.version ?? 1;
+  if (version > current)
+    throw mismatch(`it has version ${version}, and this code knows versions up to ${current}`);
+
+  const rest = Object.fromEntries(
+    Object.entries(content).filter(([key]) => !keys.includes(key as VersionKey)),
+  );
+  if (version === current) return { content: rest, key: keys[0] };
+  let migrated = guessAll(rest) as Mapping;
+  for (let from = version; from < current; from++) migrated = await migrate(migrated, from, type);
+  return { content: restoreSpellings(migrated, rest), key: keys[0] };
+}
+
+export function withVersion(content: unknown, type: FileType, keyOnFile: VersionKey | undefined): unknown {
+  if (type.version === undefined || !isMapping(content)) return content;
+  const key =
+    keyOnFile && freeKeys(type).includes(keyOnFile) && !(keyOnFile in content) ? keyOnFile : type.versionKey;
+  if (key in content) throw new Fault("this is where the file's version is kept", { field: [key] });
+  return { [key]: type.version, ...content };
+}
+
+function findVersion(content: Mapping, type: FileType): { version: number; keys: VersionKey[] } {
+  let keys = freeKeys(type).filter((key) => content[key] != null);
+  // In a record, "version" may be one of the entries.
+  if (objectShapesOf(type.schema).every(({ rest }) => rest))
+    keys = type.version === undefined ? [] : keys.slice(0, 1);
+  const versions = new Map(keys.map((key) => [key, String(guessAll(content[key]))]));
+  const numbered = keys.filter((key) => /^[1-9]\d{0,14}$/.test(versions.get(key)!));
+
+  if (keys[0] && numbered[0] !== keys[0] && type.version !== undefined) {
+    throw new Fault("the version must be a whole number from 1", { field: [keys[0]] });
+  }
+  const [version = "1", other = version] = numbered.map((key) => versions.get(key));
+  if (other !== version) throw new Fault(`it has two versions, ${version} and ${other}; remove one`);
+  return { version: Number(version), keys: numbered };
+}
+
+function freeKeys({ schema }: FileType): VersionKey[] {
+  return VERSION_KEYS.filter((key) => !objectShapesOf(schema).some(({ fields }) => fields.has(key)));
+}
+
+async function migrate(content: Mapping, from: number, { migrations }: FileType): Promise<Mapping> {
+  const migration = migrations[from];
+  const name = `migration from version ${from} to ${from + 1}`;
+  if (!migration) throw mismatch(`there is no ${name}`);
+  let next: unknown;
+  try {
+    next = await migration(content);
+  } catch (cause) {
+    throw mismatch(`the ${name} threw: ${cause instanceof Error ? cause.message : String(cause)}`, cause);
+  }
+  if (isMapping(next)) return next;
+  throw mismatch(`the ${name} did not return a plain object`);
+}
+
+function mismatch(problem: string, cause?: unknown): Fault {
+  return new Fault(problem, { code: "VERSION_MISMATCH", ...(cause !== undefined && { cause }) });
+}
