@@ -6,6 +6,9 @@ import type { AddressInfo, Socket } from "node:net";
 import { Catalog } from "./catalog.ts";
 import { loopbackCertificate } from "./certificate.ts";
 import { Clusters } from "./clusters.ts";
+import { Dbfs } from "./dbfs.ts";
+import { Directory } from "./directory.ts";
+import { Files } from "./files.ts";
 import { Identities } from "./identities.ts";
 import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
@@ -34,6 +37,9 @@ export class FakeWorkspace {
   readonly statements = new Statements(this.router, this.warehouses);
   readonly jobs = new Jobs(this.router);
   readonly clusters = new Clusters(this.router);
+  readonly files = new Files(this.router);
+  readonly dbfs = new Dbfs(this.router);
+  readonly directory = new Directory(this.router);
   readonly #server: Server;
   readonly #records: boolean;
 
