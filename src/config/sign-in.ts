@@ -2,12 +2,25 @@
 import { FIELD } from "../core/keys.ts";
 import { insertSorted } from "../core/merge.ts";
 import { isOn, methodOf, settingOf } from "../core/settings.ts";
-import type { FieldName, Setting } from "../core/types.ts";
+import type { KnownField, Setting } from "../core/types.ts";
 import { SIGN_INS } from "../generated/fields.ts";
 import { ConfigParamsError, describe, refuse } from "../normalize/error.ts";
 import type { SignIn } from "../normalize/field.ts";
 
-type KnownSignIn = SignIn<FieldName>;
+/** A way to sign in, with its fields looked up once. */
+interface Way extends Pick<SignIn, "authType" | "method"> {
+  readonly needs: readonly KnownField[];
+  readonly secret: KnownField | undefined;
+}
+
+const WAYS: readonly Way[] = SIGN_INS.map(({ authType, method, needs, secret }) => {
+  return { authType, method, needs: needs.map((name) => FIELD[name]), secret: secret && FIELD[secret] };
+});
+
+/** Those that fields can select, without an `authType`. */
+const WAYS_BY_METHOD = new Map(
+  WAYS.map(({ method }) => [method, WAYS.filter((way) => way.method === method && way.needs.length > 0)]),
+);
 
 export interface Choice {
   /** Only the chosen method's credentials, with `authType` pinned unless the SDK is left to find the method. */
@@ -23,14 +36,15 @@ export function chooseSignIn(
 ): Choice {
   const authType = settingOf(settings, FIELD.authType);
   const named =
-    authType?.value === "default" ? undefined : SIGN_INS.find((s) => s.authType === authType?.value);
+    authType && authType.value !== "default"
+      ? WAYS.find((way) => way.authType === authType.value)
+      : undefined;
   const candidates = named ? [named] : candidatesFor(settings);
-  const secretOf = ({ secret }: KnownSignIn): Setting | undefined =>
-    secret && settingOf(settings, FIELD[secret]);
+  const secretOf = ({ secret }: Way): Setting | undefined => secret && settingOf(settings, secret);
 
-  const complete = candidates.filter(({ needs }) => needs.every((name) => has(settings, name)));
+  const complete = candidates.filter(({ needs }) => needs.every((field) => has(settings, field)));
   // A caller who brought a secret means to be itself, even if the machine could sign in the same way.
-  const bringsSecret = (signIn: KnownSignIn): boolean => [secretOf(signIn)].some((s) => s && isCallers(s));
+  const bringsSecret = (way: Way): boolean => [secretOf(way)].some((s) => s && isCallers(s));
   const chosen = (complete.length > 1 ? complete.find(bringsSecret) : undefined) ?? complete[0] ?? named;
   if (complete.length === 0 && !mayUseMachine) throw missingCredentials(settings, candidates);
 
@@ -40,14 +54,14 @@ export function chooseSignIn(
     return auth === undefined || (isOn(setting) && (!chosen || auth === chosen.method));
   });
   if (chosen) {
-    const { layer, key } = (named && authType) ?? settingOf(settings, FIELD[chosen.needs[0]!])!;
+    const { layer, key } = (named && authType) ?? settingOf(settings, chosen.needs[0]!)!;
     insertSorted(kept, { field: FIELD.authType, layer, key, value: chosen.authType });
   }
   return { settings: kept, secret: chosen && complete.length > 0 ? secretOf(chosen) : undefined };
 }
 
 /** The ways to sign in that the fields point to, when no `authType` names one. */
-function candidatesFor(settings: readonly Setting[]): KnownSignIn[] {
+function candidatesFor(settings: readonly Setting[]): readonly Way[] {
   const first = settings.find(methodOf);
   const method = first?.field.auth;
   const rival = settings.find((setting) => (methodOf(setting) ?? method) !== method);
@@ -56,16 +70,16 @@ function candidatesFor(settings: readonly Setting[]): KnownSignIn[] {
     throw refuse("AUTH_CONFLICT", rival, problem);
   }
   // A profile may hold credentials of its own.
-  if (!first && has(settings, "profile")) return [];
-  return SIGN_INS.filter((signIn) => signIn.method === method && signIn.needs.length > 0);
+  if (!first && has(settings, FIELD.profile)) return [];
+  return WAYS_BY_METHOD.get(method) ?? [];
 }
 
-export function has(settings: readonly Setting[], name: FieldName): boolean {
-  const setting = settingOf(settings, FIELD[name]);
+export function has(settings: readonly Setting[], field: KnownField): boolean {
+  const setting = settingOf(settings, field);
   return setting !== undefined && setting.value !== false;
 }
 
-function missingCredentials(settings: readonly Setting[], candidates: KnownSignIn[]): ConfigParamsError {
+function missingCredentials(settings: readonly Setting[], candidates: readonly Way[]): ConfigParamsError {
   const started = candidates.find(({ secret }) => secret !== undefined);
   if (!started) {
     return new ConfigParamsError(
@@ -74,9 +88,9 @@ function missingCredentials(settings: readonly Setting[], candidates: KnownSignI
         "A service that means to sign in as itself passes env: process.env or a profile.",
     );
   }
-  const missing = started.needs.filter((name) => !has(settings, name));
+  const missing = started.needs.filter((field) => !has(settings, field));
   const given = settings.find((s) => methodOf(s) === started.method) ?? settingOf(settings, FIELD.authType)!;
-  const names = missing.map((name) => `${name} (${FIELD[name].envName})`).join(" and ");
+  const names = missing.map(({ name, envName }) => `${name} (${envName})`).join(" and ");
   return refuse(
     "MISSING_CREDENTIALS",
     given,

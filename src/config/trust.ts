@@ -25,12 +25,10 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
     layer === "env" ? !trustsEnv : layer === "overrides" && !policy.trustsOverrides;
 
   const ownLayers: Setting[][] = [];
-  const callers: Setting[] = [];
   for (const layer of layers) {
-    if (layer.some(isCallers)) callers.push(...layer);
+    if (layer.some(isCallers)) layer.forEach(checkCallerMaySet);
     else ownLayers.push(layer);
   }
-  callers.forEach(checkCallerMaySet);
 
   const own = merge(ownLayers);
   const mayUseMachine = usesProcessEnv || own.some(isMachineSetting);
@@ -55,6 +53,7 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
   }
 
   const approved = withHost(settings, mayUseMachine);
+  const callers = layers.flatMap((layer) => layer.filter(isCallers));
   if (callers.some(({ field }) => !field.tunes)) checkBound(approved, own, callers, mayUseMachine);
   // Half of the service's credentials would otherwise switch off the user's token that a proxy added.
   const decoy = policy.aliases.some(({ field }) => field.auth) ? callers.find(methodOf) : undefined;
@@ -65,9 +64,10 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
 /** The end of rule 2: there is a host, or a way to find one. */
 function withHost(settings: Setting[], mayUseMachine: boolean): Approved {
   const namesHost = settings.some(picksHost);
+  if (namesHost && !mayUseMachine) return { settings, readsConfigFile: false };
   // The SDK's own condition: it opens the file for a profile, or when it has nothing else to go on.
-  const namesSignIn = has(settings, "authType") || settings.some(({ field }) => field.auth !== undefined);
-  const readsConfigFile = mayUseMachine && (has(settings, "profile") || !(namesHost || namesSignIn));
+  const namesSignIn = has(settings, FIELD.authType) || settings.some(({ field }) => field.auth !== undefined);
+  const readsConfigFile = mayUseMachine && (has(settings, FIELD.profile) || !(namesHost || namesSignIn));
   if (namesHost || readsConfigFile) return { settings, readsConfigFile };
   throw new ConfigParamsError(
     "MISSING_HOST",

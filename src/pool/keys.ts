@@ -5,15 +5,17 @@ import type { Approved } from "../config/trust.ts";
 import { FIELD } from "../core/keys.ts";
 import { settingOf } from "../core/settings.ts";
 import type { KnownField } from "../core/types.ts";
-import { SIGN_INS } from "../generated/fields.ts";
+import { FIELDS, SIGN_INS } from "../generated/fields.ts";
 
 // V8 hashes a very long string by its length alone, and a caller picks the length.
 const LONGEST_PLAIN_KEY = 4096;
 
+const LABELS = FIELDS.map((_, rank) => `\0${rank}=`);
+
 /** Every field, `profile` and `authType` included. No parser lets a NUL through, so none can forge a key. */
 export function keyOf({ settings, readsConfigFile }: Approved, prefix = ""): string {
   let key = readsConfigFile ? `${prefix}+file` : prefix;
-  for (const { field, value } of settings) key += `\0${field.rank}=${value as string}`;
+  for (const { field, value } of settings) key += LABELS[field.rank]! + (value as string);
   return key.length > LONGEST_PLAIN_KEY ? digest(key) : key;
 }
 
@@ -30,7 +32,7 @@ export function identityOf(approved: Approved): string {
   const signIn = SIGN_INS.find(
     ({ authType }) => authType === settingOf(approved.settings, FIELD.authType)?.value,
   );
-  const place = has(approved.settings, "host") ? FIELD.host : FIELD.azureWorkspaceResourceId;
+  const place = has(approved.settings, FIELD.host) ? FIELD.host : FIELD.azureWorkspaceResourceId;
   const namesWho = (field: KnownField): boolean =>
     field === place ||
     field === FIELD.authType ||
