@@ -5,8 +5,10 @@ import { createRequire } from "node:module";
 import { WorkspaceClient } from "@databricks/sdk-experimental";
 import { createConfig } from "dbx-tools-config";
 import { createConnections, directoryStore } from "dbx-tools-config/connections";
+import { defineFile, Installation } from "dbx-tools-config/installation";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { createClientPool, RateLimitError } from "dbx-tools-config/pool";
+import { z } from "zod";
 
 const { entries, host, token, principal } = JSON.parse(process.argv[2]);
 const require = createRequire(import.meta.url);
@@ -23,6 +25,16 @@ for (const entry of entries) {
 const env = new Headers({ "x-databricks-host": host, "x-databricks-token": token });
 const config = createConfig({ env }, { allowedHosts: [host] });
 const { userName } = await new WorkspaceClient(config).currentUser.me();
+
+// Each format has a library of its own, which the install must have brought.
+const installation = new Installation(new WorkspaceClient(config), randomUUID());
+const rows = [{ name: "no", id: 2n ** 60n, enabled: false }];
+const schema = z.array(z.object({ name: z.string(), id: z.bigint(), enabled: z.boolean().default(true) }));
+for (const file of ["rows.json", "rows.yml", "rows.csv"]) {
+  const Rows = defineFile({ file, schema });
+  await installation.save(Rows, rows);
+  assert.deepEqual(await installation.load(Rows), rows);
+}
 
 // Never closed: an idle pool must let the process end.
 const pool = createClientPool({ allowedHosts: [host], rateLimit: { requests: 1, perSeconds: 3600 } });
