@@ -19,7 +19,18 @@ function planResult(count: number, chunks: number): number {
   return JSON.stringify(rows).length;
 }
 
+/** Adds `count` users, of whom every tenth has installed `product`. Returns how many have. */
+function addUsers(count: number, product: string): number {
+  workspace.directory.userNames = Array.from({ length: count }, (_, index) => `user${index}@example.com`);
+  const owners = workspace.directory.userNames.filter((_, index) => index % 10 === 0);
+  for (const owner of owners) workspace.files.mkdirs(`/Users/${owner}/.${product}`);
+  return owners.length;
+}
+
 const commands = {
+  addUsers,
+  dbfsSize: (path: string) => workspace.dbfs.all.get(path)!.reduce((sum, { length }) => sum + length, 0),
+  delay: (ms: number) => (workspace.delayMs = ms),
   address: () => ({ url: workspace.url, ca: workspace.ca! }),
   addServicePrincipal: (name: string) => workspace.identities.addServicePrincipal(name),
   issueTokens: (users: string[]) => users.map((user) => workspace.identities.issueToken(user)),

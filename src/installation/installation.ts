@@ -8,7 +8,7 @@ import { formatOf } from "./formats/index.ts";
 import { checkFilename, checkFolder, checkProduct, globalFolder, homeFolder } from "./paths.ts";
 import { findFolders, type ScanOptions } from "./scan.ts";
 import { MemoryStorage } from "./storage/memory.ts";
-import { type ByteSource, type Storage, toBytes, toChunks } from "./storage/storage.ts";
+import { type ByteSource, type Storage, toBytes, withChunks } from "./storage/storage.ts";
 import { WorkspaceStorage } from "./storage/workspace.ts";
 
 interface FileOptions {
@@ -121,10 +121,11 @@ export class Installation {
 
   /** Writes to the same path on DBFS, a block at a time, and gives that path. */
   async uploadDbfs(filename: string, source: ByteSource): Promise<string> {
-    const chunks = toChunks(source);
-    const path = await this.#pathOf(filename);
-    await this.#storage.writeDbfs(path, chunks);
-    return path;
+    return withChunks(source, async (chunks) => {
+      const path = await this.#pathOf(filename);
+      await this.#storage.writeDbfs(path, chunks);
+      return path;
+    });
   }
 
   /** Every file and notebook in the folder and below it, sorted by path. */

@@ -1,7 +1,8 @@
 // Finds every installation of a product in a workspace.
-import { setTimeout as sleep } from "node:timers/promises";
+import { setMaxListeners } from "node:events";
 import { ApiError } from "@databricks/sdk-experimental";
 import { globalFolder, homeFolder } from "./paths.ts";
+import { paced } from "./storage/requests.ts";
 import type { WorkspaceStorage } from "./storage/workspace.ts";
 
 /** Options of `Installation.existing`. */
@@ -29,6 +30,7 @@ export async function findFolders(
   signal?.throwIfAborted();
   // One failure stops the other workers too.
   const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
   const onAbort = (): void => stop.abort(signal?.reason);
   signal?.addEventListener("abort", onAbort);
   const aborted = new Promise<never>((_, reject) =>
@@ -91,19 +93,5 @@ async function namesIn(
     if (rows.length === 0 || page === last) return [...names];
     for (const row of rows) if (row[attribute]) names.add(row[attribute]);
     [startIndex, last] = [startIndex + rows.length, page];
-  }
-}
-
-/** A pooled client's own rate limit says nothing about a folder, so it is waited out. */
-async function paced<T>(call: () => Promise<T>, signal: AbortSignal): Promise<T> {
-  for (;;) {
-    signal.throwIfAborted();
-    try {
-      return await call();
-    } catch (error) {
-      const { source, retryAfterSeconds = 1 } = error as { source?: string; retryAfterSeconds?: number };
-      if (source !== "pool") throw error;
-      await sleep(retryAfterSeconds * 1000);
-    }
   }
 }

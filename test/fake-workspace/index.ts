@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Catalog } from "./catalog.ts";
 import { loopbackCertificate } from "./certificate.ts";
 import { Clusters } from "./clusters.ts";
@@ -26,6 +27,8 @@ export interface FakeOptions {
 export class FakeWorkspace {
   url = "";
   ca: string | undefined;
+  /** How long every answer is held back. For benchmarks: a test waits for events. */
+  delayMs = 0;
   /** Every request so far, oldest first. */
   readonly requests: FakeRequest[] = [];
   readonly sockets = { opened: 0, open: 0 };
@@ -81,6 +84,7 @@ export class FakeWorkspace {
         body: await read(incoming),
       };
       if (this.#records) this.requests.push(request);
+      if (this.delayMs > 0) await sleep(this.delayMs);
       const user = path.startsWith("/api/") ? this.identities.authenticate(request) : "";
       (await this.router.answer(request, user)).send(response);
     } catch (error) {

@@ -1,12 +1,12 @@
 import type { WorkspaceClient } from "@databricks/sdk-experimental";
-import { request, requestBytes } from "./requests.ts";
+import { paced, request, requestBytes } from "./requests.ts";
 import { type Chunks, toBytes } from "./storage.ts";
 
 const BLOCK_BYTES = 1 << 20;
 
 export async function writeDbfs(client: WorkspaceClient, path: string, chunks: Chunks): Promise<void> {
   const post = (action: string, payload: object): Promise<unknown> =>
-    request(client, { method: "POST", path: `/api/2.0/dbfs/${action}`, payload });
+    paced(() => request(client, { method: "POST", path: `/api/2.0/dbfs/${action}`, payload }));
   let handle: string | number | undefined;
   try {
     // Opened only once there is a block, so that a source which cannot be read replaces nothing.
@@ -25,11 +25,13 @@ export async function writeDbfs(client: WorkspaceClient, path: string, chunks: C
 
 /** A handle has 64 bits, and the SDK would round it. */
 async function create(client: WorkspaceClient, path: string): Promise<string | number> {
-  const answer = await requestBytes(client, {
-    method: "POST",
-    path: "/api/2.0/dbfs/create",
-    payload: { path, overwrite: true },
-  });
+  const answer = await paced(() =>
+    requestBytes(client, {
+      method: "POST",
+      path: "/api/2.0/dbfs/create",
+      payload: { path, overwrite: true },
+    }),
+  );
   const digits = /"handle"\s*:\s*"?(-?\d+)/.exec(answer.toString())?.[1];
   if (digits === undefined) throw new Error(`DBFS gave no handle for ${path}.`);
   return Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;

@@ -1,4 +1,4 @@
-import type { workspace } from "@databricks/sdk-experimental";
+import { ApiError, type workspace } from "@databricks/sdk-experimental";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";
 
 /** One folder's files in memory. Bytes are copied in and out, as a network would. */
@@ -23,8 +23,9 @@ export class MemoryStorage implements Storage {
   }
 
   async write(path: string, bytes: Uint8Array): Promise<string> {
+    const stored = this.#put(path, bytes);
     this.written.set(path, Buffer.from(bytes));
-    return this.#put(path, bytes);
+    return stored;
   }
 
   async writeDbfs(path: string, chunks: Chunks): Promise<void> {
@@ -45,7 +46,23 @@ export class MemoryStorage implements Storage {
 
   #put(path: string, bytes: Uint8Array): string {
     const stored = storedPath(path, bytes);
-    this.#files.set(stored, { bytes: Buffer.from(bytes), type: stored === path ? "FILE" : "NOTEBOOK" });
+    const type = stored === path ? "FILE" : "NOTEBOOK";
+    // As in a workspace, a path is a folder, a file or a notebook, and stays one.
+    for (const [other, file] of this.#files) {
+      const isInTheWay =
+        other === stored
+          ? file.type !== type
+          : other.startsWith(`${stored}/`) || stored.startsWith(`${other}/`);
+      if (isInTheWay)
+        throw new ApiError(
+          `Cannot write ${stored}: ${other} already exists.`,
+          "RESOURCE_ALREADY_EXISTS",
+          400,
+          undefined,
+          [],
+        );
+    }
+    this.#files.set(stored, { bytes: Buffer.from(bytes), type });
     return stored;
   }
 }

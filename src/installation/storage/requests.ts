@@ -1,5 +1,6 @@
 // Requests that the SDK's services cannot make. They work on a pooled client and on a plain one.
 import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   type ApiClient,
   ApiError,
@@ -47,6 +48,20 @@ export async function requestBytes(
     };
     collect().then(resolve, reject);
   });
+}
+
+/** Waits out a pooled client's own rate limit, which work of many calls would always run into. */
+export async function paced<T>(call: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  for (;;) {
+    signal?.throwIfAborted();
+    try {
+      return await call();
+    } catch (error) {
+      const { source, retryAfterSeconds = 1 } = error as { source?: string; retryAfterSeconds?: number };
+      if (source !== "pool") throw error;
+      await sleep(retryAfterSeconds * 1000, undefined, { signal });
+    }
+  }
 }
 
 export function multipart(

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { types } from "node:util";
 import type { workspace } from "@databricks/sdk-experimental";
 import { Fault } from "../fault.ts";
@@ -53,7 +54,19 @@ export function toBytes(given: Uint8Array | ArrayBuffer | string): Buffer {
   throw new TypeError("The content must be bytes or text.");
 }
 
-export function toChunks(source: ByteSource): Chunks {
+/** Runs `work` on the source's chunks. A Node stream is closed afterwards, read or not. */
+export async function withChunks<T>(source: ByteSource, work: (chunks: Chunks) => Promise<T>): Promise<T> {
+  const stream = source instanceof Readable ? source : undefined;
+  // An error before the first read would crash the process. That read throws it instead.
+  stream?.on("error", () => undefined);
+  try {
+    return await work(toChunks(source));
+  } finally {
+    stream?.destroy();
+  }
+}
+
+function toChunks(source: ByteSource): Chunks {
   const isStream =
     typeof source === "object" &&
     source !== null &&

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import { tooLong } from "../fault.ts";
 import { writeDbfs } from "./dbfs.ts";
-import { ignoreMissing, isMissing, multipart, request, requestBytes } from "./requests.ts";
+import { ignoreMissing, isMissing, multipart, paced, request, requestBytes } from "./requests.ts";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";
 
 // Well under the API's 10 MB, even once it is base64.
@@ -72,7 +72,9 @@ export class WorkspaceStorage implements Storage {
 
   async list(folder: string): Promise<workspace.ObjectInfo[]> {
     const listing = { method: "GET", path: "/api/2.0/workspace/list", query: { path: folder } } as const;
-    const answer = await request<workspace.ListResponse>(this.#client, listing).catch(ignoreMissing);
+    const answer = await paced(() => request<workspace.ListResponse>(this.#client, listing)).catch(
+      ignoreMissing,
+    );
     const files: workspace.ObjectInfo[][] = [];
     for (const object of answer?.objects ?? [])
       files.push(holdsFiles(object) ? await this.list(object.path!) : [object]);
