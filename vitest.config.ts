@@ -4,7 +4,7 @@ import { defineConfig } from "vitest/config";
 const source = fileURLToPath(new URL("src", import.meta.url));
 
 // These folders of test/ need another program. Each runs alone, with its name as `--mode`.
-const APART = ["redis", "browser"];
+const APART = ["redis", "browser", "python"];
 
 export default defineConfig(({ mode }) => ({
   resolve: {

@@ -3,9 +3,10 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
-import { Fault, type FieldPath, MAX_FILE_BYTES, nameOf, tooLong } from "./fault.ts";
+import { Fault, MAX_FILE_BYTES, nameOf, tooLong } from "./fault.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
+import { adviceOn, refusal } from "./schema/refusal.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
@@ -55,7 +56,9 @@ async function read(path: string, type: FileType, bytes: Uint8Array): Promise<De
   const { content, locate = nameOf } = formatOf(path, type.schema).parse(text, type.schema);
   try {
     const upgraded = await upgrade(content, type);
-    const result = await z.safeParseAsync(type.schema, typeBySchema(upgraded.content, type.schema));
+    const result = await z.safeParseAsync(type.schema, typeBySchema(upgraded.content, type.schema), {
+      error: adviceOn,
+    });
     if (result.error) throw refusal(result.error, locate);
     return { value: result.data, versionKey: upgraded.key };
   } catch (error) {
@@ -106,12 +109,4 @@ async function validate(
   const decoded = encoded?.success ? await z.safeParseAsync(schema, encoded.data) : undefined;
   if (decoded?.success) return { value: decoded.data, forms: [encoded!.data] };
   throw refusal(parsed.error, nameOf);
-}
-
-function refusal(error: z.core.$ZodError, locate: (path: FieldPath) => string): Fault {
-  const shown = error.issues
-    .slice(0, 5)
-    .map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
-  if (error.issues.length > shown.length) shown.push(`and ${error.issues.length - shown.length} more`);
-  return new Fault(shown.join("; "), { cause: error });
 }

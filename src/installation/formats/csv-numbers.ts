@@ -2,7 +2,7 @@
 import { Fault } from "../fault.ts";
 import { type Dialect, readBoolean, readDecimal } from "../schema/scalar.ts";
 import { accepts, type Schema } from "../schema/shapes.ts";
-import type { Cell } from "./csv-table.ts";
+import type { Cell } from "./csv-rows.ts";
 
 const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 // Either a thousand and more, or one and a bit.
@@ -27,7 +27,7 @@ export function csvDialect(separator: string, cells: readonly Cell[]): Dialect {
     const mark = TWO_READINGS.exec(text)?.[1];
     if (mark && (marks.size > 1 || !marks.has(mark))) {
       throw new Fault(
-        `in ${text}, "${mark}" may be a decimal mark or a thousands separator; write the number without grouping, with the file's decimal mark`,
+        `its "${mark}" may be a decimal mark or a thousands separator; write the number without grouping, with the file's decimal mark`,
       );
     }
     if (FRACTION.test(text)) return Number(text.replace(",", "."));
@@ -48,6 +48,6 @@ export function checkNotRounded({ text, isQuoted }: Cell, column: Schema, place:
   const isText = accepts(column, "string") || accepts(column, "any");
   if (isText ? isQuoted : Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) > 19) return;
   throw new Fault(
-    `${place}: ${text.trim()} looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
+    `${place}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
   );
 }

@@ -1,19 +1,10 @@
 // From YAML to mappings and lists of untyped scalars, within the limits on nesting and aliases.
-import {
-  Composer,
-  type CST,
-  isAlias,
-  isScalar,
-  isSeq,
-  Lexer,
-  type ParsedNode,
-  Parser,
-  type YAMLMap,
-} from "yaml";
+import { isAlias, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
 import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
 import { isPyYamlNull, pyYamlNumber } from "../schema/pyyaml.ts";
 import { type Dialect, readBoolean, readDecimal, Scalar } from "../schema/scalar.ts";
 import { isMapping, type Mapping } from "../values.ts";
+import { parseNodes } from "./yaml-syntax.ts";
 
 // An alias may stand for about a hundred values, beyond an allowance for a few large ones.
 const FREE_COPIES = 20_000;
@@ -31,34 +22,7 @@ interface Read {
 }
 
 export function readYaml(text: string): unknown {
-  // The library's own check of keys takes quadratic time.
-  const documents = [
-    ...new Composer({ schema: "failsafe", uniqueKeys: false }).compose(tokensOf(text), true, text.length),
-  ];
-  const error = documents.flatMap(({ errors }) => errors)[0];
-  // By its code, since some of its messages quote the file.
-  if (error)
-    throw faultAt(
-      text,
-      error.pos[0],
-      `the YAML is broken or cut off (${error.code.toLowerCase().replaceAll("_", " ")})`,
-    );
-  const [first, second] = documents.filter(
-    ({ contents }) => contents && !(isScalar(contents) && contents.range[0] === contents.range[1]),
-  );
-  if (second) throw faultAt(text, second.range[0], "a second document begins");
-  if (!first) throw new Fault("it is empty");
-  return new Reader(text).read(first.contents).value;
-}
-
-/** Stops as soon as the nesting is surely too deep, which the parser alone would not. */
-function* tokensOf(text: string): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
-    if (parser.stack.length > MAX_DEPTH + 3) throw tooDeep();
-  }
-  yield* parser.end();
+  return new Reader(text).read(parseNodes(text)).value;
 }
 
 class Reader {

@@ -89,6 +89,8 @@ function fits(schema: Schema, value: unknown): boolean {
 
 function typeScalar(scalar: Scalar, schema: Schema): unknown {
   const { shapes } = expectationOf(schema);
+  if (scalar.isQuoted && shapes.length > 1 && accepts(schema, "string") && fits(schema, scalar.text))
+    return scalar.text;
   const readings = shapes.map((shape) =>
     readAs(scalar, shape.kind as ScalarKind, "values" in shape ? shape.values : undefined),
   );
@@ -108,10 +110,15 @@ function readAs(
 ): unknown {
   if (kind === "string") return values && !values.includes(text) ? text.trim() : text;
   if (kind === "boolean") return dialect.boolean(text.trim());
-  if (kind === "date") return readDate(text.trim());
+  if (kind === "date") return readDate(withIsoSpelling(text.trim()));
   if (kind !== "number" && kind !== "bigint") return undefined;
   const number = dialect.number(text.trim());
   return kind === "bigint" && Number.isSafeInteger(number) ? BigInt(number!) : number;
+}
+
+/** A spreadsheet may write slashes and leave out the seconds. With the year first, there is still one reading. */
+function withIsoSpelling(text: string): string {
+  return text.replace(/^(\d{4})\/(\d\d?)\//, "$1-$2-").replace(/^[\d-]{8,10}[T ]\d\d?:\d\d(?!:)/, "$&:00");
 }
 
 /** For what JSON or a migration has typed already. */

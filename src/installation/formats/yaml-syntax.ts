@@ -1,0 +1,45 @@
+// From YAML text to the nodes of its one document, stopping at the first sign that it is broken or too deep.
+import { Composer, type CST, isScalar, Lexer, type ParsedNode, Parser } from "yaml";
+import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
+
+export function parseNodes(text: string): ParsedNode {
+  // The library's own check of keys takes quadratic time.
+  const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
+  let firstFault: Fault | undefined;
+  // It collects every error, each with a stack trace, and a broken file can have millions.
+  Object.assign(composer, {
+    onError(source: number | number[] | { offset: number }, code: string, _: string, isWarning?: boolean) {
+      if (isWarning) return;
+      const offset = typeof source === "number" ? source : Array.isArray(source) ? source[0]! : source.offset;
+      throw (firstFault ??= broken(text, offset, code));
+    },
+  });
+  let found: ParsedNode | undefined;
+  for (const { contents, errors, range } of composer.compose(tokensOf(text), true, text.length)) {
+    if (errors[0]) throw broken(text, errors[0].pos[0], errors[0].code);
+    if (!contents || (isScalar(contents) && contents.range[0] === contents.range[1])) continue;
+    if (found) throw faultAt(text, range[0], "a second document begins");
+    found = contents;
+  }
+  if (!found) throw new Fault("it is empty");
+  return found;
+}
+
+function* tokensOf(text: string): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    for (const token of parser.next(lexeme)) {
+      if (token.type === "error") throw broken(text, token.offset, "UNEXPECTED_TOKEN");
+      yield token;
+    }
+    if (parser.stack.length > MAX_DEPTH + 3) throw tooDeep();
+  }
+  yield* parser.end();
+}
+
+/** By the library's code, since some of its messages quote the file. */
+function broken(text: string, offset: number, code: string): Fault {
+  const line = text.slice(text.lastIndexOf("\n", offset - 1) + 1);
+  if (/^ *\t/.test(line)) return faultAt(text, offset, "it is indented with a tab; use spaces");
+  return faultAt(text, offset, `the YAML is broken or cut off (${code.toLowerCase().replaceAll("_", " ")})`);
+}

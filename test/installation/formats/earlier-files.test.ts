@@ -1,0 +1,33 @@
+// The files in the fixture were written by the first release. Never rewrite them.
+import { readFileSync } from "node:fs";
+import { defineFile, MockInstallation } from "dbx-tools-config/installation";
+import { expect, test } from "vitest";
+import { z } from "zod";
+
+const rows = z.array(
+  z.object({
+    id: z.bigint(),
+    text: z.string().nullable(),
+    rate: z.number(),
+    on: z.boolean().default(true),
+    at: z.date(),
+  }),
+);
+const at = new Date("2024-03-09T10:30:00.250Z");
+const ROWS = [
+  { id: 9_007_199_254_740_993n, text: 'Zürich, "東京"\n🙂', rate: 1e-7, on: false, at },
+  { id: 0n, text: "", rate: 1.125, on: true, at },
+  { id: -1n, text: null, rate: 0, on: true, at },
+  ...["no", "017", "=1+1", "'=1", "1.23457E+15"].map((text) => ({ id: 1n, text, rate: 1e21, on: false, at })),
+];
+
+test.each([
+  ["state.json", z.object({ rows }), 2, { rows: ROWS }],
+  ["state.yml", z.object({ rows }), 2, { rows: ROWS }],
+  ["rows.csv", rows, undefined, ROWS],
+])("%s from the first release loads", async (file, schema, version, value) => {
+  const bytes = readFileSync(new URL(`../../fixtures/installation-1/${file}`, import.meta.url));
+  expect(await new MockInstallation({ [file]: bytes }).load(defineFile({ file, schema, version }))).toEqual(
+    value,
+  );
+});
