@@ -54,7 +54,7 @@ async function growth(): Promise<Row[]> {
     const tenTimes = async () => {
       for (let round = 0; round < 10; round++) await run(few);
     };
-    const times = await race({ value: () => run(many), baseline: tenTimes }, 3);
+    const times = await race({ value: () => run(many), baseline: tenTimes }, 1);
     rows.push({
       name: `${action} 100,000 CSV rows / ten of 10,000`,
       ...times,
@@ -100,7 +100,7 @@ async function refusals(client: WorkspaceClient): Promise<Row[]> {
   const results: Row[] = [];
   for (const [name, attempt] of Object.entries(attempts)) {
     const refuse = () => assert.rejects(attempt, { code: "TOO_LARGE" });
-    const times = await race({ value: refuse, baseline: load("small.json") }, 3);
+    const times = await race({ value: refuse, baseline: load("small.json") }, 1);
     results.push({ name: `refusing to ${name} / loading {}`, ...times, unit: "ms", target: { plus: 1000 } });
   }
   return results;

@@ -2,7 +2,8 @@ import type { WorkspaceClient } from "@databricks/sdk-experimental";
 import { paced, request, requestBytes } from "./requests.ts";
 import { type Chunks, toBytes } from "./storage.ts";
 
-const BLOCK_BYTES = 1 << 20;
+// DBFS takes 1 MB, but Node keeps that much base64 outside the heap, where it is freed late.
+const BLOCK_BYTES = 720 << 10;
 
 export async function writeDbfs(client: WorkspaceClient, path: string, chunks: Chunks): Promise<void> {
   const post = (action: string, payload: object): Promise<unknown> =>
