@@ -80,6 +80,7 @@ async function write(
   const { value, forms } = await validate(type.schema, given);
   const faults: Fault[] = [];
   for (const form of forms) {
+    checkLimits(form, format.repeatsKeys);
     try {
       const bytes = Buffer.from(
         format.stringify(withVersion(toWritable(form), type, versionKey), type.schema),

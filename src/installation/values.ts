@@ -22,16 +22,22 @@ export function mapLeaves(
   return Object.fromEntries(present.map(([key, field]) => [key, mapLeaves(field, change, [...path, key])]));
 }
 
-/** Before any slower work, which a cycle would never let end. Each leaf takes a byte at least. */
-export function checkLimits(value: unknown): void {
+/** Before any slower work, which a cycle would never let end. It counts no more bytes than a file would take. */
+export function checkLimits(value: unknown, countsKeys = false): void {
   let bytes = 0;
   const visit = (item: unknown, depth: number): void => {
-    if ((bytes += typeof item === "string" ? item.length + 1 : 1) > MAX_FILE_BYTES) throw tooLong();
+    if ((bytes += leastBytes(item)) > MAX_FILE_BYTES) throw tooLong();
     if (!Array.isArray(item) && !isMapping(item)) return;
     if (depth > MAX_DEPTH) throw tooDeep();
+    if (countsKeys && isMapping(item))
+      for (const key of Object.keys(item)) bytes += item[key] === undefined ? 0 : key.length + 2;
     for (const inner of Object.values(item)) visit(inner, depth + 1);
   };
   visit(value, 1);
+}
+
+function leastBytes(item: unknown): number {
+  return ["string", "number", "boolean"].includes(typeof item) ? String(item).length + 1 : 1;
 }
 
 /** A copy that every format can write: mappings and lists of text, numbers, booleans, dates and nulls. */

@@ -18,8 +18,8 @@ export function csvDialect(separator: string, cells: readonly Cell[]): Dialect {
       TWO_READINGS.test(text.trim()) ? [] : (FRACTION.exec(text.trim())?.[1] ?? []),
     ),
   );
-  // Failing that, Excel separates with ";" exactly where the decimal mark is a comma.
-  if (marks.size === 0) marks.add(separator === ";" ? "," : ".");
+  // Failing that, Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
+  if (marks.size === 0 && separator !== "\t") marks.add(separator === ";" ? "," : ".");
 
   function number(given: string): number | bigint | undefined {
     if (given.length > LONGEST_NUMBER) return undefined;

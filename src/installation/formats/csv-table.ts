@@ -32,6 +32,8 @@ export function readTable(text: string, columns: readonly string[]): Table {
   for (const { cells, line: at } of rows) {
     if (cells.length < width)
       throw new Fault(`line ${at} has ${cells.length} of the header's ${width} cells; it may be cut off`);
+    if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head?.cells[index]?.text))
+      throw new Fault(`line ${at} repeats the header; remove it`);
     if (cells.some(({ text: cell }, index) => index >= width && cell.trim() !== "")) {
       throw new Fault(
         `line ${at} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,

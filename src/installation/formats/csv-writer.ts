@@ -19,10 +19,14 @@ export function writeCsv(content: unknown, schema?: Schema): string {
   const { columns } = layoutOf(schema);
   const header = [...new Set([...columns.keys(), ...content.flatMap((row) => Object.keys(row))])];
   const isText = header.map((name) => isOnlyText(columns.get(name)));
-  const cellsOf = (row: Mapping, index: number): (Cell | undefined)[] =>
-    header.map((name, column) =>
+  const cellsOf = (row: Mapping, index: number): (Cell | undefined)[] => {
+    const cells = header.map((name, column) =>
       toCell(Object.hasOwn(row, name) ? row[name] : undefined, isText[column]!, [index, name]),
     );
+    // Quotes tell such a row from the header of a second table.
+    const isLikeHeader = header.every((name, column) => cells[column]?.text === guard(name));
+    return isLikeHeader ? cells.map((cell) => ({ ...cell!, isQuoted: true })) : cells;
+  };
   const records = [header.map((name) => toCell(name, true, [])), ...content.map(cellsOf)];
   const object = (cell: object): { value: string; quoted: boolean; quoted_empty: boolean } => {
     const { text, isQuoted } = cell as Cell;

@@ -11,6 +11,7 @@ import type { Format } from "./format.ts";
 
 export const csv: Format = {
   name: "CSV",
+  repeatsKeys: false,
 
   checkSchema(schema) {
     const { columns, isTable } = layoutOf(schema);

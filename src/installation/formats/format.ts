@@ -11,6 +11,8 @@ export interface Parsed {
 /** A file format. Its methods throw a `Fault` for what they cannot read or write. */
 export interface Format {
   readonly name: string;
+  /** Each object's keys are written with it, and not once in a header. */
+  readonly repeatsKeys: boolean;
   /** Throws a `TypeError` if the format can hold no value of the schema. */
   checkSchema?(schema: Schema): void;
   parse(text: string, schema?: Schema): Parsed;

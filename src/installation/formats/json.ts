@@ -8,6 +8,7 @@ import { withUnixLineEnds } from "./text.ts";
 
 export const json: Format = {
   name: "JSON",
+  repeatsKeys: true,
 
   parse(given) {
     const text = withUnixLineEnds(given);

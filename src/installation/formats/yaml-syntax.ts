@@ -2,6 +2,11 @@
 import { Composer, type CST, isScalar, Lexer, type ParsedNode, Parser } from "yaml";
 import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
 
+// The parser keeps some 350 bytes for each, so 10 MB of `[1,1,…]` would use up the heap and end the process.
+const MAX_LEXEMES = 5_000_000;
+// Counting takes seconds, so a fault near the start is found first.
+const LEXEMES_BEFORE_COUNTING = 10_000;
+
 export function parseNodes(text: string): ParsedNode {
   // The library's own check of keys takes quadratic time.
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
@@ -25,9 +30,21 @@ export function parseNodes(text: string): ParsedNode {
   return found;
 }
 
+function checkDensity(text: string): void {
+  // A character makes two lexemes at most.
+  if (text.length * 2 < MAX_LEXEMES) return;
+  const lexemes = new Lexer().lex(text);
+  for (let count = 0; !lexemes.next().done; count++) {
+    if (count > MAX_LEXEMES)
+      throw new Fault("it has too many values for YAML; use JSON", { code: "TOO_LARGE" });
+  }
+}
+
 function* tokensOf(text: string): Generator<CST.Token> {
   const parser = new Parser();
+  let seen = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    if (++seen === LEXEMES_BEFORE_COUNTING) checkDensity(text);
     for (const token of parser.next(lexeme)) {
       if (token.type === "error") throw broken(text, token.offset, "UNEXPECTED_TOKEN");
       yield token;

@@ -21,6 +21,7 @@ const LEAF: ScalarTag = {
 
 export const yaml: Format = {
   name: "YAML",
+  repeatsKeys: true,
   parse: (text) => ({ content: readYaml(withUnixLineEnds(text)) }),
   stringify: (content) =>
     stringify(content, {

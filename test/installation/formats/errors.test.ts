@@ -87,3 +87,9 @@ test("YAML aliases load, unless they multiply", async () => {
   for (const text of [["- &a0 x", ...levels].join("\n"), "&a [*a]"])
     expect(await failure(load("yml", z.unknown(), text))).toMatch(/^TOO_LARGE/);
 });
+
+test("YAML with more values than the parser has memory for is refused", async () => {
+  expect(await failure(load("yml", z.unknown(), `[${"1,".repeat(4 * MB)}1]`))).toMatch(
+    /^TOO_LARGE .*use JSON/,
+  );
+});

@@ -155,3 +155,8 @@ test("CSV quotes an empty text, and puts an apostrophe before a formula but not 
     `id,v\r\n0,""\r\n1,'=1+1\r\n2,'@a\r\n3,'-a\r\n4,''=1\r\n5,'a\r\n6,-1\r\n`,
   );
 });
+
+test("CSV keeps a row that reads like the header", async () => {
+  const rows = [{ a: "a", b: "b" }];
+  expect(await roundTrip("csv", z.array(z.object({ a: z.string(), b: z.string() })), rows)).toEqual(rows);
+});
