@@ -3,6 +3,9 @@ import { createReadStream } from "node:fs";
 import type { AccountClient, WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import {
   defineFile,
+  type FileDefinition,
+  type FileType,
+  type InstallationErrorCode,
   Installation,
   type InstallationError,
   MockInstallation,
@@ -37,6 +40,11 @@ expectTypeOf(await installation.save(Settings, { database: "a" })).toEqualTypeOf
 expectTypeOf(await installation.files()).toEqualTypeOf<workspace.ObjectInfo[]>();
 expectTypeOf(await Installation.existing(client, "app")).toEqualTypeOf<Installation[]>();
 expectTypeOf(mock).toExtend<Installation>();
+expectTypeOf(Settings).toEqualTypeOf<FileType<typeof schema>>();
+expectTypeOf(defineFile<typeof schema>)
+  .parameter(0)
+  .toEqualTypeOf<FileDefinition<typeof schema>>();
+expectTypeOf(error.code).toEqualTypeOf<InstallationErrorCode>();
 await installation.uploadDbfs("a", createReadStream("a"));
 await installation.uploadDbfs("a", new Blob([]).stream());
 
