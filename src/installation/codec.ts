@@ -6,6 +6,7 @@ import { InstallationError } from "./error.ts";
 import { Fault, MAX_FILE_BYTES, nameOf, tooLong } from "./fault.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
+import { formsOf } from "./schema/forms.ts";
 import { adviceOn, refusal } from "./schema/refusal.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
@@ -77,37 +78,12 @@ async function write(
 ): Promise<Uint8Array> {
   const format = formatOf(path, type.schema);
   checkLimits(given);
-  const { value, forms } = await validate(type.schema, given);
-  const faults: Fault[] = [];
-  for (const form of forms) {
-    checkLimits(form, format.repeatsKeys);
-    try {
-      const bytes = Buffer.from(
-        format.stringify(withVersion(toWritable(form), type, versionKey), type.schema),
-      );
-      const field = firstDifference(value, (await read(path, type, bytes)).value, isDeepStrictEqual);
-      if (!field) return bytes;
-      throw new Fault(`it would load as another value, since ${format.name} cannot tell the two apart`, {
-        field,
-      });
-    } catch (error) {
-      if (!(error instanceof Fault) || error.code) throw error;
-      faults.push(error);
-    }
-  }
-  throw faults[0];
-}
-
-/** `value` is what `load` must give. With a transform or a codec, what is written is the input that leads to it. */
-async function validate(
-  schema: z.core.$ZodType,
-  given: unknown,
-): Promise<{ value: unknown; forms: unknown[] }> {
-  const parsed = await z.safeParseAsync(schema, given);
-  if (parsed.success) return { value: parsed.data, forms: [parsed.data, given] };
-  // A one-way transform throws here.
-  const encoded = await z.safeEncodeAsync(schema, given).catch(() => undefined);
-  const decoded = encoded?.success ? await z.safeParseAsync(schema, encoded.data) : undefined;
-  if (decoded?.success) return { value: decoded.data, forms: [encoded!.data] };
-  throw refusal(parsed.error, nameOf);
+  const { value, stored } = await formsOf(type.schema, given);
+  checkLimits(stored, format.repeatsKeys);
+  const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
+  const field = firstDifference(value, (await read(path, type, bytes)).value, isDeepStrictEqual);
+  if (!field) return bytes;
+  throw new Fault(`it would load as another value, since ${format.name} cannot tell the two apart`, {
+    field,
+  });
 }

@@ -5,7 +5,14 @@ import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
 import { MAX_FILE_BYTES } from "./fault.ts";
 import { formatOf } from "./formats/index.ts";
-import { checkFilename, checkFolder, checkProduct, globalFolder, homeFolder } from "./paths.ts";
+import {
+  checkFilename,
+  checkFolder,
+  checkProduct,
+  checkRemovable,
+  globalFolder,
+  homeFolder,
+} from "./paths.ts";
 import { findFolders, type ScanOptions } from "./scan.ts";
 import { MemoryStorage } from "./storage/memory.ts";
 import { type ByteSource, type Storage, toBytes, withChunks } from "./storage/storage.ts";
@@ -136,7 +143,7 @@ export class Installation {
 
   /** Deletes the folder, if it is there. What is on DBFS stays. */
   async remove(): Promise<void> {
-    await this.#storage.remove(await this.installFolder());
+    await this.#storage.remove(checkRemovable(await this.installFolder()));
     this.#versionKeys.clear();
   }
 

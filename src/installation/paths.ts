@@ -38,6 +38,14 @@ export function checkFolder(folder: string): string {
   ).replace(/\/$/, "");
 }
 
+/** A template with an empty part easily gives one of these. */
+export function checkRemovable(folder: string): string {
+  const isShared = /^(?:\/Workspace)?(?:\/(?:Applications|Shared)|\/(?:Users|Repos)(?:\/[^/]+)?)?$/i.test(
+    folder,
+  );
+  return check(folder, () => !isShared, "one product's folder, so it is not removed");
+}
+
 export function homeFolder(userName: string, product: string): string {
   return `/Users/${check(userName, isSegment, "a user name that can have a home folder")}/.${product}`;
 }

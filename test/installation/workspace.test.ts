@@ -1,9 +1,11 @@
-import { ApiError } from "@databricks/sdk-experimental";
+import { ApiError, WorkspaceClient } from "@databricks/sdk-experimental";
+import { createConfig } from "dbx-tools-config";
 import { Installation } from "dbx-tools-config/installation";
 import { describe, expect, test } from "vitest";
 import { FAULTS } from "../fake-workspace/faults.ts";
 import { apiError } from "../fake-workspace/router.ts";
 import { failure } from "../support/pooled.ts";
+import { startWorkspace } from "../support/workspace.ts";
 import { CLIENTS, connect, HOME, refused, State } from "./support.ts";
 
 const GLOBAL = "/Applications/app";
@@ -137,3 +139,16 @@ test("files waits out the pool's rate limit", async () => {
   workspace.files.put(`${HOME}/a/b/c.txt`, "");
   expect(await installation.files()).toMatchObject([{ path: `${HOME}/a/b/c.txt` }]);
 });
+
+test.each(["/Users", "/Users/ada/", "/Applications", "/Workspace", "/Workspace/Shared"])(
+  "remove() leaves %s alone",
+  async (installFolder) => {
+    const workspace = await startWorkspace();
+    const config = { host: workspace.url, token: workspace.identities.issueToken("ada") };
+    const installation = new Installation(new WorkspaceClient(createConfig({ config })), "app", {
+      installFolder,
+    });
+    await expect(installation.remove()).rejects.toMatchObject({ code: "INVALID_PATH" });
+    expect(workspace.requests).toEqual([]);
+  },
+);

@@ -53,7 +53,7 @@ function findHeader(
 ): { offset: number; line: number; separator: string; isPadded: boolean } {
   const columnFor = columnFinder(columns);
   let separators = SEPARATORS;
-  let best: (ReturnType<typeof findHeader> & { score: number }) | undefined;
+  let best: (ReturnType<typeof findHeader> & { score: number; width: number }) | undefined;
   let line = 0;
   for (const { 1: content = "", index: offset } of text.matchAll(LINE)) {
     if (++line > MAX_LINES_ABOVE_HEADER || (best && columns.length === 0)) break;
@@ -64,7 +64,15 @@ function findHeader(
       const known = new Set(names.flatMap((name) => columnFor(name) ?? []));
       const score = columns.length > 0 ? known.size : names.length;
       const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
-      if (score > (best?.score ?? 0)) best = { offset, line, separator, isPadded, score };
+      if (score <= (best?.score ?? 0)) continue;
+      const width = names.filter((name) => name.trim() !== "").length;
+      // Taking the lower line would drop the rows above it, and taking the upper would load a header as a row.
+      if (best && best.line < line && best.width === width) {
+        throw new Fault(
+          `lines ${best.line} and ${line} could each be the header; remove the one that is not`,
+        );
+      }
+      best = { offset, line, separator, isPadded, score, width };
     }
     if (best?.score === columns.length) break;
   }

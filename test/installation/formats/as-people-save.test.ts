@@ -57,3 +57,9 @@ test.each([
 ])("the CSV %j is ambiguous", async (text, cause) => {
   expect(await failure(load("csv", schema, text))).toMatch(cause);
 });
+
+test("a row that looks more like the header than the header does drops no rows above it", async () => {
+  const schema = z.array(z.object({ name: z.string(), note: z.string().optional() }));
+  const text = "name,comment\nann,ok\nname,note\nbob,hi\n";
+  expect(await failure(load("csv", schema, text))).toMatch(/^INVALID_FILE .*lines 1 and 3/);
+});

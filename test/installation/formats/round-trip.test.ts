@@ -160,3 +160,18 @@ test("CSV keeps a row that reads like the header", async () => {
   const rows = [{ a: "a", b: "b" }];
   expect(await roundTrip("csv", z.array(z.object({ a: z.string(), b: z.string() })), rows)).toEqual(rows);
 });
+
+test.each(FORMATS)("a codec within one type is not applied again by each save, in %s", async (extension) => {
+  const milliseconds = z.codec(z.number(), z.number(), {
+    decode: (s) => s * 1000,
+    encode: (ms) => ms / 1000,
+  });
+  const rows = [{ id: 1, v: 5000 }];
+  expect(await saved(extension, table(milliseconds), rows)).not.toContain("5000");
+  expect(await roundTrip(extension, table(milliseconds), rows)).toEqual(rows);
+});
+
+test("a one-way transform that would change a loaded value again is refused", async () => {
+  const schema = z.object({ timeout: z.number().transform((seconds) => seconds * 1000) });
+  expect(await failure(saved("json", schema, { timeout: 5 }))).toMatch(/^INVALID_VALUE .*timeout.*z\.codec/);
+});

@@ -1,0 +1,39 @@
+// `save` takes what `load` gave. With a transform or a codec, that is not what the file holds.
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import { Fault, nameOf } from "../fault.ts";
+import { firstDifference } from "../values.ts";
+import { refusal } from "./refusal.ts";
+import type { Schema } from "./shapes.ts";
+
+interface Forms {
+  /** What `load` must give. */
+  readonly value: unknown;
+  /** What to write so that it does. */
+  readonly stored: unknown;
+}
+
+export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
+  const parsed = await z.safeParseAsync(schema, given);
+  if (!parsed.success)
+    return (await asOutput(schema, given)) ?? Promise.reject(refusal(parsed.error, nameOf));
+
+  const value = parsed.data;
+  const again = await z.safeParseAsync(schema, value);
+  // The schema turns one type into another, so `given` can only be its input.
+  if (!again.success) return { value, stored: given };
+  const field = firstDifference(value, again.data, isDeepStrictEqual);
+  if (!field) return { value, stored: value };
+
+  // Taken as input, a loaded value would be changed once more by every save.
+  const problem = "the schema changes this on every load; use z.codec(), and give every field";
+  return (await asOutput(schema, given)) ?? Promise.reject(new Fault(problem, { field }));
+}
+
+async function asOutput(schema: Schema, given: unknown): Promise<Forms | undefined> {
+  // A one-way transform throws here.
+  const encoded = await z.safeEncodeAsync(schema, given).catch(() => undefined);
+  if (!encoded?.success) return undefined;
+  const decoded = await z.safeParseAsync(schema, encoded.data);
+  return decoded.success ? { value: decoded.data, stored: encoded.data } : undefined;
+}
