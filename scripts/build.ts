@@ -1,8 +1,9 @@
 // Bundles each entry point, with shared code in chunks: Node takes about a millisecond to load each module.
 import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { build } from "esbuild";
+import { relative, resolve } from "node:path";
+import { build, type Plugin } from "esbuild";
 import { root, sources } from "./manifest.ts";
 
 process.chdir(root);
@@ -13,7 +14,21 @@ execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json", "--emitDeclara
   stdio: "inherit",
 });
 
+// esbuild cuts a chunk wherever entry points differ in what they use. If all use the whole core, it stays one file.
+const wholeCore: Plugin = {
+  name: "whole-core",
+  setup(builder) {
+    builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      if (!/^src.(?:schemas|config|pool|connections|mcp|cli)\b/.test(relative(root, path))) return undefined;
+      const core = JSON.stringify(resolve("src/core/index.ts"));
+      return { contents: `${readFileSync(path, "utf8")}\nimport ${core};`, loader: "ts" };
+    });
+  },
+};
+
 await build({
+  plugins: [wholeCore],
+  logOverride: { "ignored-bare-import": "silent" },
   entryPoints: sources,
   outbase: "src",
   outdir: "dist",

@@ -55,7 +55,7 @@ export function chooseSignIn(
   });
   if (chosen) {
     const { layer, key } = (named && authType) ?? settingOf(settings, chosen.needs[0]!)!;
-    insertSorted(kept, { field: FIELD.authType, layer, key, value: chosen.authType });
+    insertSorted(kept, { field: FIELD.authType, layer, key, value: chosen.authType, isPlain: true });
   }
   return { settings: kept, secret: chosen && complete.length > 0 ? secretOf(chosen) : undefined };
 }

@@ -40,7 +40,7 @@ export function configParams(input?: ConfigInput, options?: ConfigParamsOptions)
  * ```
  */
 export function configParamsHash(input?: ConfigInput, options?: ConfigParamsOptions): string {
-  return hash("sha256", hashText(mergeInput(input, options), options?.coerce !== false));
+  return hash("sha256", hashText(mergeInput(input, options)));
 }
 
 function mergeInput(input: ConfigInput = {}, options?: ConfigParamsOptions): Setting[] {

@@ -1,7 +1,7 @@
 import { refuse } from "../normalize/error.ts";
 import type { LayerName, Origin } from "../normalize/field.ts";
 import { idsInUrl } from "../normalize/host.ts";
-import { parseValue, tidy } from "../normalize/values.ts";
+import { isPlainValue, parseValue, tidy } from "../normalize/values.ts";
 import { forEachEntry, isIterable } from "./entries.ts";
 import { type Alias, FIELD, FIELD_FOR_KEY } from "./keys.ts";
 import { methodOf, settingOf } from "./settings.ts";
@@ -62,8 +62,10 @@ function add(reading: Reading, field: KnownField, key: string, given: unknown): 
   const earlier = settingOf(settings, field);
   if (earlier && isRepeat(reading, earlier, key)) return;
 
-  const setting = { field, layer, key, value: raw as unknown };
-  setting.value = readValue(raw, setting, reading.coerce);
+  const isPlain =
+    typeof raw === "string" && raw.length <= MAX_VALUE_LENGTH && isPlainValue(field.format, raw);
+  const value = isPlain ? raw : readValue(raw, { field, layer, key }, reading.coerce);
+  const setting = { field, layer, key, value, isPlain };
   if (!earlier) settings.push(setting);
   else if (earlier.value === null) settings[settings.indexOf(earlier)] = setting;
   else if (setting.value !== null && setting.value !== earlier.value) {

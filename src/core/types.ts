@@ -7,6 +7,8 @@ export type KnownField = Field<FieldName>;
 /** One field as one layer gives it. A `null` value clears the field. */
 export interface Setting extends Origin<FieldName> {
   readonly value: unknown;
+  /** The value came as text that needs neither parsing nor escaping. */
+  readonly isPlain: boolean;
 }
 
 type EnvValue = string | number | boolean | null | undefined | Iterable<string>;

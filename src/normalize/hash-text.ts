@@ -4,16 +4,16 @@ import type { Field, Origin } from "./field.ts";
 
 const NEEDS_ESCAPES = /[^ !#-[\]-~]/;
 
-type Entry = Origin & { readonly value: unknown };
+type Entry = Origin & { readonly value: unknown; readonly isPlain: boolean };
 
 /** `{"key":"value","key":"value",}` for entries that are sorted by their snake_case names. */
-export function hashText(entries: readonly Entry[], areParsed: boolean): string {
+export function hashText(entries: readonly Entry[]): string {
   let text = "";
   for (const entry of entries) {
     const { field } = entry;
     if (field.hashed === "never" || (field.hashed === "unless-false" && entry.value === false)) continue;
     const { first, next } = (labels[field.rank] ??= labelsOf(field));
-    text = (text ? text + next : first) + (areParsed ? escapeParsed(entry) : escape(spell(entry)));
+    text = (text ? text + next : first) + (entry.isPlain ? (entry.value as string) : escape(spell(entry)));
   }
   return text ? text + '",}' : "{}";
 }
@@ -32,14 +32,6 @@ function spell(entry: Entry): string {
   if (typeof value === "number" || typeof value === "bigint") return String(value);
   // Only `coerce: false` lets one get here, and all objects would hash alike.
   throw refuse("INVALID_VALUE", entry, "must be a string, number or boolean to be hashed.");
-}
-
-/** What a parser has already ruled out need not be looked for again. */
-function escapeParsed(entry: Entry): string {
-  const text = spell(entry);
-  const { format } = entry.field;
-  if (format === "host" || format === "id") return text;
-  return format === "token" && !text.includes('"') && !text.includes("\\") ? text : escape(text);
 }
 
 function escape(text: string): string {

@@ -62,20 +62,14 @@ const PARSERS: Record<Format, Parser> = {
   },
 };
 
-/** The value in its field's normal form, or `null` if it is blank. */
-export function parseValue(given: unknown, origin: Origin): Scalar | null {
-  return typeof given === "string" && isNormal(origin.field.format, given)
-    ? given
-    : tidyAndParse(given, origin);
-}
-
-/** Most values arrive in normal form, and need no tidying. */
-function isNormal(format: Format, text: string): boolean {
+/** Most values arrive in normal form, with no character that JSON escapes. */
+export function isPlainValue(format: Format, text: string): boolean {
   if (format === "host") return isNormalOrigin(text);
   return format === "token" ? PLAIN_TOKEN.test(text) : format === "id" && ID.test(text);
 }
 
-function tidyAndParse(given: unknown, origin: Origin): Scalar | null {
+/** The value in its field's normal form, or `null` if it is blank. */
+export function parseValue(given: unknown, origin: Origin): Scalar | null {
   const parser = PARSERS[origin.field.format];
   let value = typeof given === "bigint" ? String(given) : given;
   if (typeof value === "string") {
