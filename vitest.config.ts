@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -17,6 +18,8 @@ export default defineConfig(({ mode }) => ({
     include: [APART.includes(mode) ? `test/${mode}/*.test.ts` : "test/**/*.test.ts"],
     exclude: APART.filter((name) => name !== mode).map((name) => `test/${name}/**`),
     setupFiles: ["test/setup.ts"],
+    // The default leaves a core idle, and most tests wait on sockets.
+    maxWorkers: Math.min(availableParallelism(), 8),
     testTimeout: 30_000,
     hookTimeout: 30_000,
   },

@@ -1,10 +1,11 @@
 // Connections are switched on by two secrets in the environment, where no process list shows them.
 import { accessSync, constants, mkdirSync } from "node:fs";
 import type { Redis } from "ioredis";
-import { type ConnectionsOptions, createConnections } from "../connections/connections.ts";
+import { createConnections } from "../connections/connections.ts";
 import { directoryStore } from "../connections/stores/directory.ts";
 import { redisStore } from "../connections/stores/redis.ts";
 import type { DatabricksMcpOptions } from "../mcp/options.ts";
+import { UsageError } from "./flags.ts";
 
 export interface Storage {
   readonly dataDir: string | undefined;
@@ -14,7 +15,7 @@ export interface Storage {
 export function openConnections(
   env: NodeJS.ProcessEnv,
   { dataDir, redis }: Storage,
-  options: Pick<ConnectionsOptions, "publicUrl" | "allowedHosts">,
+  { publicUrl, allowedHosts }: Pick<DatabricksMcpOptions, "publicUrl" | "allowedHosts">,
 ): Pick<DatabricksMcpOptions, "connections" | "adminToken"> {
   const { DBX_TOOLS_SECRET_KEY: secretKey, DBX_TOOLS_ADMIN_TOKEN: adminToken } = env;
   if (!secretKey || !adminToken) {
@@ -22,8 +23,10 @@ export function openConnections(
       console.error("Connections are off: they need both DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN.");
     return {};
   }
+  if (!publicUrl)
+    throw new UsageError("Connections hand out URLs, so a --bind beyond loopback needs --public-url.");
   const store = redis ? redisStore(redis) : directoryStore(usable(dataDir ?? ".dbx-tools-config"));
-  return { connections: createConnections({ ...options, store, secretKey }), adminToken };
+  return { connections: createConnections({ store, secretKey, publicUrl, allowedHosts }), adminToken };
 }
 
 /** So that a missing or read-only volume fails the deployment, and not the first customer. */

@@ -3,6 +3,7 @@ import { Console } from "node:console";
 import { FIELD, FIELD_FOR_KEY } from "../core/keys.ts";
 import { configParams } from "../core/params.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
+import { isLoopback } from "../mcp/http/address.ts";
 import { createDatabricksMcp } from "../mcp/http/app.ts";
 import type { DatabricksMcpOptions } from "../mcp/options.ts";
 import { startStdio } from "../mcp/stdio.ts";
@@ -46,7 +47,7 @@ export async function serve(command: Serve): Promise<void> {
 async function startHttp(address: Listen, options: DatabricksMcpOptions, storage: Storage): Promise<Stop> {
   const config = baselineFrom(process.env);
   const { url, stop } = await listen(address, (ownUrl) => {
-    const publicUrl = options.publicUrl ?? ownUrl.replace(/\/\/(?:0\.0\.0\.0|\[::\]):/, "//localhost:");
+    const publicUrl = options.publicUrl ?? (isLoopback(new URL(ownUrl)) ? ownUrl : undefined);
     const stored = openConnections(process.env, storage, { publicUrl, allowedHosts: options.allowedHosts });
     const mcp = createDatabricksMcp({ ...options, ...stored, config });
     return { fetch: mcp.fetch, close: () => mcp.close().then(() => stored.connections?.close()) };

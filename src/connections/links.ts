@@ -59,8 +59,13 @@ export class Links {
     await this.#remove(link.connectionId, [id]);
   }
 
+  /** Without their connection the links are dead already, so a damaged list need not stop this. */
   async removeAll(connectionId: string): Promise<void> {
-    await this.#remove(connectionId, (await this.#vault.read("link-lists", connectionId)) ?? []);
+    await this.#remove(
+      connectionId,
+      (await this.#vault.read("link-lists", connectionId).catch(() => undefined)) ?? [],
+    );
+    await this.#vault.remove("link-lists", connectionId);
   }
 
   async removeExpired(connectionId: string): Promise<void> {
@@ -75,10 +80,12 @@ export class Links {
     if (ids.length === 0) return;
     for (const id of ids) await this.#vault.remove("links", id);
     const gone = new Set(ids);
-    await this.#vault.update("link-lists", connectionId, (all = []) => {
+    const withoutThem = (all: readonly string[] = []): string[] | undefined => {
       const left = all.filter((id) => !gone.has(id));
       return left.length > 0 ? left : undefined;
-    });
+    };
+    // The links are gone, and an id that stays listed is passed over, so this cannot fail the removal.
+    await this.#vault.update("link-lists", connectionId, withoutThem).catch(() => undefined);
   }
 }
 

@@ -2,14 +2,13 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RateLimitError } from "../pool/errors.ts";
-import { InFlight } from "../pool/waiting.ts";
+import { InFlight } from "../pool/in-flight.ts";
 import { ConnectionError, notFound, signInFailed } from "./error.ts";
 import { type Grants, isRefusal } from "./grants.ts";
 import { withLock } from "./lock.ts";
 import type { ConnectionRecord, SessionRecord } from "./records.ts";
 import type { Vault } from "./vault.ts";
 
-const SAVE_PATIENCE_MS = 5 * 60_000;
 const SAVE_PATIENCE_WHEN_CLOSING_MS = 5000;
 const SAVE_PAUSE_MS = 250;
 const REST_MS = 5000;
@@ -98,8 +97,8 @@ export class Renewals {
           current && isSameSession(current, before) ? { ...current, ...change } : current,
         );
       } catch (error) {
-        const patienceMs = this.#closing.signal.aborted ? SAVE_PATIENCE_WHEN_CLOSING_MS : SAVE_PATIENCE_MS;
-        if (performance.now() - startedAt > patienceMs) throw error;
+        const isOverdue = performance.now() - startedAt > SAVE_PATIENCE_WHEN_CLOSING_MS;
+        if (this.#closing.signal.aborted && isOverdue) throw error;
         await sleep(SAVE_PAUSE_MS);
       }
     }

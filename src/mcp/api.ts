@@ -4,7 +4,7 @@ import { PACKAGE } from "../normalize/package.ts";
 import { ENDPOINTS, type Method } from "../generated/tools.ts";
 import { type Caller, callApi } from "../pool/api-call.ts";
 import type { Answer } from "../pool/exchange.ts";
-import { readJson } from "../pool/read-error.ts";
+import { readJson } from "../pool/read-answer.ts";
 
 export type Json = Record<string, unknown>;
 

@@ -9,7 +9,7 @@ import {
 import { PACKAGE } from "../normalize/package.ts";
 import type { Caller } from "../pool/api-call.ts";
 import { RateLimitError } from "../pool/errors.ts";
-import type { InFlight } from "../pool/waiting.ts";
+import type { InFlight } from "../pool/in-flight.ts";
 import { Api } from "./api.ts";
 import { errorResult, outcomeOf, rootOf } from "./errors.ts";
 import type { Log, McpLogEntry } from "./log.ts";

@@ -4,7 +4,7 @@ import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { ConfigParamsError } from "../normalize/error.ts";
 import type { Caller } from "../pool/api-call.ts";
 import { Callers } from "../pool/callers.ts";
-import { InFlight } from "../pool/waiting.ts";
+import { InFlight } from "../pool/in-flight.ts";
 import { logToStderr } from "./log.ts";
 import type { DatabricksMcpOptions } from "./options.ts";
 import { createServer } from "./server.ts";

@@ -6,7 +6,7 @@ import type { Socket } from "node:net";
 import { setImmediate } from "node:timers/promises";
 import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
 import { buildConnector, type Dispatcher, EnvHttpProxyAgent, Pool } from "undici";
-import { InFlight } from "./waiting.ts";
+import { InFlight } from "./in-flight.ts";
 
 const SOCKETS_PER_HOST = 256;
 const KEEP_ALIVE_MS = 15_000;

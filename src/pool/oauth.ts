@@ -3,11 +3,13 @@ import { ApiError, type Config } from "@databricks/sdk-experimental";
 import * as oauth from "oauth4webapi";
 import type { HostTest } from "../config/allowed-hosts.ts";
 import { isDatabricksHost } from "../config/policy.ts";
-import { readError, readJson } from "./read-error.ts";
+import { readJson } from "./read-answer.ts";
+import { readError } from "./read-error.ts";
 import { type Channel, send } from "./send.ts";
 
 const DEFAULT_LIFETIME_SECONDS = 3600;
 const LONGEST_MARGIN_SECONDS = 120;
+const TOKEN_FIELDS = new Set(["access_token", "token_type", "expires_in", "refresh_token"]);
 const SECRET_PARAMETERS = ["code", "code_verifier", "refresh_token"];
 
 export interface Endpoints {
@@ -93,8 +95,11 @@ export async function requestTokens(
           origin,
           secrets.filter((secret) => secret !== undefined),
         );
-      // Nothing here reads an ID token, so one must not be able to fail the sign-in.
-      return Response.json({ token_type: "bearer", ...readJson(answer), id_token: undefined });
+      // A refresh token is spent by now, so no field that goes unused, and no null, may fail the sign-in.
+      const sent = Object.entries(readJson(answer)).filter(
+        ([name, value]) => TOKEN_FIELDS.has(name) && value !== null,
+      );
+      return Response.json({ token_type: "bearer", ...Object.fromEntries(sent) });
     },
   });
   const tokens = await oauth

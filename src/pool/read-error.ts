@@ -3,6 +3,7 @@ import { STATUS_CODES } from "node:http";
 import { ApiError } from "@databricks/sdk-experimental";
 import { type ErrorBody, RateLimitError, redact } from "./errors.ts";
 import type { Answer } from "./exchange.ts";
+import { header, retryAfterSeconds } from "./read-answer.ts";
 
 const MAX_TEXT = 300;
 const MAX_BODY_BYTES = 1 << 20;
@@ -24,31 +25,6 @@ export function readError(answer: Answer, origin: string, secrets: readonly stri
   return new RateLimitError(message, limit, body);
 }
 
-/** The JSON object or list in a successful answer. */
-export function readJson(answer: Answer, parse: (text: string) => unknown = JSON.parse): object {
-  const text = answer.body.toString();
-  try {
-    const json = text.trim() === "" ? {} : parse(text);
-    if (typeof json === "object") return json ?? {};
-  } catch {
-    // The parser's own message quotes the body.
-  }
-  const message = `The answer is not JSON, though its status is ${answer.status}. A proxy or a login page may be in the way.`;
-  throw new ApiError(message, "INVALID_RESPONSE", answer.status, undefined, []);
-}
-
-export function retryAfterSeconds(answer: Answer): number | undefined {
-  const text = header(answer, "retry-after")?.trim() ?? "";
-  if (/^\d{1,9}(?:\.\d+)?$/.test(text)) return Math.ceil(Number(text));
-  const date = text.endsWith("GMT") ? Date.parse(text) : NaN;
-  return Number.isNaN(date) ? undefined : Math.max(0, Math.ceil((date - Date.now()) / 1000));
-}
-
-export function header({ headers }: Answer, name: string): string | undefined {
-  const value = headers[name];
-  return Array.isArray(value) ? value[0] : value;
-}
-
 /** JSON may escape any character, as some servers do `=` and `/`, and so hide a secret from `redact`. */
 function plainlyEscaped(text: string): string {
   try {
@@ -57,7 +33,6 @@ function plainlyEscaped(text: string): string {
     return text;
   }
 }
-
 function count(answer: Answer, name: string): number | undefined {
   const digits = /^\d{1,9}\b/.exec(header(answer, name) ?? "");
   return digits ? Number(digits[0]) : undefined;

@@ -8,7 +8,7 @@ import {
 } from "@databricks/sdk-experimental";
 import { type Caller, callApi } from "./api-call.ts";
 import { type Body, isStream } from "./exchange.ts";
-import { header, readJson } from "./read-error.ts";
+import { header, readJson } from "./read-answer.ts";
 import { shared } from "./waiting.ts";
 
 type SdkRequest = Parameters<ApiClient["request"]>[0];

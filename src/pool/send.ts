@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Dispatcher } from "undici";
 import { cancelled, TransportError } from "./errors.ts";
 import { type Answer, exchange, isStream, type Outgoing, type Patience } from "./exchange.ts";
-import { retryAfterSeconds } from "./read-error.ts";
+import { retryAfterSeconds } from "./read-answer.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
 

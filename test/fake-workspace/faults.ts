@@ -25,8 +25,14 @@ export const FAULTS = {
   /** Drops the connection once it has read the request. */
   reset: new Fault((response) => response.destroy()),
   /** Drops the connection in the middle of the body. */
-  cut: new Fault((response) => response.writeHead(200, PROMISES_MORE).write("{", () => response.destroy())),
+  cut: cutAfter("{"),
 };
+
+export function cutAfter(start: string): Reply {
+  return new Fault((response) =>
+    response.writeHead(200, PROMISES_MORE).write(start, () => response.destroy()),
+  );
+}
 
 /** A handler that gives each answer in turn, and then keeps to the last. */
 export function inTurn(...answers: unknown[]): () => unknown {

@@ -3,12 +3,16 @@
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 const ROUTE = /^\/(?:mcp|healthz|admin|connect|oauth)(?:\/|$)/;
 
+export function isLoopback({ hostname }: URL): boolean {
+  return LOOPBACK.test(hostname);
+}
+
 export function isForUs(request: Request, route: string, publicUrl: URL | undefined): boolean {
   const host = request.headers.get("host") ?? new URL(request.url).host;
   const origin = originOf(request, route);
   if (/[/\\@?#]/.test(host)) return false;
   const matches = (address: URL | null): boolean =>
-    address !== null && (publicUrl ? address.origin === publicUrl.origin : LOOPBACK.test(address.hostname));
+    address !== null && (publicUrl ? address.origin === publicUrl.origin : isLoopback(address));
   return (
     matches(URL.parse(`${publicUrl?.protocol ?? "http:"}//${host}`)) &&
     (origin === null || matches(URL.parse(origin)))

@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { toPublicUrl } from "../../normalize/public-url.ts";
 import type { Caller } from "../../pool/api-call.ts";
 import { Callers } from "../../pool/callers.ts";
-import { InFlight } from "../../pool/waiting.ts";
+import { InFlight } from "../../pool/in-flight.ts";
 import { logToStderr } from "../log.ts";
 import { baselineOf, type DatabricksMcpOptions } from "../options.ts";
 import type { Session } from "../server.ts";
@@ -9,6 +10,8 @@ import { toolsetFor } from "../tools/toolset.ts";
 import { isForUs, routeOf } from "./address.ts";
 import { ConnectionRoutes } from "./connection-routes.ts";
 import { McpTransport, rpcError } from "./transport.ts";
+
+const BODY_GRACE_MS = 10_000;
 
 // Behind Databricks Apps, `Authorization` is for the app, and the first is the user's own.
 const TOKEN_HEADERS = { "x-forwarded-access-token": "token", authorization: "token" } as const;
@@ -38,7 +41,7 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
   // An agent can do something else while it waits, so a 429 goes straight to it.
   const callers = new Callers({ allowedHosts, rateLimit, scopes, ca, aliases: TOKEN_HEADERS, retry: false });
   const transport = new McpTransport();
-  const calls = new InFlight();
+  const [requests, calls] = [new InFlight(), new InFlight()];
   let closing: Promise<void> | undefined;
 
   const serve = (request: Request, session: Pick<Session, "toolset" | "caller">): Promise<Response> =>
@@ -69,10 +72,13 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
   }
 
   async function close(): Promise<void> {
+    // A tool call is waited for however long it takes. A request whose body has stalled is not.
+    const grace = sleep(BODY_GRACE_MS, undefined, { ref: false });
+    await Promise.race([requests.settled(), grace]);
     await calls.settled();
     await transport.close();
     await callers.close();
   }
 
-  return { fetch: (request) => calls.track(route(request)), close: () => (closing ??= close()) };
+  return { fetch: (request) => requests.track(route(request)), close: () => (closing ??= close()) };
 }

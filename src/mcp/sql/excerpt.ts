@@ -1,6 +1,6 @@
 // The calls whose answers hold rows. Parsing one whole for each page would take hundreds of megabytes.
 import type { Method } from "../../generated/tools.ts";
-import { readJson } from "../../pool/read-error.ts";
+import { readJson } from "../../pool/read-answer.ts";
 import type { Api, Json } from "../api.ts";
 import { RESULT_BYTES } from "../tools/fit.ts";
 import { RowWindow } from "./row-window.ts";
@@ -13,9 +13,15 @@ export async function fetchExcerpt<Answer>(
   name: Method,
   args: Json,
   firstRow: number,
+  onBreak?: (received: string) => void,
 ): Promise<Excerpt<Answer>> {
   const answer = await api.send(name, args, { streams: true });
   const window = new RowWindow(firstRow, RESULT_BYTES);
-  for await (const piece of answer.stream ?? [answer.body]) window.write(piece);
+  try {
+    for await (const piece of answer.stream ?? [answer.body]) window.write(piece);
+  } catch (error) {
+    onBreak?.(window.body.toString());
+    throw error;
+  }
   return { ...(readJson({ ...answer, body: window.body }) as Answer), rowsInChunk: window.rowCount };
 }

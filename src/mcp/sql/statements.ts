@@ -61,10 +61,20 @@ async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<Sta
     byte_limit: BYTE_LIMIT,
   };
   api.signal?.throwIfAborted();
+  let id: string | undefined;
+  const findId = (received: string): void =>
+    void (id = /"statement_id"\s*:\s*"([\w-]+)"/.exec(received)?.[1]);
   try {
     // Without the signal: only the answer tells which statement to cancel.
-    return await fetchExcerpt(new Api(api.caller), "sql.StatementExecution.executeStatement", request, 0);
+    return await fetchExcerpt(
+      new Api(api.caller),
+      "sql.StatementExecution.executeStatement",
+      request,
+      0,
+      findId,
+    );
   } catch (error) {
+    if (id) throw new AdvisedError(error, submittedAs(id));
     if (!isUnclear(error)) throw error;
     throw new AdvisedError(
       error,
@@ -107,11 +117,15 @@ async function follow(
   } catch (error) {
     if (signal?.aborted && (!statement || isRunning(statement))) await cancel(api, id);
     const advice = statement
-      ? `The statement was submitted, with statement_id ${id}. Do not run it again: call get_sql_result.`
+      ? submittedAs(id)
       : `This was for statement_id ${id}. Results last an hour; if it is more recent, call get_sql_result again.`;
     throw new AdvisedError(error, advice);
   }
   throw ended(id, statement);
+}
+
+function submittedAs(id: string): string {
+  return `The statement was submitted, with statement_id ${id}. Do not run it again: call get_sql_result.`;
 }
 
 function isRunning({ status }: sql.StatementResponse): boolean {

@@ -125,6 +125,17 @@ export function testRenewal(newPlace: NewPlace): void {
     expect(await nameOf(id)).toBe("grace");
   });
 
+  test("nulls and unused fields in a token answer do not waste the refresh token", async () => {
+    const { workspace, connectExpired, nameOf } = await setUp(newPlace);
+    const id = await connectExpired();
+    const odd = { scope: ["sql"], expires_in: null, id_token: "not a JWT" };
+    workspace.router.on(`POST ${TOKEN_PATH}`, (call) => ({
+      ...(workspace.oauth.token(call) as object),
+      ...odd,
+    }));
+    expect(await nameOf(id)).toBe("ada");
+  });
+
   test("a 401 renews once, however many calls get it", async () => {
     const { workspace, connectUser, nameOf, statusOf, requested } = await setUp(newPlace);
     const id = await connectUser();

@@ -90,6 +90,16 @@ export function testSealing(newPlace: NewPlace): void {
     expect(await place.dump()).toEqual({});
   });
 
+  test("a damaged list of links fails neither a revocation nor a deletion", async () => {
+    const { connections, place, connectRobot } = await setUp(newPlace);
+    const id = await connectRobot();
+    const link = await connections.createLink(id);
+    await place.put(`link-lists/${id}`, "{");
+    await connections.revokeLink(link.id);
+    await connections.delete(id);
+    expect(await place.dump()).toEqual({});
+  });
+
   test("a wrong key says so, and neither it nor its round changes anything", async () => {
     const { place, principal, open, close, connectRobot, connections: first } = await setUp(newPlace);
     const id = await connectRobot();

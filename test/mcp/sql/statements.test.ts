@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { FAULTS } from "../../fake-workspace/faults.ts";
+import { cutAfter, FAULTS } from "../../fake-workspace/faults.ts";
 import { apiError, Reply } from "../../fake-workspace/router.ts";
 import { rpc } from "../../support/mcp.ts";
 import { QUERY, STATEMENTS, startSql } from "./setup.ts";
@@ -18,6 +18,12 @@ const FAILURES = {
 const THROTTLED = apiError(429, "REQUEST_LIMIT_EXCEEDED", "Too many requests");
 
 describe("submitting", () => {
+  test("an answer that breaks off after the id still names it", async () => {
+    const { agent, workspace } = await startSql(ONE_ROW);
+    workspace.router.on(`POST ${STATEMENTS}`, () => cutAfter('{"statement_id":"01ef-77","status":'));
+    expect(await agent.error("execute_sql", QUERY)).toMatch(/statement_id 01ef-77. Do not run it again/);
+  });
+
   test("answers with columns, and each row as an array", async () => {
     const { agent, latest } = await startSql(ONE_ROW);
     expect(await agent.result("execute_sql", QUERY)).toEqual({

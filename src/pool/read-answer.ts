@@ -1,0 +1,28 @@
+// The headers and the JSON of an answer.
+import { ApiError } from "@databricks/sdk-experimental";
+import type { Answer } from "./exchange.ts";
+
+/** The JSON object or list in a successful answer. */
+export function readJson(answer: Answer, parse: (text: string) => unknown = JSON.parse): object {
+  const text = answer.body.toString();
+  try {
+    const json = text.trim() === "" ? {} : parse(text);
+    if (typeof json === "object") return json ?? {};
+  } catch {
+    // The parser's own message quotes the body.
+  }
+  const message = `The answer is not JSON, though its status is ${answer.status}. A proxy or a login page may be in the way.`;
+  throw new ApiError(message, "INVALID_RESPONSE", answer.status, undefined, []);
+}
+
+export function retryAfterSeconds(answer: Answer): number | undefined {
+  const text = header(answer, "retry-after")?.trim() ?? "";
+  if (/^\d{1,9}(?:\.\d+)?$/.test(text)) return Math.ceil(Number(text));
+  const date = text.endsWith("GMT") ? Date.parse(text) : NaN;
+  return Number.isNaN(date) ? undefined : Math.max(0, Math.ceil((date - Date.now()) / 1000));
+}
+
+export function header({ headers }: Answer, name: string): string | undefined {
+  const value = headers[name];
+  return Array.isArray(value) ? value[0] : value;
+}
