@@ -6,7 +6,7 @@ import { FIELDS } from "../generated/fields.ts";
 import { compilePolicy, type CreateConfigOptions } from "./policy.ts";
 import { type Approved, approve } from "./trust.ts";
 
-const SECRET_FIELDS = FIELDS.filter((field) => field.sensitive);
+export const SECRET_FIELDS = FIELDS.filter((field) => field.sensitive);
 
 /**
  * Builds the SDK's `Config` from the layers, or throws a `ConfigParamsError` if a caller's layer would reach

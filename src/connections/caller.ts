@@ -1,6 +1,6 @@
 // A stored connection as a caller of the pool's transport.
 import { buildConfig } from "../config/create-config.ts";
-import { merge, readLayers } from "../core/merge.ts";
+import { mergeInput } from "../core/params.ts";
 import type { Caller } from "../pool/api-call.ts";
 import type { Network } from "../pool/network.ts";
 import { bearer, type Credentials, type SignIn } from "../pool/sign-in.ts";
@@ -20,9 +20,7 @@ interface Services {
 }
 
 export function callerFor({ id, host, workspaceId, warehouseId }: Active, services: Services): Caller {
-  const settings = merge(
-    readLayers({ config: { host, workspaceId, warehouseId } }, { aliases: [], coerce: true }),
-  );
+  const settings = mergeInput({ config: { host, workspaceId, warehouseId } });
   return {
     config: buildConfig({ settings, readsConfigFile: false }),
     signIn: new ConnectionSignIn(id, services),

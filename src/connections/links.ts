@@ -61,10 +61,8 @@ export class Links {
 
   /** Without their connection the links are dead already, so a damaged list need not stop this. */
   async removeAll(connectionId: string): Promise<void> {
-    await this.#remove(
-      connectionId,
-      (await this.#vault.read("link-lists", connectionId).catch(() => undefined)) ?? [],
-    );
+    const ids = await this.#vault.read("link-lists", connectionId).catch(() => undefined);
+    for (const id of ids ?? []) await this.#vault.remove("links", id);
     await this.#vault.remove("link-lists", connectionId);
   }
 

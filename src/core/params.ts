@@ -43,7 +43,7 @@ export function configParamsHash(input?: ConfigInput, options?: ConfigParamsOpti
   return hash("sha256", hashText(mergeInput(input, options)));
 }
 
-function mergeInput(input: ConfigInput = {}, options?: ConfigParamsOptions): Setting[] {
+export function mergeInput(input: ConfigInput = {}, options?: ConfigParamsOptions): Setting[] {
   return merge(
     readLayers(input, { aliases: compileAliases(options?.aliases), coerce: options?.coerce !== false }),
   );

@@ -1,5 +1,4 @@
 // Between a typed value and a file's bytes.
-import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
@@ -81,7 +80,7 @@ async function write(
   const { value, stored } = await formsOf(type.schema, given);
   checkLimits(stored, format.repeatsKeys);
   const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
-  const field = firstDifference(value, (await read(path, type, bytes)).value, isDeepStrictEqual);
+  const field = firstDifference(value, (await read(path, type, bytes)).value);
   if (!field) return bytes;
   throw new Fault(`it would load as another value, since ${format.name} cannot tell the two apart`, {
     field,

@@ -1,4 +1,5 @@
 // Walks over the plain data that files hold.
+import { isDeepStrictEqual } from "node:util";
 import { Fault, type FieldPath, MAX_DEPTH, MAX_FILE_BYTES, tooDeep, tooLong } from "./fault.ts";
 
 export type Mapping = Record<string, unknown>;
@@ -52,16 +53,12 @@ export function toWritable(value: unknown): unknown {
 }
 
 /** Where two values first differ. A field that is `undefined` is the same as none. */
-export function firstDifference(
-  a: unknown,
-  b: unknown,
-  areEqual: (a: unknown, b: unknown) => boolean,
-): FieldPath | undefined {
+export function firstDifference(a: unknown, b: unknown): FieldPath | undefined {
   const areLists = Array.isArray(a) && Array.isArray(b);
-  if (!areLists && !(isMapping(a) && isMapping(b))) return areEqual(a, b) ? undefined : [];
+  if (!areLists && !(isMapping(a) && isMapping(b))) return isDeepStrictEqual(a, b) ? undefined : [];
   const [left, right] = [a as Mapping, b as Mapping];
   for (const key of new Set([...Object.keys(left), ...Object.keys(right)])) {
-    const below = firstDifference(left[key], right[key], areEqual);
+    const below = firstDifference(left[key], right[key]);
     if (below) return [areLists ? Number(key) : key, ...below];
   }
   return undefined;

@@ -1,6 +1,6 @@
 import { isMachineSetting } from "../config/machine.ts";
 import type { Connections } from "../connections/connections.ts";
-import { merge, readLayers } from "../core/merge.ts";
+import { mergeInput } from "../core/params.ts";
 import { methodOf, toParams } from "../core/settings.ts";
 import type { ConfigInput } from "../core/types.ts";
 import type { ToolTag } from "../normalize/tool.ts";
@@ -33,7 +33,7 @@ export interface DatabricksMcpOptions extends Pick<
 
 /** A copy of the baseline. A request with no credentials would run as whoever it named. */
 export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"] {
-  const settings = merge(readLayers({ config }, { aliases: [], coerce: true }));
+  const settings = mergeInput({ config });
   const identity = settings.find((setting) => methodOf(setting) || isMachineSetting(setting));
   if (identity) {
     throw new TypeError(

@@ -22,7 +22,7 @@ const FINGERPRINT_LENGTH = 12;
 export interface Session {
   readonly toolset: Toolset;
   /** Asked only when a tool is called, so that listing them takes no credentials. */
-  caller(): Caller | Promise<Caller>;
+  caller(): Caller;
   readonly log: Log;
   readonly calls: InFlight;
   onRateLimit?(error: RateLimitError): void;
@@ -51,7 +51,7 @@ async function callTool(
   let identity: string | null = null;
   let outcome: McpLogEntry["outcome"] = "ok";
   try {
-    const caller = await session.caller();
+    const caller = session.caller();
     identity = caller.identity.slice(0, FINGERPRINT_LENGTH);
     const { allowWrites } = session.toolset;
     const result = await tool.run(given, {

@@ -1,7 +1,7 @@
 // From a `Config` to the headers that prove an identity, once however many calls wait.
 import { type Config, ConfigError } from "@databricks/sdk-experimental";
 import type { HostTest } from "../config/allowed-hosts.ts";
-import { FIELDS } from "../generated/fields.ts";
+import { SECRET_FIELDS } from "../config/create-config.ts";
 import { redact } from "./errors.ts";
 import type { Network } from "./network.ts";
 import { discover, type Endpoints, requestTokens, type Tokens } from "./oauth.ts";
@@ -103,9 +103,7 @@ export class ConfigSignIn implements SignIn {
   /** The SDK keeps these tokens itself, so it is asked on every call. */
   async #bySdk(config: Config): Promise<Credentials> {
     const signed = new Headers();
-    const secrets = FIELDS.filter((field) => field.sensitive)
-      .flatMap(({ name }) => config[name] ?? [])
-      .map(String);
+    const secrets = SECRET_FIELDS.flatMap(({ name }) => config[name] ?? []).map(String);
     const signIn = config.authenticate(signed).catch((error: Error) => {
       // The cloud libraries' errors carry the request that failed.
       const message = redact(error.message, secrets);

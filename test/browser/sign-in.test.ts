@@ -10,7 +10,8 @@ import { type ConnectionInput, directoryStore } from "dbx-tools-config/connectio
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { Reply } from "../fake-workspace/router.ts";
-import { skipAhead, startConnections, temporaryDirectory } from "../support/connections.ts";
+import { skipAhead, startConnections } from "../support/connections.ts";
+import { temporaryDirectory } from "../support/temporary.ts";
 import { startWorkspace } from "../support/workspace.ts";
 
 const PHONE = { width: 360, height: 720 };

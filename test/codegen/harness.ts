@@ -1,17 +1,10 @@
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { onTestFinished } from "vitest";
 import { runCodegen } from "../../codegen/run.ts";
+import { temporaryDirectory } from "../support/temporary.ts";
 
 export const ROOT = join(import.meta.dirname, "../..");
 export const SDK = join(ROOT, "node_modules/@databricks/sdk-experimental");
-
-function temporaryDirectory() {
-  const directory = mkdtempSync(join(tmpdir(), "dbx-codegen-"));
-  onTestFinished(() => rmSync(directory, { recursive: true }));
-  return directory;
-}
 
 /** A copy of the project's generated files, to run the generator on. */
 export function copyProject() {

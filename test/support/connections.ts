@@ -1,6 +1,3 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import {
   type ConnectionInput,
   type ConnectionsOptions,
@@ -13,16 +10,10 @@ import type { FakeWorkspace } from "../fake-workspace/index.ts";
 import type { AppOptions } from "../fake-workspace/oauth-apps.ts";
 import { rpc, type ToolResult } from "./mcp.ts";
 import { signIn } from "./sign-in.ts";
+import { temporaryDirectory } from "./temporary.ts";
 
 export const SECRET_KEY = "secret-key-0123456789abcdefghijklmnop";
 export const ADMIN_TOKEN = "admin-token-0123456789abcdefghijklmnop";
-
-/** An empty directory, removed when the current test ends. */
-export function temporaryDirectory(): string {
-  const path = mkdtempSync(join(tmpdir(), "connections-"));
-  onTestFinished(() => rmSync(path, { recursive: true, force: true }));
-  return path;
-}
 
 /** Connections and their MCP server, for the current test. The default store is a new directory. */
 export function startConnections(

@@ -41,6 +41,7 @@ export const csv: Format = {
     const lacking = missing.find(([, column]) => !expectationOf(column).mayBeNull);
     if (lacking && rows.length > 0) throw new Fault(`the header has no column ${lacking[0]}`);
 
+    const absent = missing.map(([name]) => [name, null] as const);
     const content = rows.map(({ cells, line }) => {
       const entries = header.map((name, index) => {
         const [cell, column] = [cells[index]!, schemas[index]];
@@ -49,7 +50,6 @@ export const csv: Format = {
         if (column) checkNotRounded(cell, column, `line ${line}, column ${name}`);
         return [name, new Scalar(unguard(cell.text), cell.isQuoted || !schema, dialect)] as const;
       });
-      const absent = missing.map(([name]) => [name, null] as const);
       return Object.fromEntries([...entries.filter(([, value]) => value !== undefined), ...absent]);
     });
     const locate = ([row, column]: FieldPath): string =>

@@ -1,5 +1,4 @@
 // `save` takes what `load` gave. With a transform or a codec, that is not what the file holds.
-import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { Fault, nameOf } from "../fault.ts";
 import { firstDifference } from "../values.ts";
@@ -22,7 +21,7 @@ export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
   const again = await z.safeParseAsync(schema, value);
   // The schema turns one type into another, so `given` can only be its input.
   if (!again.success) return { value, stored: given };
-  const field = firstDifference(value, again.data, isDeepStrictEqual);
+  const field = firstDifference(value, again.data);
   if (!field) return { value, stored: value };
 
   // Taken as input, a loaded value would be changed once more by every save.

@@ -4,7 +4,7 @@ import type { Connections } from "../../connections/connections.ts";
 import { ConnectionError } from "../../connections/error.ts";
 import { INPUT_FIELDS } from "../../connections/inputs.ts";
 import type { ConnectionInput } from "../../connections/types.ts";
-import { bearsToken, jsonError, NO_STORE } from "./answers.ts";
+import { bearsToken, jsonError, NO_STORE, unauthorized, wrongMethod } from "./answers.ts";
 
 const MAX_BODY_BYTES = 64 << 10;
 const FIELD_OF_KEY = new Map(INPUT_FIELDS.map((field) => [snake(field), field]));
@@ -48,16 +48,12 @@ export async function serveAdmin(
   tokenHash: string,
 ): Promise<Response> {
   if (!bearsToken(request, tokenHash)) {
-    return jsonError(401, "UNAUTHORIZED", "Send the admin token as Authorization: Bearer.", {
-      "www-authenticate": "Bearer",
-    });
+    return unauthorized("Send the admin token as Authorization: Bearer.");
   }
   const segments = path.split("/");
   const actions = ROUTES[segments.length > 3 ? segments.with(3, "{id}").join("/") : path];
   if (!actions) return jsonError(404, "NOT_FOUND", "There is no such admin route.");
-  const allow = Object.keys(actions).join(", ");
-  if (!Object.hasOwn(actions, request.method))
-    return jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
+  if (!Object.hasOwn(actions, request.method)) return wrongMethod(Object.keys(actions).join(", "));
 
   const read = await readRequestBody(request, MAX_BODY_BYTES).catch(() => undefined);
   if (!read) return jsonError(400, "INVALID_REQUEST", "The body broke off.");

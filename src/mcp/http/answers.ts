@@ -12,6 +12,14 @@ export function jsonError(
   return Response.json({ error: { code, message } }, { status, headers: { ...NO_STORE, ...headers } });
 }
 
+export function wrongMethod(allow: string): Response {
+  return jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
+}
+
+export function unauthorized(message: string): Response {
+  return jsonError(401, "UNAUTHORIZED", message, { "www-authenticate": "Bearer" });
+}
+
 export function bearsToken(request: Request, tokenHash: string): boolean {
   const token = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   return token !== undefined && matches(token, tokenHash);

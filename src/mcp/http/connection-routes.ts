@@ -7,7 +7,7 @@ import type { RateLimiter } from "../../pool/rate-limit.ts";
 import type { Session } from "../server.ts";
 import { type Toolset, toolsetFor } from "../tools/toolset.ts";
 import { serveAdmin } from "./admin.ts";
-import { bearsToken, jsonError } from "./answers.ts";
+import { bearsToken, jsonError, unauthorized } from "./answers.ts";
 import { serveCallback, serveConnect } from "./sign-in-routes.ts";
 
 /** What the server lends to a link. */
@@ -64,9 +64,7 @@ export class ConnectionRoutes {
     if (!found) return jsonError(404, "NOT_FOUND", "This link does not exist, has expired or was revoked.");
     const { link, connection } = found;
     if (link.apiTokenHash && !bearsToken(request, link.apiTokenHash)) {
-      return jsonError(401, "UNAUTHORIZED", "This link needs its API token, as Authorization: Bearer.", {
-        "www-authenticate": "Bearer",
-      });
+      return unauthorized("This link needs its API token, as Authorization: Bearer.");
     }
     const { toolset: server, limiter } = this.#host;
     const tags = server.tags.filter((tag) => link.tags?.includes(tag) ?? true);

@@ -3,7 +3,7 @@ import { ATTEMPT_SECONDS, type Ending } from "../../connections/authorization.ts
 import type { Internals } from "../../connections/connections.ts";
 import { ConnectionError } from "../../connections/error.ts";
 import { hashOf } from "../../connections/secrets.ts";
-import { jsonError } from "./answers.ts";
+import { wrongMethod } from "./answers.ts";
 import { endingPage, invitationPage, redirect, troublePage } from "./pages.ts";
 
 // Longer than the attempt, so that a late browser is still known and can be sent to `returnUrl`.
@@ -78,8 +78,4 @@ function cookieName(publicUrl: URL, state: string): string {
 function cookie(publicUrl: URL, state: string, value: string, seconds: number): string {
   const secure = publicUrl.protocol === "https:" ? "; Secure" : "";
   return `${cookieName(publicUrl, state)}=${value}; Path=/; Max-Age=${seconds}; HttpOnly; SameSite=Lax${secure}`;
-}
-
-function wrongMethod(allow: string): Response {
-  return jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
 }

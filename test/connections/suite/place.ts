@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type ConnectionStore, directoryStore } from "dbx-tools-config/connections";
-import { temporaryDirectory } from "../../support/connections.ts";
+import { temporaryDirectory } from "../../support/temporary.ts";
 
 export interface Place {
   readonly store: ConnectionStore;

@@ -2,13 +2,12 @@ import type { ConnectionInput } from "dbx-tools-config/connections";
 import { describe, expect, test } from "vitest";
 import { Reply } from "../../fake-workspace/router.ts";
 import { skipAhead, startConnections } from "../../support/connections.ts";
-import { times } from "../../support/pooled.ts";
+import { times, TOKEN } from "../../support/pooled.ts";
 import { beginSignIn, signIn, type SignInOptions } from "../../support/sign-in.ts";
 import { startWorkspace } from "../../support/workspace.ts";
 
 const MINUTE = 60_000;
 const DAY = 24 * 60 * MINUTE;
-const TOKEN = "/oidc/v1/token";
 const DISCOVERY = "GET /oidc/.well-known/oauth-authorization-server";
 const MARKUP = "<img/src=x>";
 
