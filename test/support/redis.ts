@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { Redis, type RedisOptions } from "ioredis";
 import { onTestFinished } from "vitest";
@@ -71,10 +72,23 @@ export class RedisServer {
   }
 }
 
+const PORTS_PER_WORKER = 500;
+
+/**
+ * The port lies unbound until Redis starts, and again while it is down. So it is below the range that the system
+ * hands out to other sockets, in a block of this worker's own.
+ */
 async function freePort(): Promise<number> {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
+  const first = 20_000 + Number(process.env.VITEST_POOL_ID ?? 0) * PORTS_PER_WORKER;
+  for (;;) {
+    const port = first + randomInt(PORTS_PER_WORKER);
+    const server = createServer();
+    try {
+      await once(server.listen(port, "127.0.0.1"), "listening");
+      await once(server.close(), "close");
+      return port;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EADDRINUSE") throw error;
+    }
+  }
 }
