@@ -3,7 +3,7 @@ import type { DatabricksMcpOptions } from "../mcp/options.ts";
 import { printableKey } from "../normalize/error.ts";
 import type { ToolTag } from "../normalize/tool.ts";
 
-const FLAGS = {
+export const FLAGS = {
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
   http: { type: "boolean" },
