@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
-const source = fileURLToPath(new URL("src", import.meta.url));
+const source = fileURLToPath(new URL("src/exports", import.meta.url));
 
 // These folders of test/ need another program. Each runs alone, with its name as `--mode`.
 const APART = ["redis", "browser", "python"];
@@ -10,8 +10,8 @@ const APART = ["redis", "browser", "python"];
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
-      { find: /^dbx-tools-config$/, replacement: `${source}/index.ts` },
-      { find: /^dbx-tools-config\/(\w+)$/, replacement: `${source}/$1/index.ts` },
+      { find: /^dbx-tools-config$/, replacement: `${source}/root.ts` },
+      { find: /^dbx-tools-config\/(\w+)$/, replacement: `${source}/$1.ts` },
     ],
   },
   test: {

@@ -1,5 +1,5 @@
 // Hand-kept: what the SDK does not say about its fields and its ways to sign in.
-import type { FieldRule, SignIn } from "../src/normalize/field.ts";
+import type { FieldRule, AuthTypeRule } from "../src/normalize/field.ts";
 
 /** A rule gives only what differs from this. The format defaults to text, boolean or number, by type. */
 export const DEFAULT_RULE = {
@@ -57,7 +57,7 @@ export const FIELD_RULES: Readonly<Record<string, Partial<FieldRule>>> = {
 };
 
 /** In the order that the SDK tries them. One without a `secret` signs in as the machine. */
-export const SIGN_IN_RULES: readonly SignIn[] = [
+export const AUTH_TYPE_RULES: readonly AuthTypeRule[] = [
   { authType: "default", needs: [] },
   { authType: "pat", method: "pat", needs: ["token"], secret: "token" },
   { authType: "basic", method: "basic", needs: ["username", "password"], secret: "password" },

@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import manifest from "../package.json" with { type: "json" };
 import { generateConfig } from "./config/generate.ts";
 import { Output } from "./output.ts";
 import { CodegenError, Sdk } from "./sdk.ts";
@@ -20,6 +21,7 @@ export async function runCodegen(
     const output = new Output(root);
     for (const line of await generateConfig(sdk, output)) print(line);
     for (const line of await generateTools(sdk, output, TOOL_LIST)) print(line);
+    await output.add("src/generated/package.ts", packageModule());
 
     const stale = output.stalePaths();
     if (stale.length === 0) print(`Up to date with SDK ${sdk.version}.`);
@@ -35,6 +37,11 @@ export async function runCodegen(
     print(error.message);
     return 1;
   }
+}
+
+/** Importing package.json at run time would tie the bundle to its place on disk. */
+function packageModule(): string {
+  return `export const PACKAGE = ${JSON.stringify({ name: manifest.name, version: manifest.version })} as const;`;
 }
 
 function readFlags(args: string[]): { check?: boolean; sdk?: string } {

@@ -19,8 +19,11 @@ const wholeCore: Plugin = {
   name: "whole-core",
   setup(builder) {
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
-      if (!/^src.(?:schemas|config|pool|connections|mcp|cli)\b/.test(relative(root, path))) return undefined;
-      const core = JSON.stringify(resolve("src/core/index.ts"));
+      if (
+        !/^src.(?:schemas|transport|auth|config|pool|connections|mcp|server|cli)\b/.test(relative(root, path))
+      )
+        return undefined;
+      const core = JSON.stringify(resolve("src/exports/core.ts"));
       return { contents: `${readFileSync(path, "utf8")}\nimport ${core};`, loader: "ts" };
     });
   },

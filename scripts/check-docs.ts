@@ -39,7 +39,9 @@ function importEverything(): string {
     ["WorkspaceClient", "@databricks/sdk-experimental"],
   ]);
   for (const entry of entries.filter((path) => !path.endsWith(".json"))) {
-    const source = project.addSourceFileAtPath(join(root, "src", ...entry.split("/").slice(1), "index.ts"));
+    const source = project.addSourceFileAtPath(
+      join(root, "src/exports", `${entry.split("/")[1] ?? "root"}.ts`),
+    );
     for (const symbol of source.getExportSymbols()) origins.set(symbol.getName(), entry);
   }
   return [...origins].map(([name, entry]) => `import { ${name} } from "${entry}";`).join(" ");

@@ -10,7 +10,7 @@ export function publicTables(fields: readonly ModelField[]): string {
     return `Object.freeze(${JSON.stringify({ name, snakeName, envName, type, auth, sensitive })})`;
   });
   const lookup = fields.flatMap((field) => envNames(field).map((envName) => [envName, field.name]));
-  return `import type { ConfigAttribute } from "../normalize/field.ts";
+  return `import type { ConfigAttribute } from "../normalize/index.ts";
     ${IMPORT_PARAMS}
 
     /** Every field of the SDK's \`Config\`, in the SDK's order. */
@@ -26,12 +26,12 @@ export function ruleTables({ fields, signIns }: ConfigModel): string {
     const members = Object.entries(field).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
     return `{ ${members.join(", ")} }`;
   });
-  return `import type { Field, SignIn } from "../normalize/field.ts";
+  return `import type { Field, AuthTypeRule } from "../normalize/index.ts";
     ${IMPORT_PARAMS}
 
     export const FIELDS: readonly Field<keyof ConfigParams>[] = [${rows.join(",")}];
 
-    export const SIGN_INS: readonly SignIn<keyof ConfigParams>[] = ${JSON.stringify(signIns)};`;
+    export const AUTH_TYPES: readonly AuthTypeRule<keyof ConfigParams>[] = ${JSON.stringify(signIns)};`;
 }
 
 const CALLER: Record<ModelField["caller"], string> = {

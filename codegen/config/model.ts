@@ -1,6 +1,6 @@
 // Joins what the SDK says with the hand-kept rules.
-import type { Field, Format, SignIn } from "../../src/normalize/field.ts";
-import { DEFAULT_RULE, FIELD_RULES, SIGN_IN_RULES, UNKNOWN_FIELD_RULE } from "../field-rules.ts";
+import type { Field, Format, AuthTypeRule } from "../../src/normalize/field.ts";
+import { DEFAULT_RULE, FIELD_RULES, AUTH_TYPE_RULES, UNKNOWN_FIELD_RULE } from "../field-rules.ts";
 import { CodegenError } from "../sdk.ts";
 import type { SdkAttribute } from "./read-attributes.ts";
 
@@ -8,7 +8,7 @@ export type ModelField = Field & SdkAttribute;
 
 export interface ConfigModel {
   readonly fields: readonly ModelField[];
-  readonly signIns: readonly SignIn[];
+  readonly signIns: readonly AuthTypeRule[];
   /** What a maintainer should add to the rules, or take out. */
   readonly notices: readonly string[];
 }
@@ -29,8 +29,8 @@ export function buildModel(attributes: readonly SdkAttribute[]): ConfigModel {
   const fields = attributes.map((attribute) => withRule(attribute, snakeNames.indexOf(attribute.snakeName)));
 
   const authTypes = attributes.find(({ name }) => name === "authType")?.values ?? [];
-  const newAuthTypes = authTypes.filter((type) => !SIGN_IN_RULES.some(({ authType }) => authType === type));
-  const signIns = SIGN_IN_RULES.filter(
+  const newAuthTypes = authTypes.filter((type) => !AUTH_TYPE_RULES.some(({ authType }) => authType === type));
+  const signIns = AUTH_TYPE_RULES.filter(
     ({ authType, needs }) => authTypes.includes(authType) && needs.every((name) => names.includes(name)),
   );
   // One without a secret counts as the machine's, which no caller may ask for.
@@ -47,7 +47,7 @@ export function buildModel(attributes: readonly SdkAttribute[]): ConfigModel {
       ),
     ...newAuthTypes.map(
       (type) =>
-        `authType "${type}" has no rule, so callers may not pick it. Add it to SIGN_IN_RULES in ${RULES_FILE}.`,
+        `authType "${type}" has no rule, so callers may not pick it. Add it to AUTH_TYPE_RULES in ${RULES_FILE}.`,
     ),
     ...Object.keys(FIELD_RULES)
       .filter((name) => !names.includes(name))

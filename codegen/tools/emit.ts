@@ -1,22 +1,22 @@
-import type { Endpoint, JsonSchema, ToolDefinition } from "../../src/normalize/tool.ts";
+import type { Endpoint, JsonSchema, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
 import { code, markdownTable } from "../markdown.ts";
 
 export function toolsModule(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
   const argumentTypes = tools.map(({ name, inputSchema }) => `${name}: ${typeOf(inputSchema)};`);
-  return `import type { Endpoint, ToolDefinition, ToolTag } from "../normalize/tool.ts";
+  const tags = [...new Set(tools.flatMap(({ tag }) => tag ?? []))];
+  return `/** A group of tools that can be offered or withheld as one. */
+    export type ToolTag = ${tags.map((tag) => JSON.stringify(tag)).join(" | ")};
 
-    export const TAGS: readonly ToolTag[] = ${JSON.stringify([...new Set(tools.flatMap(({ tag }) => tag ?? []))])};
+    export const TAGS: readonly ToolTag[] = ${JSON.stringify(tags)};
 
-    export type Method = ${Object.keys(endpoints)
-      .map((name) => JSON.stringify(name))
-      .join(" | ")};
+    export type Method = keyof typeof ENDPOINTS;
 
-    export const ENDPOINTS: Readonly<Record<Method, Endpoint>> = ${JSON.stringify(endpoints)};
+    export const ENDPOINTS = ${JSON.stringify(endpoints)} as const;
 
     /** Each tool's arguments, once they are checked and have their defaults. */
     export interface ToolArguments { ${argumentTypes.join("\n")} }
 
-    export const TOOLS: readonly ToolDefinition<Method>[] = ${JSON.stringify(tools)};`;
+    export const TOOLS = ${JSON.stringify(tools)} as const;`;
 }
 
 function typeOf(schema: JsonSchema): string {

@@ -1,4 +1,4 @@
-import type { Annotations, JsonSchema, ToolDefinition } from "../../src/normalize/tool.ts";
+import type { Annotations, JsonSchema, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
 
 /** What a tool does to the workspace. `writes` keeps it from a read-only server. */
 export const EFFECTS = {

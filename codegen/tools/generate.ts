@@ -1,4 +1,4 @@
-import type { Endpoint } from "../../src/normalize/tool.ts";
+import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
 import type { Output } from "../output.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
 import { toolsModule, toolsPage } from "./emit.ts";

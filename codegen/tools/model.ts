@@ -1,5 +1,5 @@
 // From one entry of the hand-kept list, and the SDK's method, to a tool's definition.
-import type { Endpoint, JsonSchema, Selection, ToolDefinition } from "../../src/normalize/tool.ts";
+import type { Endpoint, JsonSchema, Selection, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
 import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
 import type { SdkMethod } from "./read-method.ts";

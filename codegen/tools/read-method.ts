@@ -1,6 +1,6 @@
 // A public method in api.d.ts gives the docs and types. Its `_method` in api.js gives the HTTP request.
 import { type InterfaceDeclaration, type MethodDeclaration, Node, SyntaxKind, type TypeNode } from "ts-morph";
-import type { Endpoint } from "../../src/normalize/tool.ts";
+import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
 import { CodegenError, type Sdk, unreadable } from "../sdk.ts";
 import { firstSentence, isId, resolveInterface } from "./read-types.ts";
 

@@ -8,7 +8,7 @@ import {
   type TypeAliasDeclaration,
   type TypeNode,
 } from "ts-morph";
-import type { JsonSchema } from "../../src/normalize/tool.ts";
+import type { JsonSchema } from "../../src/mcp/toolkit/definition.ts";
 import { paragraphsOf, type Sdk, unreadable } from "../sdk.ts";
 
 /** JSON numbers lose digits past 2^53, so an id may come as a string. */

@@ -1,10 +1,8 @@
 // Connections are switched on by two secrets in the environment, where no process list shows them.
 import { accessSync, constants, mkdirSync } from "node:fs";
 import type { Redis } from "ioredis";
-import { createConnections } from "../connections/connections.ts";
-import { directoryStore } from "../connections/stores/directory.ts";
-import { redisStore } from "../connections/stores/redis.ts";
-import type { DatabricksMcpOptions } from "../mcp/options.ts";
+import { createConnections, directoryStore, redisStore } from "../connections/index.ts";
+import type { DatabricksMcpOptions } from "../server/index.ts";
 import { UsageError } from "./flags.ts";
 
 export interface Storage {

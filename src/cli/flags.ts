@@ -1,7 +1,7 @@
 import { parseArgs } from "node:util";
-import type { DatabricksMcpOptions } from "../mcp/options.ts";
-import { printableKey } from "../normalize/error.ts";
-import type { ToolTag } from "../normalize/tool.ts";
+import type { ToolTag } from "../generated/tools.ts";
+import { printableKey } from "../normalize/index.ts";
+import type { DatabricksMcpOptions } from "../server/index.ts";
 
 export const FLAGS = {
   help: { type: "boolean", short: "h" },

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { toNodeHandler } from "@modelcontextprotocol/node";
-import type { DatabricksMcp } from "../mcp/http/app.ts";
+import type { DatabricksMcp } from "../server/index.ts";
 import type { Listen } from "./flags.ts";
 
 // Longer than a load balancer's usual minute, or it would send on a socket that is just closing.

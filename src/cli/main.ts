@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // The `dbx-tools-config` command.
-import { PACKAGE } from "../normalize/package.ts";
-import { HELP } from "./help.ts";
+import { PACKAGE } from "../generated/package.ts";
 import { readCommand, UsageError } from "./flags.ts";
+import { HELP } from "./help.ts";
 
 async function main(): Promise<void> {
   const command = readCommand(process.argv.slice(2), process.env);

@@ -1,12 +1,9 @@
 // Starts the server that the flags ask for, and stops it on a signal.
 import { Console } from "node:console";
-import { FIELD, FIELD_FOR_KEY } from "../core/keys.ts";
-import { configParams } from "../core/params.ts";
+import { configParams, FIELD, FIELD_FOR_KEY } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
-import { isLoopback } from "../mcp/http/address.ts";
-import { createDatabricksMcp } from "../mcp/http/app.ts";
-import type { DatabricksMcpOptions } from "../mcp/options.ts";
-import { startStdio } from "../mcp/stdio.ts";
+import { startStdio } from "../mcp/index.ts";
+import { createDatabricksMcp, type DatabricksMcpOptions, isLoopback } from "../server/index.ts";
 import { openConnections, type Storage } from "./connections.ts";
 import { asUsageError, type Listen, type Serve } from "./flags.ts";
 import { listen } from "./listen.ts";

@@ -1,4 +1,4 @@
-import { toUrl } from "../normalize/host.ts";
+import { type HostTest, toUrl } from "../normalize/index.ts";
 
 /**
  * The hosts that a caller may name unless `allowedHosts` replaces them.
@@ -15,9 +15,6 @@ export const DATABRICKS_HOSTS: readonly string[] = Object.freeze([
   "*.databricks.azure.us",
   "*.databricks.azure.cn",
 ]);
-
-/** Takes an origin in normal form. */
-export type HostTest = (origin: string) => boolean;
 
 export function compileHosts(entries: readonly string[]): HostTest {
   if (!Array.isArray(entries)) throw new TypeError("allowedHosts must be a list of hosts.");

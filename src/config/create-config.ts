@@ -1,12 +1,9 @@
 import { inspect } from "node:util";
 import { Config, type ConfigOptions, KnownConfigLoader } from "@databricks/sdk-experimental";
-import { toParams } from "../core/settings.ts";
-import type { ConfigInput, RawConfigParams } from "../core/types.ts";
+import { type ConfigInput, type RawConfigParams, SECRET_FIELDS, toParams } from "../core/index.ts";
 import { FIELDS } from "../generated/fields.ts";
 import { compilePolicy, type CreateConfigOptions } from "./policy.ts";
-import { type Approved, approve } from "./trust.ts";
-
-export const SECRET_FIELDS = FIELDS.filter((field) => field.sensitive);
+import { approve, type Approved } from "./trust.ts";
 
 /**
  * Builds the SDK's `Config` from the layers, or throws a `ConfigParamsError` if a caller's layer would reach

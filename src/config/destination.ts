@@ -1,8 +1,6 @@
 // Trust rule 4: a caller names only Databricks hosts.
-import { FIELD } from "../core/keys.ts";
-import { LAYERS } from "../core/merge.ts";
-import type { Setting } from "../core/types.ts";
-import { refuse } from "../normalize/error.ts";
+import { FIELD, LAYERS, type Setting } from "../core/index.ts";
+import { refuse } from "../normalize/index.ts";
 import type { Policy } from "./policy.ts";
 
 // The SDK pastes it into a URL. A name of dots alone would climb out of the path.

@@ -1,14 +1,12 @@
 // Trust rule 1: nothing that reaches into the server.
-import { FIELD } from "../core/keys.ts";
-import { isOn } from "../core/settings.ts";
-import type { Setting } from "../core/types.ts";
-import { SIGN_INS } from "../generated/fields.ts";
-import { refuse } from "../normalize/error.ts";
+import { FIELD, isOn, type Setting } from "../core/index.ts";
+import { AUTH_TYPES } from "../generated/fields.ts";
+import { refuse } from "../normalize/index.ts";
 
 /** Whether a setting asks for the identity of the machine that the service runs on. */
 export function isMachineSetting(setting: Setting): boolean {
   if (setting.field !== FIELD.authType) return setting.field.machine && isOn(setting);
-  return SIGN_INS.some(({ authType, secret }) => authType === setting.value && secret === undefined);
+  return AUTH_TYPES.some(({ authType, secret }) => authType === setting.value && secret === undefined);
 }
 
 export function checkCallerMaySet(setting: Setting): void {

@@ -1,7 +1,6 @@
-import { compileAliases } from "../core/keys.ts";
-import type { ReadOptions } from "../core/read-layer.ts";
-import type { AliasOptions } from "../core/types.ts";
-import { compileHosts, DATABRICKS_HOSTS, type HostTest } from "./allowed-hosts.ts";
+import { type AliasOptions, compileAliases, type ReadOptions } from "../core/index.ts";
+import type { HostTest } from "../normalize/index.ts";
+import { compileHosts, DATABRICKS_HOSTS } from "./allowed-hosts.ts";
 
 /** Options of `createConfig`. */
 export interface CreateConfigOptions extends AliasOptions {
@@ -23,22 +22,26 @@ export interface Policy extends ReadOptions {
   readonly trustsEnv: boolean;
   readonly trustsOverrides: boolean;
   readonly allowsHost: HostTest;
+  /** Where OAuth discovery may send a secret, besides the workspace itself. */
+  readonly allowsEndpoint: HostTest;
   readonly hasOwnHosts: boolean;
 }
 
-export const isDatabricksHost: HostTest = compileHosts(DATABRICKS_HOSTS);
+const isDatabricksHost: HostTest = compileHosts(DATABRICKS_HOSTS);
 
 export function compilePolicy({ aliases, trusted, allowedHosts }: CreateConfigOptions = {}): Policy {
   const layers: unknown = trusted === true ? ["env", "overrides"] : trusted || [];
   if (!Array.isArray(layers) || layers.some((layer) => layer !== "env" && layer !== "overrides")) {
     throw new TypeError('trusted must be true, or a list out of "env" and "overrides".');
   }
+  const allowsHost = allowedHosts ? compileHosts(allowedHosts) : isDatabricksHost;
   return {
     aliases: compileAliases(aliases),
     coerce: true,
     trustsEnv: layers.includes("env"),
     trustsOverrides: layers.includes("overrides"),
-    allowsHost: allowedHosts ? compileHosts(allowedHosts) : isDatabricksHost,
+    allowsHost,
+    allowsEndpoint: (origin) => allowsHost(origin) || isDatabricksHost(origin),
     hasOwnHosts: allowedHosts != null,
   };
 }

@@ -1,13 +1,18 @@
 // The four trust rules, in order. docs/trust.md gives the reasons.
-import { FIELD } from "../core/keys.ts";
-import { merge, readLayers } from "../core/merge.ts";
-import { methodOf, settingOf } from "../core/settings.ts";
-import type { ConfigInput, Setting } from "../core/types.ts";
-import { ConfigParamsError, refuse } from "../normalize/error.ts";
+import {
+  type ConfigInput,
+  FIELD,
+  merge,
+  methodOf,
+  readLayers,
+  type Setting,
+  settingOf,
+} from "../core/index.ts";
+import { ConfigParamsError, refuse } from "../normalize/index.ts";
+import { chooseAuthType, has } from "./auth-type.ts";
 import { checkDestination, picksHost, staysBehind } from "./destination.ts";
 import { checkCallerMaySet, isMachineSetting, trustHint } from "./machine.ts";
 import type { Policy } from "./policy.ts";
-import { chooseSignIn, has } from "./sign-in.ts";
 
 /** Everything that a `Config` is made from. */
 export interface Approved {
@@ -33,7 +38,7 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
   const own = merge(ownLayers);
   const mayUseMachine = usesProcessEnv || own.some(isMachineSetting);
   const merged = merge(layers);
-  const { settings, secret } = chooseSignIn(merged, mayUseMachine, isCallers);
+  const { settings, secret } = chooseAuthType(merged, mayUseMachine, isCallers);
 
   if (secret && isCallers(secret)) {
     const moves = merged.filter(
@@ -102,7 +107,7 @@ function bound(culprit: Setting): ConfigParamsError {
 /** What the trusted layers give alone, if that is a way to sign in. */
 function ownSignIn(own: Setting[], mayUseMachine: boolean): Setting[] | undefined {
   try {
-    return chooseSignIn(own, mayUseMachine, () => false).settings;
+    return chooseAuthType(own, mayUseMachine, () => false).settings;
   } catch (error) {
     if (error instanceof ConfigParamsError) return undefined;
     throw error;

@@ -1,6 +1,6 @@
 // A user's sign-in: from a connect URL, by way of Databricks, to stored tokens. Authorization code with PKCE.
 import { calculatePKCECodeChallenge, generateRandomCodeVerifier } from "oauth4webapi";
-import { redact } from "../pool/errors.ts";
+import { redact } from "../transport/index.ts";
 import { signInFailed } from "./error.ts";
 import type { Grants } from "./grants.ts";
 import type { AttemptRecord, ConnectionRecord, InvitationRecord } from "./records.ts";
@@ -12,14 +12,14 @@ export const ATTEMPT_SECONDS = 900;
 const MAX_ATTEMPTS = 10;
 
 /** How a visit ends. Without a `connection`, the visitor has not shown that it is theirs. */
-export interface Ending {
+export interface SignInOutcome {
   readonly status: "connected" | "declined" | "expired" | "failed";
   readonly connection?: ConnectionRecord | undefined;
   /** Databricks' own words, if any. */
   readonly detail?: string | undefined;
 }
 
-export interface Departure {
+export interface AuthorizeRedirect {
   readonly authorizeUrl: string;
   readonly state: string;
   /** For a cookie. The state works only in the browser that brings it back. */
@@ -44,7 +44,7 @@ export class Authorization {
   }
 
   /** Changes nothing, so that a link preview spends nothing. */
-  async look(token: string): Promise<{ invited: ConnectionRecord } | Ending> {
+  async findInvited(token: string): Promise<{ invited: ConnectionRecord } | SignInOutcome> {
     const connection = await this.#vault.read("connections", idIn(token));
     if (!connection?.invitation || !matches(token, connection.invitation.tokenHash))
       return { status: "expired" };
@@ -53,7 +53,7 @@ export class Authorization {
       : { status: "expired", connection };
   }
 
-  async depart(connection: ConnectionRecord): Promise<Departure | Ending> {
+  async start(connection: ConnectionRecord): Promise<AuthorizeRedirect | SignInOutcome> {
     const endpoints = await this.#grants.discover(connection).catch(signInFailed);
     if (endpoints instanceof Error) return { status: "failed", connection, detail: endpoints.message };
     if (!endpoints.authorize)
@@ -93,7 +93,7 @@ export class Authorization {
     return { authorizeUrl: url.href, state, browserToken };
   }
 
-  async arrive(query: URLSearchParams, browserToken: string): Promise<Ending> {
+  async finish(query: URLSearchParams, browserToken: string): Promise<SignInOutcome> {
     const state = query.get("state") ?? "";
     const connection = await this.#vault.read("connections", idIn(state));
     const isThis = (attempt: AttemptRecord): boolean =>

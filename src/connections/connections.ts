@@ -1,15 +1,13 @@
 import type { WorkspaceClient } from "@databricks/sdk-experimental";
-import { compilePolicy } from "../config/policy.ts";
-import { toPublicUrl } from "../normalize/public-url.ts";
-import type { Caller } from "../pool/api-call.ts";
-import { Network } from "../pool/network.ts";
-import type { ClientPoolOptions } from "../pool/options.ts";
-import { workspaceClient } from "../pool/sdk-internals.ts";
+import { compilePolicy } from "../config/index.ts";
+import { type Caller, type ClientPoolOptions, workspaceClient } from "../pool/index.ts";
+import { Network } from "../transport/index.ts";
+import { callerFor } from "./authenticator.ts";
 import { Authorization } from "./authorization.ts";
-import { callerFor } from "./caller.ts";
 import { Grants } from "./grants.ts";
 import { Keyring } from "./keyring.ts";
 import { Links } from "./links.ts";
+import { toPublicUrl } from "./public-url.ts";
 import type { ConnectionRecord } from "./records.ts";
 import { Registry } from "./registry.ts";
 import { asActive, Renewals } from "./renewal.ts";
@@ -79,10 +77,10 @@ export function internalsOf(connections: Connections): Internals {
 export function createConnections(options: ConnectionsOptions): Connections {
   const publicUrl = toPublicUrl(options.publicUrl);
   const baseUrl = publicUrl.href.replace(/\/$/, "");
-  const { allowsHost } = compilePolicy({ allowedHosts: options.allowedHosts });
+  const { allowsHost, allowsEndpoint } = compilePolicy({ allowedHosts: options.allowedHosts });
   const vault = new Vault(storeOf(options.store), new Keyring(options.secretKey));
   const network = new Network(options.ca);
-  const grants = new Grants(network, allowsHost);
+  const grants = new Grants(network, allowsEndpoint);
   const renewals = new Renewals(vault, grants);
   const links = new Links(vault, baseUrl);
   const authorization = new Authorization(vault, grants, baseUrl);

@@ -1,9 +1,8 @@
-// The three requests for tokens that a connection makes, all through the pool's OAuth code.
+// The three requests for tokens that a connection makes.
 import { ApiError } from "@databricks/sdk-experimental";
-import type { HostTest } from "../config/allowed-hosts.ts";
-import type { Network } from "../pool/network.ts";
-import { discover, type Endpoints, requestTokens } from "../pool/oauth.ts";
-import { signInChannel } from "../pool/sign-in.ts";
+import { discover, type Endpoints, requestTokens, signInChannel } from "../auth/index.ts";
+import type { HostTest } from "../normalize/index.ts";
+import type { Network } from "../transport/index.ts";
 import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
 
 const REFUSALS = new Set([
@@ -16,15 +15,15 @@ const REFUSALS = new Set([
 
 export class Grants {
   readonly #network: Network;
-  readonly #allowsHost: HostTest;
+  readonly #allowsEndpoint: HostTest;
 
-  constructor(network: Network, allowsHost: HostTest) {
+  constructor(network: Network, allowsEndpoint: HostTest) {
     this.#network = network;
-    this.#allowsHost = allowsHost;
+    this.#allowsEndpoint = allowsEndpoint;
   }
 
   discover({ host }: ConnectionSettings): Promise<Endpoints> {
-    return discover(signInChannel(this.#network, false), { host }, this.#allowsHost);
+    return discover(signInChannel(this.#network, false), { host }, this.#allowsEndpoint);
   }
 
   async asPrincipal(connection: ConnectionSettings, tokenEndpoint?: string): Promise<SessionRecord> {

@@ -1,6 +1,17 @@
-// Customers' workspaces, connected once by OAuth and kept signed in, and revocable links to them.
-export { type Connections, type ConnectionsOptions, createConnections } from "./connections.ts";
+// Stored sign-ins and their links. It knows no HTTP route.
+export { ATTEMPT_SECONDS, type SignInOutcome } from "./authorization.ts";
+export {
+  type Connections,
+  type ConnectionsOptions,
+  createConnections,
+  type Internals,
+  internalsOf,
+} from "./connections.ts";
 export { ConnectionError, type ConnectionErrorCode } from "./error.ts";
+export { INPUT_FIELDS } from "./inputs.ts";
+export { toPublicUrl } from "./public-url.ts";
+export type { ConnectionRecord } from "./records.ts";
+export { hashOf, matches, SHORTEST_SECRET } from "./secrets.ts";
 export { directoryStore } from "./stores/directory.ts";
 export { redisStore } from "./stores/redis.ts";
 export type { ConnectionStore } from "./stores/store.ts";

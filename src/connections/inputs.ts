@@ -1,11 +1,10 @@
 // Checks what an administrator sends.
 import { z } from "zod";
-import type { HostTest } from "../config/allowed-hosts.ts";
-import { configParams } from "../core/params.ts";
+import { configParams } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { TAGS } from "../generated/tools.ts";
-import { ConfigParamsError, printableKey } from "../normalize/error.ts";
-import { DEFAULT_SCOPES, SCOPE } from "../pool/options.ts";
+import { ConfigParamsError, type HostTest, printableKey } from "../normalize/index.ts";
+import { DEFAULT_SCOPES, SCOPE } from "../pool/index.ts";
 import { ConnectionError } from "./error.ts";
 import type { ConnectionSettings } from "./records.ts";
 

@@ -1,11 +1,11 @@
 // One holder at a time, across every process that shares a store.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { shared } from "../pool/waiting.ts";
+import { shared } from "../transport/index.ts";
 import type { Store } from "./stores/store.ts";
 
 const HEARTBEAT_MS = 1000;
-const SILENCE_OF_THE_DEAD_MS = 8000;
+const STALE_AFTER_MS = 8000;
 const POLL_MS = 25;
 
 export async function withLock<T>(
@@ -43,7 +43,7 @@ async function acquire(store: Store, id: string, firstBeat: string, signal: Abor
   for (;;) {
     const beat = await store.get("locks", id);
     if (beat !== undefined && beat !== heard.beat) heard = { beat, at: performance.now() };
-    const isFree = beat === undefined || performance.now() - heard.at > SILENCE_OF_THE_DEAD_MS;
+    const isFree = beat === undefined || performance.now() - heard.at > STALE_AFTER_MS;
     if (isFree && (await store.swap("locks", id, beat, firstBeat))) return;
     await sleep(POLL_MS * (1 + Math.random()), undefined, { signal });
   }

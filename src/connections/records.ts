@@ -1,5 +1,5 @@
 // What the store holds. Times are in milliseconds since 1970. A field may be added here, but never renamed.
-import type { ToolTag } from "../normalize/tool.ts";
+import type { ToolTag } from "../generated/tools.ts";
 import type { ConnectionInput, ConnectionState } from "./types.ts";
 
 export interface ConnectionSettings {

@@ -1,6 +1,6 @@
 // A connection's life: made, shown, reconnected and deleted.
 import { randomBytes } from "node:crypto";
-import type { HostTest } from "../config/allowed-hosts.ts";
+import type { HostTest } from "../normalize/index.ts";
 import type { Authorization } from "./authorization.ts";
 import { ConnectionError, notFound, signInFailed } from "./error.ts";
 import type { Grants } from "./grants.ts";

@@ -1,17 +1,16 @@
 // Keeps a connection signed in. A refresh token may work once only, so one request is made, and its answer is never dropped.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RateLimitError } from "../pool/errors.ts";
-import { InFlight } from "../pool/in-flight.ts";
+import { InFlight, RateLimitError } from "../transport/index.ts";
 import { ConnectionError, notFound, signInFailed } from "./error.ts";
 import { type Grants, isRefusal } from "./grants.ts";
 import { withLock } from "./lock.ts";
 import type { ConnectionRecord, SessionRecord } from "./records.ts";
 import type { Vault } from "./vault.ts";
 
-const SAVE_PATIENCE_WHEN_CLOSING_MS = 5000;
+const SAVE_BUDGET_WHEN_CLOSING_MS = 5000;
 const SAVE_PAUSE_MS = 250;
-const REST_MS = 5000;
+const BACKOFF_MS = 5000;
 
 export type Active = ConnectionRecord & { readonly session: SessionRecord };
 
@@ -29,7 +28,7 @@ export class Renewals {
   readonly #vault: Vault;
   readonly #grants: Grants;
   readonly #running = new Map<string, Promise<Active>>();
-  readonly #resting = new Set<string>();
+  readonly #backingOff = new Set<string>();
   readonly #inFlight = new InFlight();
   readonly #closing = new AbortController();
 
@@ -56,8 +55,8 @@ export class Renewals {
   }
 
   /** Whether a renewal has just failed. A call that can do without one should not try again yet. */
-  isResting(id: string): boolean {
-    return this.#resting.has(id);
+  isBackingOff(id: string): boolean {
+    return this.#backingOff.has(id);
   }
 
   /** Waits for the requests that are out, since their answers must be stored. */
@@ -71,8 +70,8 @@ export class Renewals {
     if (!isSameSession(connection, stale)) return connection;
     const session = await this.#request(connection).catch((error: unknown) => {
       if (isRefusal(error)) return undefined;
-      this.#resting.add(connection.id);
-      setTimeout(() => this.#resting.delete(connection.id), REST_MS).unref();
+      this.#backingOff.add(connection.id);
+      setTimeout(() => this.#backingOff.delete(connection.id), BACKOFF_MS).unref();
       throw error instanceof RateLimitError ? error : signInFailed(error);
     });
     // The session is kept even when refused. If a rival had outlived its lock and spent the token, it still saves its own.
@@ -97,7 +96,7 @@ export class Renewals {
           current && isSameSession(current, before) ? { ...current, ...change } : current,
         );
       } catch (error) {
-        const isOverdue = performance.now() - startedAt > SAVE_PATIENCE_WHEN_CLOSING_MS;
+        const isOverdue = performance.now() - startedAt > SAVE_BUDGET_WHEN_CLOSING_MS;
         if (this.#closing.signal.aborted && isOverdue) throw error;
         await sleep(SAVE_PAUSE_MS);
       }

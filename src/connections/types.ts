@@ -1,4 +1,4 @@
-import type { ToolTag } from "../normalize/tool.ts";
+import type { ToolTag } from "../generated/tools.ts";
 
 /** What `create` takes. */
 export interface ConnectionInput {

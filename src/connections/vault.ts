@@ -1,5 +1,5 @@
 // Typed, encrypted records over a store of texts.
-import { shared } from "../pool/waiting.ts";
+import { shared } from "../transport/index.ts";
 import type { Keyring } from "./keyring.ts";
 import type { Records } from "./records.ts";
 import type { Store } from "./stores/store.ts";

@@ -1,6 +1,5 @@
 // The containers that a layer may come in.
-import { ConfigParamsError } from "../normalize/error.ts";
-import type { LayerName } from "../normalize/field.ts";
+import { ConfigParamsError, type LayerName } from "../normalize/index.ts";
 
 const MAX_KEYS = 100_000;
 

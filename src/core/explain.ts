@@ -1,6 +1,4 @@
-import { printableKey } from "../normalize/error.ts";
-import type { LayerName } from "../normalize/field.ts";
-import type { Scalar } from "../normalize/values.ts";
+import { type LayerName, printableKey, type Scalar } from "../normalize/index.ts";
 import { compileAliases } from "./keys.ts";
 import { merge, readLayers } from "./merge.ts";
 import { suggestKey } from "./suggest.ts";

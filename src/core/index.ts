@@ -1,8 +1,16 @@
-// The pure helpers: they load neither the SDK nor Zod.
-export type { ConfigParams } from "../generated/config-params.ts";
-export { CONFIG_ATTRIBUTES, ENV_LOOKUP } from "../generated/tables.ts";
-export { ConfigParamsError, type ConfigParamsErrorCode } from "../normalize/error.ts";
-export type { ConfigAttribute } from "../normalize/field.ts";
+// From layers to settings, params and a hash.
 export { type ConfigExplanation, explainConfigParams } from "./explain.ts";
-export { configParams, configParamsHash } from "./params.ts";
-export type { ConfigInput, ConfigParamsOptions, RawConfigParams } from "./types.ts";
+export { compileAliases, FIELD, FIELD_FOR_KEY, SECRET_FIELDS } from "./keys.ts";
+export { insertSorted, LAYERS, merge, readLayers } from "./merge.ts";
+export { configParams, configParamsHash, mergeInput } from "./params.ts";
+export { readLayer, type ReadOptions } from "./read-layer.ts";
+export { isOn, methodOf, settingOf, toParams } from "./settings.ts";
+export { nearestField } from "./suggest.ts";
+export type {
+  AliasOptions,
+  ConfigInput,
+  ConfigParamsOptions,
+  KnownField,
+  RawConfigParams,
+  Setting,
+} from "./types.ts";

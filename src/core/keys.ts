@@ -1,12 +1,14 @@
 // Which field a key means. The tables are fixed at load, so nothing grows with what callers send.
 import { FIELDS } from "../generated/fields.ts";
 import { ENV_LOOKUP } from "../generated/tables.ts";
-import type { LayerName } from "../normalize/field.ts";
+import type { LayerName } from "../normalize/index.ts";
 import type { AliasOptions, FieldName, KnownField } from "./types.ts";
 
 export const FIELD = Object.fromEntries(FIELDS.map((field) => [field.name, field])) as Readonly<
   Record<FieldName, KnownField>
 >;
+
+export const SECRET_FIELDS: readonly KnownField[] = FIELDS.filter((field) => field.sensitive);
 
 const BY_NAME = new Map<string, KnownField>(FIELDS.map((field) => [field.name, field]));
 

@@ -1,8 +1,8 @@
-import { SIGN_INS } from "../generated/fields.ts";
-import { printableKey } from "../normalize/error.ts";
+import { AUTH_TYPES } from "../generated/fields.ts";
+import { printableKey } from "../normalize/index.ts";
 import { isPromise, isRecord } from "./entries.ts";
 import { FIELD } from "./keys.ts";
-import { type ReadOptions, readLayer } from "./read-layer.ts";
+import { readLayer, type ReadOptions } from "./read-layer.ts";
 import { methodOf, settingOf } from "./settings.ts";
 import type { ConfigInput, Setting } from "./types.ts";
 
@@ -46,7 +46,7 @@ function setsMethod(layer: readonly Setting[], method: string | undefined): bool
 
 function methodOfAuthType(value: unknown): string | undefined {
   const authType = typeof value === "string" ? value.trim().toLowerCase() : undefined;
-  return SIGN_INS.find((signIn) => signIn.authType === authType)?.method;
+  return AUTH_TYPES.find((signIn) => signIn.authType === authType)?.method;
 }
 
 export function insertSorted(sorted: Setting[], setting: Setting): void {

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { ConfigParams } from "../generated/config-params.ts";
-import { hashText } from "../normalize/hash-text.ts";
+import { hashText } from "../normalize/index.ts";
 import { compileAliases } from "./keys.ts";
 import { merge, readLayers } from "./merge.ts";
 import { toParams } from "./settings.ts";

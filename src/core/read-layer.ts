@@ -1,7 +1,12 @@
-import { refuse } from "../normalize/error.ts";
-import type { LayerName, Origin } from "../normalize/field.ts";
-import { idsInUrl } from "../normalize/host.ts";
-import { isPlainValue, parseValue, tidy } from "../normalize/values.ts";
+import {
+  idsInUrl,
+  isPlainValue,
+  type LayerName,
+  type Origin,
+  parseValue,
+  refuse,
+  tidy,
+} from "../normalize/index.ts";
 import { forEachEntry, isIterable } from "./entries.ts";
 import { type Alias, FIELD, FIELD_FOR_KEY } from "./keys.ts";
 import { methodOf, settingOf } from "./settings.ts";

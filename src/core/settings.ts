@@ -1,5 +1,5 @@
 // A request sets a handful of fields, so a list searched in order beats a map.
-import { toBoolean } from "../normalize/values.ts";
+import { toBoolean } from "../normalize/index.ts";
 import type { KnownField, RawConfigParams, Setting } from "./types.ts";
 
 export function settingOf(settings: readonly Setting[], field: KnownField): Setting | undefined {

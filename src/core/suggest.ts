@@ -1,7 +1,6 @@
 import { FIELDS } from "../generated/fields.ts";
 import { ENV_LOOKUP } from "../generated/tables.ts";
-import type { LayerName } from "../normalize/field.ts";
-import { nearest } from "../normalize/nearest.ts";
+import { type LayerName, nearest } from "../normalize/index.ts";
 import { FIELD_FOR_KEY, foldEnvKey } from "./keys.ts";
 
 const NAMES = FIELDS.map((field) => field.name);

@@ -1,5 +1,5 @@
 import type { ConfigParams } from "../generated/config-params.ts";
-import type { Field, Origin } from "../normalize/field.ts";
+import type { Field, Origin } from "../normalize/index.ts";
 
 export type FieldName = keyof ConfigParams;
 export type KnownField = Field<FieldName>;

@@ -1,13 +1,13 @@
 // Between a typed value and a file's bytes.
 import { z } from "zod";
+import { ContentError, MAX_FILE_BYTES, nameOf, tooLong } from "./content-error.ts";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
-import { Fault, MAX_FILE_BYTES, nameOf, tooLong } from "./fault.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
-import { adviceOn, refusal } from "./schema/refusal.ts";
 import { typeBySchema } from "./schema/typing.ts";
+import { adviceOn, schemaError } from "./schema/zod-issues.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
 
@@ -43,7 +43,7 @@ export async function defaultsOf(path: string, { schema }: FileType): Promise<un
 }
 
 export function rethrow(error: unknown, action: "load" | "save", path: string): never {
-  if (!(error instanceof Fault)) throw error;
+  if (!(error instanceof ContentError)) throw error;
   const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
   const message = `Cannot ${action} ${path}: ${error.field ? `${nameOf(error.field)}: ` : ""}${error.message}.`;
   throw new InstallationError(code, path, message, "cause" in error ? { cause: error.cause } : undefined);
@@ -52,18 +52,18 @@ export function rethrow(error: unknown, action: "load" | "save", path: string): 
 async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
   if (bytes.length > MAX_FILE_BYTES) throw tooLong();
   const text = decodeText(bytes);
-  if (text.trim() === "") throw new Fault("it is empty");
+  if (text.trim() === "") throw new ContentError("it is empty");
   const { content, locate = nameOf } = formatOf(path, type.schema).parse(text, type.schema);
   try {
     const upgraded = await upgrade(content, type);
     const result = await z.safeParseAsync(type.schema, typeBySchema(upgraded.content, type.schema), {
       error: adviceOn,
     });
-    if (result.error) throw refusal(result.error, locate);
+    if (result.error) throw schemaError(result.error, locate);
     return { value: result.data, versionKey: upgraded.key };
   } catch (error) {
-    throw error instanceof Fault && error.field
-      ? new Fault(`${locate(error.field)}: ${error.message}`)
+    throw error instanceof ContentError && error.field
+      ? new ContentError(`${locate(error.field)}: ${error.message}`)
       : error;
   }
 }
@@ -82,7 +82,7 @@ async function write(
   const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
   const field = firstDifference(value, (await read(path, type, bytes)).value);
   if (!field) return bytes;
-  throw new Fault(`it would load as another value, since ${format.name} cannot tell the two apart`, {
+  throw new ContentError(`it would load as another value, since ${format.name} cannot tell the two apart`, {
     field,
   });
 }

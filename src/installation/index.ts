@@ -1,4 +1,4 @@
-// Typed, versioned files in a folder of a workspace, shared with Python's databricks-labs-blueprint.
+// Typed files in a workspace. It uses no other layer.
 export { defineFile, type FileDefinition, type FileType } from "./define-file.ts";
 export { InstallationError, type InstallationErrorCode } from "./error.ts";
 export { Installation } from "./installation.ts";

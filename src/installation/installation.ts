@@ -1,9 +1,9 @@
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import type { z } from "zod";
 import { decode, defaultsOf, encode, rethrow } from "./codec.ts";
+import { MAX_FILE_BYTES } from "./content-error.ts";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
-import { MAX_FILE_BYTES } from "./fault.ts";
 import { formatOf } from "./formats/index.ts";
 import {
   checkFilename,

@@ -1,6 +1,13 @@
 // Walks over the plain data that files hold.
 import { isDeepStrictEqual } from "node:util";
-import { Fault, type FieldPath, MAX_DEPTH, MAX_FILE_BYTES, tooDeep, tooLong } from "./fault.ts";
+import {
+  ContentError,
+  type FieldPath,
+  MAX_DEPTH,
+  MAX_FILE_BYTES,
+  tooDeep,
+  tooLong,
+} from "./content-error.ts";
 
 export type Mapping = Record<string, unknown>;
 
@@ -48,7 +55,7 @@ export function toWritable(value: unknown): unknown {
     if (leaf === null || isDate || ["string", "number", "bigint", "boolean"].includes(typeof leaf))
       return leaf;
     const kind = typeof leaf === "object" ? leaf.constructor.name : typeof leaf;
-    throw new Fault(`a file cannot hold this ${kind}`, { field });
+    throw new ContentError(`a file cannot hold this ${kind}`, { field });
   });
 }
 

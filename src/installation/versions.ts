@@ -1,6 +1,6 @@
 // A file's version: where it is kept, and how an old file becomes a current one.
+import { ContentError } from "./content-error.ts";
 import { type FileType, VERSION_KEYS, type VersionKey } from "./define-file.ts";
-import { Fault } from "./fault.ts";
 import { objectShapesOf } from "./schema/shapes.ts";
 import { guessAll, restoreSpellings } from "./schema/spellings.ts";
 import { isMapping, type Mapping } from "./values.ts";
@@ -29,7 +29,7 @@ export function withVersion(content: unknown, type: FileType, keyOnFile: Version
   if (type.version === undefined || !isMapping(content)) return content;
   const key =
     keyOnFile && freeKeys(type).includes(keyOnFile) && !(keyOnFile in content) ? keyOnFile : type.versionKey;
-  if (key in content) throw new Fault("this is where the file's version is kept", { field: [key] });
+  if (key in content) throw new ContentError("this is where the file's version is kept", { field: [key] });
   return { [key]: type.version, ...content };
 }
 
@@ -42,10 +42,10 @@ function findVersion(content: Mapping, type: FileType): { version: number; keys:
   const numbered = keys.filter((key) => /^[1-9]\d{0,14}$/.test(versions.get(key)!));
 
   if (keys[0] && numbered[0] !== keys[0] && type.version !== undefined) {
-    throw new Fault("the version must be a whole number from 1", { field: [keys[0]] });
+    throw new ContentError("the version must be a whole number from 1", { field: [keys[0]] });
   }
   const [version = "1", other = version] = numbered.map((key) => versions.get(key));
-  if (other !== version) throw new Fault(`it has two versions, ${version} and ${other}; remove one`);
+  if (other !== version) throw new ContentError(`it has two versions, ${version} and ${other}; remove one`);
   return { version: Number(version), keys: numbered };
 }
 
@@ -67,6 +67,6 @@ async function migrate(content: Mapping, from: number, { migrations }: FileType)
   throw mismatch(`the ${name} did not return a plain object`);
 }
 
-function mismatch(problem: string, cause?: unknown): Fault {
-  return new Fault(problem, { code: "VERSION_MISMATCH", ...(cause !== undefined && { cause }) });
+function mismatch(problem: string, cause?: unknown): ContentError {
+  return new ContentError(problem, { code: "VERSION_MISMATCH", ...(cause !== undefined && { cause }) });
 }

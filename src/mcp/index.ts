@@ -1,5 +1,6 @@
-// A stateless MCP server that gives many callers' agents their own Databricks workspaces.
-export type { ToolTag } from "../normalize/tool.ts";
-export { createDatabricksMcp, type DatabricksMcp } from "./http/app.ts";
-export type { McpLogEntry } from "./log.ts";
-export type { DatabricksMcpOptions } from "./options.ts";
+// The MCP protocol and the tools. It knows no store and no page.
+export { McpOverHttp, rpcError } from "./http.ts";
+export { type Log, logToStderr, type McpLogEntry } from "./log.ts";
+export type { Session } from "./protocol.ts";
+export { startStdio } from "./stdio.ts";
+export { type Toolset, toolsetFor } from "./toolset.ts";

@@ -1,17 +1,21 @@
 // The server for one person, signed in as the SDK would be.
 import { ConfigError } from "@databricks/sdk-experimental";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
-import { ConfigParamsError } from "../normalize/error.ts";
-import type { Caller } from "../pool/api-call.ts";
-import { Callers } from "../pool/callers.ts";
-import { InFlight } from "../pool/in-flight.ts";
+import type { ToolTag } from "../generated/tools.ts";
+import { ConfigParamsError } from "../normalize/index.ts";
+import { type Caller, type ClientPoolOptions, IdentityCache } from "../pool/index.ts";
+import { InFlight } from "../transport/index.ts";
 import { logToStderr } from "./log.ts";
-import type { DatabricksMcpOptions } from "./options.ts";
-import { createServer } from "./server.ts";
-import { toolsetFor } from "./tools/toolset.ts";
+import { createProtocolServer } from "./protocol.ts";
+import { toolsetFor } from "./toolset.ts";
 
 const HOW_TO_SIGN_IN =
   "Set DATABRICKS_HOST and DATABRICKS_TOKEN, or name a profile of ~/.databrickscfg in DATABRICKS_CONFIG_PROFILE.";
+
+interface StdioOptions extends Pick<ClientPoolOptions, "rateLimit" | "scopes"> {
+  readonly allowWrites?: boolean | undefined;
+  readonly tags?: readonly ToolTag[] | undefined;
+}
 
 /** Starts serving, and gives the function that stops it. Throws if there is no way to sign in. */
 export async function startStdio({
@@ -19,28 +23,30 @@ export async function startStdio({
   tags,
   rateLimit,
   scopes,
-}: DatabricksMcpOptions): Promise<() => Promise<void>> {
+}: StdioOptions): Promise<() => Promise<void>> {
   const toolset = toolsetFor(allowWrites, tags);
-  const callers = new Callers({ rateLimit, scopes, retry: false });
-  const caller = await signedIn(callers);
+  const cache = new IdentityCache({ rateLimit, scopes, retry: false });
+  const caller = await signedIn(cache);
 
   const calls = new InFlight();
-  const handle = serveStdio(() => createServer({ toolset, caller: () => caller, log: logToStderr, calls }));
+  const handle = serveStdio(() =>
+    createProtocolServer({ toolset, caller: () => caller, log: logToStderr, calls }),
+  );
   return async () => {
     await calls.settled();
     await handle.close();
-    await callers.close();
+    await cache.close();
   };
 }
 
-async function signedIn(callers: Callers): Promise<Caller> {
+async function signedIn(cache: IdentityCache): Promise<Caller> {
   try {
-    const caller = callers.get("mcp", { env: process.env }, (made) => made);
-    const { config, signIn } = caller;
+    const caller = cache.caller({ env: process.env });
+    const { config, authenticator } = caller;
     await config.ensureResolved();
     if (!config.host && !config.azureWorkspaceResourceId) throw new Error("no host is set");
     // An outage is no reason not to start, so a service principal is first tried by a tool call.
-    if (!config.clientId || !config.clientSecret) await signIn.credentials();
+    if (!config.clientId || !config.clientSecret) await authenticator.credentials();
     return caller;
   } catch (error) {
     if (error instanceof ConfigParamsError && !error.code.startsWith("MISSING_")) throw error;

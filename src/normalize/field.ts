@@ -46,7 +46,7 @@ export interface Field<Name extends string = string> extends ConfigAttribute<Nam
 }
 
 /** One value of `authType`: a way to sign in. */
-export interface SignIn<Name extends string = string> {
+export interface AuthTypeRule<Name extends string = string> {
   readonly authType: string;
   /** The auth method whose fields it uses. */
   readonly method?: string;

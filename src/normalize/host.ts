@@ -5,6 +5,9 @@ const SCHEME = /^[a-z][a-z0-9+.-]*:(?!\d+(?:[/?#]|$))/i;
 // Stricter than URL, which lets `$`, `;` and brackets into a name that may reach a command line.
 const HOSTNAME = /^(?:[\w-]+(?:\.[\w-]+)*|\[[\da-f:]+\])$/;
 
+/** Takes an origin in normal form. */
+export type HostTest = (origin: string) => boolean;
+
 /** The http(s) URL that `text` means, or `undefined` if it is none or has user info. */
 export function toUrl(text: string): URL | undefined {
   const absolute = SCHEME.test(text) ? text : `https://${text}`;

@@ -1,18 +1,25 @@
 // One API call: counted, signed, sent, and renewed once if its token is refused.
 import type { Config } from "@databricks/sdk-experimental";
-import { type Answer, type Body, isStream } from "./exchange.ts";
-import type { Network } from "./network.ts";
-import { safePath } from "./path.ts";
+import type { Authenticator } from "../auth/index.ts";
+import {
+  type Answer,
+  awaitSignIn,
+  type Body,
+  type Channel,
+  DEFAULT_TIMEOUT_SECONDS,
+  isStream,
+  type Network,
+  readError,
+  safePath,
+  send,
+  toDelay,
+} from "../transport/index.ts";
 import type { RateLimiter } from "./rate-limit.ts";
-import { readError } from "./read-error.ts";
-import { type Channel, DEFAULT_TIMEOUT_SECONDS, send } from "./send.ts";
-import type { SignIn } from "./sign-in.ts";
-import { awaitSignIn, toDelay } from "./waiting.ts";
 
 /** One identity on one host, with all that it takes to call as it. */
 export interface Caller {
   readonly config: Config;
-  readonly signIn: SignIn;
+  readonly authenticator: Authenticator;
   /** A digest of who calls, which the rate limit counts by. */
   readonly identity: string;
   readonly network: Network;
@@ -52,7 +59,7 @@ async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<
   const { method, body, streams, signal } = call;
   let channel = channelOf(caller, signal);
   for (let mayRenew = !isStream(body); ; mayRenew = false) {
-    const pending = caller.signIn.credentials();
+    const pending = caller.authenticator.credentials();
     const credentials = pending instanceof Promise ? await awaitSignIn(pending, channel) : pending;
     const { origin, secrets } = credentials;
     const headers = { ...call.headers, ...credentials.headers };
@@ -60,9 +67,9 @@ async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<
     const answer = await send(channel, { origin, path, method, headers, body, streams });
     if (answer.status < 300) return answer;
     // A 401 means that nothing was done, so even a POST may go again.
-    const isRenewable = answer.status === 401 && caller.signIn.discard(credentials);
+    const isRenewable = answer.status === 401 && caller.authenticator.discard(credentials);
     if (!isRenewable || !mayRenew) throw readError(answer, origin, secrets);
-    channel = { ...channel, retryMs: channel.retryMs - (performance.now() - sentAt) };
+    channel = { ...channel, retryBudgetMs: channel.retryBudgetMs - (performance.now() - sentAt) };
   }
 }
 
@@ -70,7 +77,7 @@ function channelOf({ config, network, retry }: Caller, signal: AbortSignal | und
   return {
     dispatcher: network.dispatcher(config.skipVerify === true),
     timeoutMs: timeoutOf(config.httpTimeoutSeconds),
-    retryMs: retry ? timeoutOf(config.retryTimeoutSeconds) : 0,
+    retryBudgetMs: retry ? timeoutOf(config.retryTimeoutSeconds) : 0,
     signal,
   };
 }

@@ -1,5 +1,6 @@
-// One SDK client per identity, on a transport that is fit for a server.
-export type { ClientPoolStats } from "./callers.ts";
-export { RateLimitError } from "./errors.ts";
-export type { ClientPoolOptions, RateLimitOptions } from "./options.ts";
+// Who is calling: the cache, the limits and the SDK's clients.
+export { callApi, type Caller } from "./api-call.ts";
+export { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
+export { type ClientPoolOptions, DEFAULT_SCOPES, type RateLimitOptions, SCOPE } from "./options.ts";
 export { type ClientPool, createClientPool } from "./pool.ts";
+export { workspaceClient } from "./sdk-internals.ts";

@@ -1,11 +1,8 @@
 // What makes two clients, two sign-ins or two allowances the same.
 import { hash } from "node:crypto";
-import { has } from "../config/sign-in.ts";
-import type { Approved } from "../config/trust.ts";
-import { FIELD } from "../core/keys.ts";
-import { settingOf } from "../core/settings.ts";
-import type { KnownField } from "../core/types.ts";
-import { FIELDS, SIGN_INS } from "../generated/fields.ts";
+import { type Approved, has } from "../config/index.ts";
+import { FIELD, type KnownField, settingOf } from "../core/index.ts";
+import { AUTH_TYPES, FIELDS } from "../generated/fields.ts";
 
 // V8 hashes a very long string by its length alone, and a caller picks the length.
 const LONGEST_PLAIN_KEY = 4096;
@@ -29,7 +26,7 @@ export function signInPart(approved: Approved): Approved {
  * caller could vary to earn a new allowance.
  */
 export function identityOf(approved: Approved): string {
-  const signIn = SIGN_INS.find(
+  const signIn = AUTH_TYPES.find(
     ({ authType }) => authType === settingOf(approved.settings, FIELD.authType)?.value,
   );
   const place = has(approved.settings, FIELD.host) ? FIELD.host : FIELD.azureWorkspaceResourceId;

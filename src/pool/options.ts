@@ -1,5 +1,5 @@
-import type { CreateConfigOptions } from "../config/policy.ts";
-import type { Certificates } from "./network.ts";
+import type { CreateConfigOptions } from "../config/index.ts";
+import type { Certificates } from "../transport/index.ts";
 
 /** So many API calls per identity, in each window of so many seconds. */
 export interface RateLimitOptions {

@@ -1,8 +1,7 @@
 import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
-import type { ConfigInput } from "../core/types.ts";
-import { Callers, type ClientPoolStats } from "./callers.ts";
+import type { ConfigInput } from "../core/index.ts";
+import { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
 import type { ClientPoolOptions } from "./options.ts";
-import { accountClient, workspaceClient } from "./sdk-internals.ts";
 
 /** The SDK's clients, one per identity. */
 export interface ClientPool extends AsyncDisposable {
@@ -25,12 +24,12 @@ export interface ClientPool extends AsyncDisposable {
  * ```
  */
 export function createClientPool(options: ClientPoolOptions = {}): ClientPool {
-  const callers = new Callers(options);
-  const close = (): Promise<void> => callers.close();
+  const cache = new IdentityCache(options);
+  const close = (): Promise<void> => cache.close();
   return {
-    workspace: (input = {}) => callers.get("workspace", input, workspaceClient),
-    account: (input = {}) => callers.get("account", input, accountClient),
-    stats: () => callers.stats(),
+    workspace: (input = {}) => cache.workspace(input),
+    account: (input = {}) => cache.account(input),
+    stats: () => cache.stats(),
     close,
     [Symbol.asyncDispose]: close,
   };

@@ -1,8 +1,8 @@
 import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from "rate-limiter-flexible";
-import { RateLimitError } from "./errors.ts";
+import { RateLimitError } from "../transport/index.ts";
 import type { RateLimitOptions } from "./options.ts";
 
-const REDIS_PATIENCE_MS = 200;
+const REDIS_TIMEOUT_MS = 200;
 const PROBE_EVERY_MS = 1000;
 
 /** Counts calls per identity in fixed windows. */
@@ -56,7 +56,7 @@ export class RateLimiter {
         resolve(undefined);
       };
       // After a busy spell timers run before sockets are read, so an answer gets one more turn.
-      const timer = setTimeout(() => (lastTurn = setImmediate(giveUp)), REDIS_PATIENCE_MS);
+      const timer = setTimeout(() => (lastTurn = setImmediate(giveUp)), REDIS_TIMEOUT_MS);
       void counting.then((count) => {
         clearTimeout(timer);
         clearImmediate(lastTurn);

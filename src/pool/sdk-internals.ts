@@ -6,10 +6,8 @@ import {
   type Context,
   WorkspaceClient,
 } from "@databricks/sdk-experimental";
-import { type Caller, callApi } from "./api-call.ts";
-import { type Body, isStream } from "./exchange.ts";
-import { header, readJson } from "./read-answer.ts";
-import { shared } from "./waiting.ts";
+import { type Body, header, isStream, readJson, shared } from "../transport/index.ts";
+import { callApi, type Caller } from "./api-call.ts";
 
 type SdkRequest = Parameters<ApiClient["request"]>[0];
 
@@ -45,7 +43,8 @@ function attach<Client extends WorkspaceClient | AccountClient>(client: Client, 
   // For code that signs requests of its own, which would otherwise start a second sign-in.
   config.authenticate = async (headers) => {
     caller.network.assertOpen();
-    for (const entry of Object.entries((await caller.signIn.credentials()).headers)) headers.set(...entry);
+    for (const entry of Object.entries((await caller.authenticator.credentials()).headers))
+      headers.set(...entry);
   };
   return client;
 }

@@ -1,2 +1,2 @@
-// Zod schemas for the fields. They apply no trust rules: a caller's parsed payload goes in as `overrides`.
+// The Zod schemas, as exported.
 export { CoercedConfigParamsSchema, ConfigEnvSchema, ConfigParamsSchema } from "./schemas.ts";

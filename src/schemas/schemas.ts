@@ -1,9 +1,7 @@
 import { z } from "zod";
-import { readLayer } from "../core/read-layer.ts";
-import { toParams } from "../core/settings.ts";
-import { nearestField } from "../core/suggest.ts";
+import { nearestField, readLayer, toParams } from "../core/index.ts";
 import { coercedShape, exactShape } from "../generated/schemas.ts";
-import { ConfigParamsError, printableKey } from "../normalize/error.ts";
+import { ConfigParamsError, printableKey } from "../normalize/index.ts";
 
 const MAX_KEYS_REPORTED = 10;
 

@@ -33,7 +33,7 @@ test("the flags", async () => {
 test("the tools and their arguments", async () => {
   const mcp = createDatabricksMcp({ allowWrites: true, tags: TAGS });
   onTestFinished(mcp.close);
-  const { result } = await (await mcp.fetch(rpc("http://localhost/mcp", "tools/list", {}))).json();
+  const { result }: any = await (await mcp.fetch(rpc("http://localhost/mcp", "tools/list", {}))).json();
   const withoutProse = (key: string, value: unknown) =>
     key === "description" && typeof value === "string" ? undefined : value;
   const tools = result.tools.flatMap(({ name, inputSchema: { properties = {}, required = [] } }: any) => [

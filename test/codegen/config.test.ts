@@ -92,13 +92,11 @@ test("a future SDK gives a working library in which callers may not use what is 
   expect(printed).toContain("added oidcTokenFile");
   expect(printed).toContain('changed clusterId: envName "DATABRICKS_CLUSTER_ID" → "DATABRICKS_COMPUTE_ID"');
   expect(printed).toMatch(/oidcTokenFile has no rule.*FIELD_RULES in codegen\/field-rules.ts/);
-  expect(printed).toMatch(/"file-oidc" has no rule.*SIGN_IN_RULES/);
+  expect(printed).toMatch(/"file-oidc" has no rule.*AUTH_TYPE_RULES/);
   expect(project.read("src/generated/config-params.ts")).toContain("A new thing.");
 
-  for (const path of ["normalize", "core", "config"]) {
-    cpSync(join(ROOT, "src", path), join(project.root, "src", path), { recursive: true });
-  }
-  const { configParams } = await import(join(project.root, "src/core/index.ts"));
+  cpSync(join(ROOT, "src"), join(project.root, "src"), { recursive: true, force: false });
+  const { configParams } = await import(join(project.root, "src/exports/core.ts"));
   const { approve } = await import(join(project.root, "src/config/trust.ts"));
   const { compilePolicy } = await import(join(project.root, "src/config/policy.ts"));
   const env = { "x-old-oidc-file": "/run/token" };

@@ -52,7 +52,7 @@ test("one more entry gives a working, documented tool", async () => {
   expect(read("docs/tools.md")).toMatch(/## `get_volume`\n\nGets a volume/);
 
   const workspace = await startWorkspace();
-  const { createDatabricksMcp } = await import(join(root, "src/mcp/index.ts"));
+  const { createDatabricksMcp } = await import(join(root, "src/exports/mcp.ts"));
   const mcp = createDatabricksMcp({ allowedHosts: [workspace.url], log() {} });
   onTestFinished(mcp.close);
   const headers = {

@@ -16,7 +16,7 @@ const hook = javascript(`
 
 /** Which of the two peer dependencies a fresh process loads for the entry point. */
 async function librariesLoadedBy(entry: string): Promise<string[]> {
-  const url = new URL(`../../src/${entry}`, import.meta.url).href;
+  const url = new URL(`../../src/exports/${entry}.ts`, import.meta.url).href;
   const script = `(await import("node:module")).register(${JSON.stringify(hook)}); await import(${JSON.stringify(url)});`;
   const flags = ["--import", "tsx", "--input-type=module", "--eval", script];
   const { stdout } = await promisify(execFile)(process.execPath, flags);
@@ -26,7 +26,7 @@ async function librariesLoadedBy(entry: string): Promise<string[]> {
 
 // The last two rows also show that each library is noticed when it does load.
 test.each([
-  ["core/index.ts", []],
-  ["index.ts", ["@databricks/sdk-experimental"]],
-  ["schemas/index.ts", ["zod"]],
+  ["core", []],
+  ["root", ["@databricks/sdk-experimental"]],
+  ["schemas", ["zod"]],
 ])("%s loads %j", async (entry, wanted) => expect(await librariesLoadedBy(entry)).toEqual(wanted));

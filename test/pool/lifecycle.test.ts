@@ -74,7 +74,7 @@ test("an idle pool lets the process exit", async () => {
     const pool = (await import(entry)).createClientPool({ ca, rateLimit: { requests: 9, perSeconds: 60 } });
     console.log((await pool.workspace({ config }).currentUser.me()).userName);
     setTimeout(() => console.log("kept alive"), 3000).unref();`;
-  const entry = new URL("../../src/pool/index.ts", import.meta.url);
+  const entry = new URL("../../src/exports/pool.ts", import.meta.url);
   const input = JSON.stringify([entry, workspace.ca, { host, ...principal }]);
   const args = ["--import", "tsx", "--input-type=module", "-e", script, input];
   const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: 25_000 });

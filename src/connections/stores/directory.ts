@@ -13,7 +13,7 @@ import { type ConnectionStore, type Store, toConnectionStore } from "./store.ts"
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 } as const;
 const MAX_ATTEMPTS = 50;
 // Node's recursive mkdir says ENOTDIR or EEXIST when a folder that it has just seen is removed.
-const SIGNS_OF_A_RIVAL = new Set<unknown>(["ENOENT", "ENOTEMPTY", "ENOTDIR", "EEXIST"]);
+const CONFLICT_CODES = new Set<unknown>(["ENOENT", "ENOTEMPTY", "ENOTDIR", "EEXIST"]);
 
 /**
  * A store in a folder, which is made on the first write. Only its owner can read the files.
@@ -61,7 +61,7 @@ class DirectoryStore implements Store {
         if (isSwapped) await syncFolder(folder);
         return isSwapped;
       } catch (error) {
-        if (!SIGNS_OF_A_RIVAL.has(codeOf(error)) || attempt === MAX_ATTEMPTS) throw error;
+        if (!CONFLICT_CODES.has(codeOf(error)) || attempt === MAX_ATTEMPTS) throw error;
       } finally {
         await withdraw(claim);
       }

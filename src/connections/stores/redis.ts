@@ -3,7 +3,7 @@ import { type ConnectionStore, toConnectionStore } from "./store.ts";
 
 // The braces keep every key in one slot of a cluster, as the script needs.
 const PREFIX = "{dbx-tools-config}";
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 
 // An empty argument is no record. Finding `next` already there means that the client sent the command twice.
 const SWAP = `
@@ -37,7 +37,7 @@ export function redisStore(client: RedisClient): ConnectionStore {
   // A client waits for ever on a Redis that is frozen, and by default for long on one that is down.
   const call = <Reply>(command: string, ...args: (string | number)[]): Promise<Reply> =>
     new Promise((resolve, reject) => {
-      const timer = setTimeout(() => reject(new Error(`no answer in ${PATIENCE_MS / 1000} s`)), PATIENCE_MS);
+      const timer = setTimeout(() => reject(new Error(`no answer in ${TIMEOUT_MS / 1000} s`)), TIMEOUT_MS);
       void (client.call(command, ...args) as Promise<Reply>)
         .then(resolve, reject)
         .finally(() => clearTimeout(timer));

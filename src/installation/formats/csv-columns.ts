@@ -1,5 +1,5 @@
 // Matches the names in a CSV header to the schema's columns.
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 import { unguard } from "./csv-formulas.ts";
 
 /** Gives the column that a header cell means, whatever its letter case and spacing. */
@@ -18,13 +18,15 @@ export function checkHeader(names: readonly string[], columns: readonly string[]
   const seen = new Set<string>();
   const absent = columns.filter((column) => !names.includes(column));
   for (const name of names.filter(Boolean)) {
-    if (seen.has(name)) throw new Fault(`the header has the column ${name.slice(0, 100)} twice`);
+    if (seen.has(name)) throw new ContentError(`the header has the column ${name.slice(0, 100)} twice`);
     seen.add(name);
     const meant = columns.includes(name)
       ? undefined
       : absent.find((column) => isSlip(squeeze(name), squeeze(column)));
     if (meant)
-      throw new Fault(`the header has a column ${name}, which looks like a slip for ${meant}; rename it`);
+      throw new ContentError(
+        `the header has a column ${name}, which looks like a slip for ${meant}; rename it`,
+      );
   }
 }
 

@@ -1,5 +1,5 @@
 // Numbers as spreadsheets write them, in any locale.
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 import { type Dialect, readBoolean, readDecimal } from "../schema/scalar.ts";
 import { accepts, type Schema } from "../schema/shapes.ts";
 import type { Cell } from "./csv-rows.ts";
@@ -26,7 +26,7 @@ export function csvDialect(separator: string, cells: readonly Cell[]): Dialect {
     const text = given.replace(/^\u2212/, "-");
     const mark = TWO_READINGS.exec(text)?.[1];
     if (mark && (marks.size > 1 || !marks.has(mark))) {
-      throw new Fault(
+      throw new ContentError(
         `its "${mark}" may be a decimal mark or a thousands separator; write the number without grouping, with the file's decimal mark`,
       );
     }
@@ -47,7 +47,7 @@ export function checkNotRounded({ text, isQuoted }: Cell, column: Schema, place:
   // We write such a text in quotes, and no 64-bit id has more than 19 digits.
   const isText = accepts(column, "string") || accepts(column, "any");
   if (isText ? isQuoted : Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) > 19) return;
-  throw new Fault(
+  throw new ContentError(
     `${place}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
   );
 }

@@ -1,6 +1,6 @@
 // From CSV text to rows of cells that know whether they were quoted.
 import { CsvError, parse } from "csv-parse/sync";
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 
 const LINE_END = /\r\n|\r|\n/g;
 
@@ -44,7 +44,9 @@ export function readRows(text: string, layout: Layout): Row[] {
     const isQuoted = text[at] === '"';
     const spelling = isQuoted ? `"${cell.replaceAll('"', '""')}"` : cell;
     if (!text.startsWith(spelling, at))
-      throw new Fault(`line ${line}: a quote is not closed, or one inside a quoted cell is not doubled`);
+      throw new ContentError(
+        `line ${line}: a quote is not closed, or one inside a quoted cell is not doubled`,
+      );
     at += spelling.length;
     if (isQuoted) line += cell.match(LINE_END)?.length ?? 0;
     return { text: cell, isQuoted };
@@ -55,7 +57,7 @@ export function readRows(text: string, layout: Layout): Row[] {
     return { line, cells: record.map(follow) };
   });
   skipLineEnds();
-  if (isCutOff) throw new Fault(`line ${line}: a quote is not closed, or the file is cut off`);
+  if (isCutOff) throw new ContentError(`line ${line}: a quote is not closed, or the file is cut off`);
   return rows;
 }
 

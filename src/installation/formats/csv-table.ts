@@ -1,6 +1,6 @@
 // Finds the table in a CSV file: its separator, its header and its rows.
 import { parse } from "csv-parse/sync";
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 import { checkHeader, columnFinder } from "./csv-columns.ts";
 import { unguard } from "./csv-formulas.ts";
 import { readRows, type Row } from "./csv-rows.ts";
@@ -31,11 +31,13 @@ export function readTable(text: string, columns: readonly string[]): Table {
   );
   for (const { cells, line: at } of rows) {
     if (cells.length < width)
-      throw new Fault(`line ${at} has ${cells.length} of the header's ${width} cells; it may be cut off`);
+      throw new ContentError(
+        `line ${at} has ${cells.length} of the header's ${width} cells; it may be cut off`,
+      );
     if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head?.cells[index]?.text))
-      throw new Fault(`line ${at} repeats the header; remove it`);
+      throw new ContentError(`line ${at} repeats the header; remove it`);
     if (cells.some(({ text: cell }, index) => index >= width && cell.trim() !== "")) {
-      throw new Fault(
+      throw new ContentError(
         `line ${at} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
       );
     }
@@ -68,7 +70,7 @@ function findHeader(
       const width = names.filter((name) => name.trim() !== "").length;
       // Taking the lower line would drop the rows above it, and taking the upper would load a header as a row.
       if (best && best.line < line && best.width === width) {
-        throw new Fault(
+        throw new ContentError(
           `lines ${best.line} and ${line} could each be the header; remove the one that is not`,
         );
       }
@@ -76,7 +78,7 @@ function findHeader(
     }
     if (best?.score === columns.length) break;
   }
-  if (!best) throw new Fault(`it has no header with any of the columns ${columns.join(", ")}`);
+  if (!best) throw new ContentError(`it has no header with any of the columns ${columns.join(", ")}`);
   return best;
 }
 

@@ -1,6 +1,6 @@
 // From flat objects to CSV that Python and spreadsheets read as the same values.
 import { stringify } from "csv-stringify/sync";
-import { Fault, type FieldPath } from "../fault.ts";
+import { ContentError, type FieldPath } from "../content-error.ts";
 import { asPyYaml, isPyYamlError } from "../schema/pyyaml.ts";
 import { readBoolean, writeNumber } from "../schema/scalar.ts";
 import { expectationOf, type Schema } from "../schema/shapes.ts";
@@ -15,7 +15,7 @@ const NEEDS_QUOTES = /^\s|\s$|[\r\n;\t]/;
 
 export function writeCsv(content: unknown, schema?: Schema): string {
   if (!Array.isArray(content) || !content.every(isMapping))
-    throw new Fault("CSV holds only a list of flat objects");
+    throw new ContentError("CSV holds only a list of flat objects");
   const { columns } = layoutOf(schema);
   const header = [...new Set([...columns.keys(), ...content.flatMap((row) => Object.keys(row))])];
   const isText = header.map((name) => isOnlyText(columns.get(name)));
@@ -51,5 +51,5 @@ function toCell(value: unknown, isText: boolean, field: FieldPath): Cell | undef
   if (typeof value === "number" || typeof value === "bigint")
     return { text: writeNumber(value), isQuoted: false };
   if (value instanceof Date) return { text: value.toISOString(), isQuoted: false };
-  throw new Fault("a CSV cell cannot hold a list or an object", { field });
+  throw new ContentError("a CSV cell cannot hold a list or an object", { field });
 }

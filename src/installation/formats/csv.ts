@@ -1,4 +1,4 @@
-import { Fault, type FieldPath } from "../fault.ts";
+import { ContentError, type FieldPath } from "../content-error.ts";
 import { Scalar } from "../schema/scalar.ts";
 import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
 import { unguard } from "./csv-formulas.ts";
@@ -39,7 +39,7 @@ export const csv: Format = {
       ([name, column]) => !header.includes(name) && !expectationOf(column).mayBeAbsent,
     );
     const lacking = missing.find(([, column]) => !expectationOf(column).mayBeNull);
-    if (lacking && rows.length > 0) throw new Fault(`the header has no column ${lacking[0]}`);
+    if (lacking && rows.length > 0) throw new ContentError(`the header has no column ${lacking[0]}`);
 
     const absent = missing.map(([name]) => [name, null] as const);
     const content = rows.map(({ cells, line }) => {

@@ -1,4 +1,4 @@
-import type { FieldPath } from "../fault.ts";
+import type { FieldPath } from "../content-error.ts";
 import type { Schema } from "../schema/shapes.ts";
 
 export interface Parsed {
@@ -8,7 +8,7 @@ export interface Parsed {
   readonly locate?: (field: FieldPath) => string;
 }
 
-/** A file format. Its methods throw a `Fault` for what they cannot read or write. */
+/** A file format. Its methods throw a `ContentError` for what they cannot read or write. */
 export interface Format {
   readonly name: string;
   /** Each object's keys are written with it, and not once in a header. */

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { parse } from "lossless-json";
-import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
+import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { readDecimal, writeNumber } from "../schema/scalar.ts";
 import { mapLeaves } from "../values.ts";
 import type { Format } from "./format.ts";
@@ -21,7 +21,7 @@ export const json: Format = {
       const isCutOff = Number(position) >= text.trimEnd().length;
       // Without what the parser found, which is part of the file.
       const expected = problem.replace(/ but got [^]*| (?:character|number) '[^]*/, "");
-      throw faultAt(
+      throw errorAt(
         text,
         Number(position),
         isCutOff ? "the JSON is cut off" : `the JSON is broken (${expected})`,
@@ -35,7 +35,7 @@ export const json: Format = {
     const marked = mapLeaves(content, (leaf, field) => {
       if (typeof leaf !== "number" && typeof leaf !== "bigint") return leaf;
       if (typeof leaf === "number" && !Number.isFinite(leaf))
-        throw new Fault(`JSON has no ${leaf}`, { field });
+        throw new ContentError(`JSON has no ${leaf}`, { field });
       return Number.isSafeInteger(leaf) && !Object.is(leaf, -0) ? leaf : mark + writeNumber(leaf);
     });
     return `${JSON.stringify(marked, null, 2).replaceAll(new RegExp(`"${mark}([^"]*)"`, "g"), "$1")}\n`;

@@ -1,6 +1,6 @@
 // From bytes to text, as Notepad, Excel and the workspace's editor save them.
 import { isUtf8 } from "node:buffer";
-import { Fault, faultAt } from "../fault.ts";
+import { ContentError, errorAt } from "../content-error.ts";
 
 // For 0x80 to 0x9F. Some versions of Node decode "windows-1252" as Latin-1, which lacks these.
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
@@ -11,9 +11,9 @@ const NOT_WINDOWS_1252 =
 export function decodeText(given: Uint8Array): string {
   const bytes = Buffer.from(given.buffer, given.byteOffset, given.byteLength);
   const start = bytes.toString("hex", 0, 4);
-  if (/^(?:fffe0000|0000feff)/.test(start)) throw new Fault("it is UTF-32; save it as UTF-8");
+  if (/^(?:fffe0000|0000feff)/.test(start)) throw new ContentError("it is UTF-32; save it as UTF-8");
   if (/^(?:504b0304|d0cf11e0)/.test(start))
-    throw new Fault("it is a workbook or an archive, not text; save it as CSV UTF-8");
+    throw new ContentError("it is a workbook or an archive, not text; save it as CSV UTF-8");
 
   // Without a byte-order mark, UTF-16 shows by the zero half of its first character.
   const isLittleEndian = /^(?:fffe|..00)/.test(start);
@@ -31,7 +31,7 @@ function fromUtf16(bytes: Buffer, isLittleEndian: boolean): string {
     const text = (isLittleEndian ? bytes : Buffer.from(bytes).swap16()).toString("utf16le");
     if (text.isWellFormed()) return text;
   }
-  throw new Fault("it is UTF-16 that is cut off or damaged");
+  throw new ContentError("it is UTF-16 that is cut off or damaged");
 }
 
 function fromBytes(bytes: Buffer): string {
@@ -40,7 +40,7 @@ function fromBytes(bytes: Buffer): string {
   if (!NOT_WINDOWS_1252.test(latin1))
     return latin1.replaceAll(/[\x80-\x9F]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]!);
   const lossy = bytes.toString();
-  throw faultAt(
+  throw errorAt(
     lossy,
     lossy.indexOf("\uFFFD"),
     "the text is cut off, or its encoding is neither UTF-8 nor Windows-1252; save it as UTF-8",

@@ -1,6 +1,6 @@
 // From YAML to mappings and lists of untyped scalars, within the limits on nesting and aliases.
 import { isAlias, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
-import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
+import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { isPyYamlNull, pyYamlNumber } from "../schema/pyyaml.ts";
 import { type Dialect, readBoolean, readDecimal, Scalar } from "../schema/scalar.ts";
 import { isMapping, type Mapping } from "../values.ts";
@@ -40,7 +40,7 @@ class Reader {
     if (!node) return { value: null, weight: 1, height: 0 };
     if (isAlias(node)) return this.#copy(node, node.source);
     if (node.tag && !KNOWN_TAG.test(node.tag))
-      throw this.#fault(node, "a value has a tag that is not supported");
+      throw this.#error(node, "a value has a tag that is not supported");
     if (node.anchor) this.#anchors.set(node.anchor, undefined);
 
     let read: Read;
@@ -67,14 +67,14 @@ class Reader {
     const merged: Mapping[] = [];
     const reads = items.map(({ key, value }) => {
       const name = this.read(key).value;
-      if (!(name instanceof Scalar) && !isScalar(key)) throw this.#fault(key, "a key is not plain text");
+      if (!(name instanceof Scalar) && !isScalar(key)) throw this.#error(key, "a key is not plain text");
       const text = name instanceof Scalar ? name.text : (key as { source: string }).source;
       const read = this.read(value);
       if (name instanceof Scalar && !name.isQuoted && text === "<<") {
         const sources = [read.value].flat();
-        if (!sources.every(isMapping)) throw this.#fault(key, "<< takes a mapping, or a list of them");
+        if (!sources.every(isMapping)) throw this.#error(key, "<< takes a mapping, or a list of them");
         merged.push(...sources);
-      } else if (own.has(text)) throw this.#fault(key, `the key ${text.slice(0, 100)} is there twice`);
+      } else if (own.has(text)) throw this.#error(key, `the key ${text.slice(0, 100)} is there twice`);
       else own.set(text, read.value);
       return read;
     });
@@ -90,15 +90,15 @@ class Reader {
     if (!read)
       throw this.#anchors.has(name)
         ? tooDeep()
-        : this.#fault(alias, "an alias has no anchor; put text that starts with * in quotes");
+        : this.#error(alias, "an alias has no anchor; put text that starts with * in quotes");
     this.#allowance = Math.min(this.#allowance + COPIES_PER_ALIAS, MAX_COPIES);
     if ((this.#copies += read.weight) > this.#allowance)
-      throw new Fault("its aliases multiply into too many values", { code: "TOO_LARGE" });
+      throw new ContentError("its aliases multiply into too many values", { code: "TOO_LARGE" });
     return read;
   }
 
-  #fault(node: ParsedNode | null, problem: string): Fault {
-    return faultAt(this.#text, node?.range[0] ?? 0, problem);
+  #error(node: ParsedNode | null, problem: string): ContentError {
+    return errorAt(this.#text, node?.range[0] ?? 0, problem);
   }
 }
 

@@ -1,6 +1,6 @@
 // From YAML text to the nodes of its one document, stopping at the first sign that it is broken or too deep.
 import { Composer, type CST, isScalar, Lexer, type ParsedNode, Parser } from "yaml";
-import { Fault, faultAt, MAX_DEPTH, tooDeep } from "../fault.ts";
+import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 
 // The parser keeps some 350 bytes for each, so 10 MB of `[1,1,…]` would use up the heap and end the process.
 const MAX_LEXEMES = 5_000_000;
@@ -10,23 +10,23 @@ const LEXEMES_BEFORE_COUNTING = 10_000;
 export function parseNodes(text: string): ParsedNode {
   // The library's own check of keys takes quadratic time.
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
-  let firstFault: Fault | undefined;
+  let firstError: ContentError | undefined;
   // It collects every error, each with a stack trace, and a broken file can have millions.
   Object.assign(composer, {
     onError(source: number | number[] | { offset: number }, code: string, _: string, isWarning?: boolean) {
       if (isWarning) return;
       const offset = typeof source === "number" ? source : Array.isArray(source) ? source[0]! : source.offset;
-      throw (firstFault ??= broken(text, offset, code));
+      throw (firstError ??= broken(text, offset, code));
     },
   });
   let found: ParsedNode | undefined;
   for (const { contents, errors, range } of composer.compose(tokensOf(text), true, text.length)) {
     if (errors[0]) throw broken(text, errors[0].pos[0], errors[0].code);
     if (!contents || (isScalar(contents) && contents.range[0] === contents.range[1])) continue;
-    if (found) throw faultAt(text, range[0], "a second document begins");
+    if (found) throw errorAt(text, range[0], "a second document begins");
     found = contents;
   }
-  if (!found) throw new Fault("it is empty");
+  if (!found) throw new ContentError("it is empty");
   return found;
 }
 
@@ -36,7 +36,7 @@ function checkDensity(text: string): void {
   const lexemes = new Lexer().lex(text);
   for (let count = 0; !lexemes.next().done; count++) {
     if (count > MAX_LEXEMES)
-      throw new Fault("it has too many values for YAML; use JSON", { code: "TOO_LARGE" });
+      throw new ContentError("it has too many values for YAML; use JSON", { code: "TOO_LARGE" });
   }
 }
 
@@ -55,8 +55,8 @@ function* tokensOf(text: string): Generator<CST.Token> {
 }
 
 /** By the library's code, since some of its messages quote the file. */
-function broken(text: string, offset: number, code: string): Fault {
+function broken(text: string, offset: number, code: string): ContentError {
   const line = text.slice(text.lastIndexOf("\n", offset - 1) + 1);
-  if (/^ *\t/.test(line)) return faultAt(text, offset, "it is indented with a tab; use spaces");
-  return faultAt(text, offset, `the YAML is broken or cut off (${code.toLowerCase().replaceAll("_", " ")})`);
+  if (/^ *\t/.test(line)) return errorAt(text, offset, "it is indented with a tab; use spaces");
+  return errorAt(text, offset, `the YAML is broken or cut off (${code.toLowerCase().replaceAll("_", " ")})`);
 }

@@ -1,9 +1,9 @@
 // `save` takes what `load` gave. With a transform or a codec, that is not what the file holds.
 import { z } from "zod";
-import { Fault, nameOf } from "../fault.ts";
+import { ContentError, nameOf } from "../content-error.ts";
 import { firstDifference } from "../values.ts";
-import { refusal } from "./refusal.ts";
 import type { Schema } from "./shapes.ts";
+import { schemaError } from "./zod-issues.ts";
 
 interface Forms {
   /** What `load` must give. */
@@ -15,7 +15,7 @@ interface Forms {
 export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
   const parsed = await z.safeParseAsync(schema, given);
   if (!parsed.success)
-    return (await asOutput(schema, given)) ?? Promise.reject(refusal(parsed.error, nameOf));
+    return (await asOutput(schema, given)) ?? Promise.reject(schemaError(parsed.error, nameOf));
 
   const value = parsed.data;
   const again = await z.safeParseAsync(schema, value);
@@ -26,7 +26,7 @@ export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
 
   // Taken as input, a loaded value would be changed once more by every save.
   const problem = "the schema changes this on every load; use z.codec(), and give every field";
-  return (await asOutput(schema, given)) ?? Promise.reject(new Fault(problem, { field }));
+  return (await asOutput(schema, given)) ?? Promise.reject(new ContentError(problem, { field }));
 }
 
 async function asOutput(schema: Schema, given: unknown): Promise<Forms | undefined> {

@@ -1,5 +1,5 @@
 // A YAML scalar or a CSV cell: text that is not yet a string, a number or a boolean.
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 
 /** How one format spells numbers and booleans. `undefined` is "not one of those". */
 export interface Dialect {
@@ -32,7 +32,8 @@ export class Ambiguous {
 
 export function exactInteger(digits: string | bigint): number | bigint {
   // Converting a long run of digits takes quadratic time.
-  if (typeof digits === "string" && digits.length > 5000) throw new Fault("an integer has over 5,000 digits");
+  if (typeof digits === "string" && digits.length > 5000)
+    throw new ContentError("an integer has over 5,000 digits");
   return Number.isSafeInteger(Number(digits)) ? Number(digits) || 0 : BigInt(digits);
 }
 

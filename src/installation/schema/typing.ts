@@ -1,7 +1,7 @@
 // The schema, not the parser, types a scalar. What fits no type is passed on as it is, for Zod to refuse.
 import { z } from "zod";
-import { Fault } from "../fault.ts";
-import { isMapping, type Mapping, mapLeaves } from "../values.ts";
+import { ContentError } from "../content-error.ts";
+import { isMapping, mapLeaves, type Mapping } from "../values.ts";
 import { isPyYamlError } from "./pyyaml.ts";
 import { Ambiguous, readDate, Scalar } from "./scalar.ts";
 import {
@@ -49,7 +49,9 @@ function typeBelow(key: PropertyKey, value: unknown, schema: Schema | undefined)
   try {
     return schema ? typeBySchema(value, schema) : guessAll(value);
   } catch (error) {
-    throw error instanceof Fault ? new Fault(error.message, { field: [key, ...(error.field ?? [])] }) : error;
+    throw error instanceof ContentError
+      ? new ContentError(error.message, { field: [key, ...(error.field ?? [])] })
+      : error;
   }
 }
 
@@ -71,7 +73,7 @@ function firstThatFits<Shape extends ObjectShape | ListShape>(
         const typed = type(shape);
         if (fits(shape.schema, typed)) return typed;
       } catch (error) {
-        if (!(error instanceof Fault)) throw error;
+        if (!(error instanceof ContentError)) throw error;
       }
     }
   }
@@ -126,7 +128,7 @@ function typeValue(value: unknown, schema: Schema): unknown {
   if (value instanceof Ambiguous) {
     if (accepts(schema, typeof value.value as ScalarKind) || !accepts(schema, "string"))
       return typeValue(value.value, schema);
-    throw new Fault(
+    throw new ContentError(
       "a migration moved an unquoted value here, and the file spells that value in several ways; put it in quotes",
     );
   }
@@ -138,13 +140,15 @@ function typeValue(value: unknown, schema: Schema): unknown {
   if (accepts(schema, "bigint")) return BigInt(value);
   if (accepts(schema, "string") && Math.abs(Number(value)) >= SHORTEST_ID) return String(value);
   if (typeof value === "bigint" && accepts(schema, "number")) {
-    throw new Fault("this integer is beyond 2^53, so a number would round it; use z.bigint() or z.string()");
+    throw new ContentError(
+      "this integer is beyond 2^53, so a number would round it; use z.bigint() or z.string()",
+    );
   }
   return value;
 }
 
 function guessStrictly(leaf: unknown, field: readonly PropertyKey[]): unknown {
   if (leaf instanceof Scalar && !leaf.isQuoted && isPyYamlError(leaf.text))
-    throw new Fault(`${leaf.text} must be in quotes`, { field });
+    throw new ContentError(`${leaf.text} must be in quotes`, { field });
   return guess(leaf);
 }

@@ -7,7 +7,7 @@ import {
   ReadableStream as SdkStream,
   type WorkspaceClient,
 } from "@databricks/sdk-experimental";
-import { tooLong } from "../fault.ts";
+import { tooLong } from "../content-error.ts";
 
 type Request = Pick<Parameters<ApiClient["request"]>[0], "method" | "path" | "query" | "payload"> & {
   readonly raw?: boolean;

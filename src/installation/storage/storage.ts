@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import { types } from "node:util";
 import type { workspace } from "@databricks/sdk-experimental";
-import { Fault } from "../fault.ts";
+import { ContentError } from "../content-error.ts";
 
 /** Bytes, or a Node or web stream of them. Text is written as UTF-8. */
 export type ByteSource =
@@ -17,7 +17,7 @@ export type Chunks = AsyncIterable<Uint8Array | string> | Iterable<Uint8Array>;
 /** Where an installation's files are. Paths are absolute. */
 export interface Storage {
   userName(): Promise<string>;
-  /** Nothing if there is no such file. A `Fault` if it is a folder, or is over `maxBytes`. */
+  /** Nothing if there is no such file. A `ContentError` if it is a folder, or is over `maxBytes`. */
   read(path: string, maxBytes: number): Promise<Uint8Array | undefined>;
   /** Makes missing folders, and gives `storedPath`. */
   write(path: string, bytes: Uint8Array): Promise<string>;
@@ -43,8 +43,8 @@ export function storedPath(path: string, bytes: Uint8Array): string {
   return mark && firstLine === `${mark} Databricks notebook source` ? stem : path;
 }
 
-export function isAFolder(): Fault {
-  return new Fault("it is a folder");
+export function isAFolder(): ContentError {
+  return new ContentError("it is a folder");
 }
 
 export function toBytes(given: Uint8Array | ArrayBuffer | string): Buffer {

@@ -1,7 +1,7 @@
 // Files in a real workspace.
 import { posix } from "node:path";
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
-import { tooLong } from "../fault.ts";
+import { tooLong } from "../content-error.ts";
 import { writeDbfs } from "./dbfs.ts";
 import { ignoreMissing, isMissing, multipart, paced, request, requestBytes } from "./requests.ts";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";

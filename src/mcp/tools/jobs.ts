@@ -2,12 +2,12 @@
 import { randomUUID } from "node:crypto";
 import { ApiError, type jobs } from "@databricks/sdk-experimental";
 import type { Method, ToolArguments } from "../../generated/tools.ts";
-import type { Api, Json } from "../api.ts";
-import { AdvisedError, isUnclear, ToolError } from "../errors.ts";
-import { RESULT_BYTES, sizeOf } from "./fit.ts";
-import { readPosition, takePage, writePosition } from "./page.ts";
-import { present, runPlain } from "./plain.ts";
-import type { Definition, ToolContext } from "./tool.ts";
+import type { Api, Json } from "../toolkit/api.ts";
+import { AdvisedError, isUnclear, ToolError } from "../toolkit/errors.ts";
+import { RESULT_BYTES, sizeOf } from "../toolkit/fit.ts";
+import { readPosition, takePage, writePosition } from "../toolkit/page.ts";
+import { present, runPlain } from "../toolkit/plain.ts";
+import type { Definition, ToolContext } from "../toolkit/tool.ts";
 
 // Databricks allows a job 1,000 tasks, at 100 a page. A run also lists each retry.
 const MAX_PAGES = 100;
@@ -104,9 +104,9 @@ function noOutput(error: unknown): Json {
 }
 
 function urgency({ state, status }: jobs.RunTask): number {
-  const ending = state?.result_state ?? status?.termination_details?.code ?? "";
-  if (/UPSTREAM|SKIPPED|EXCLUDED|DISABLED/.test(ending)) return 0;
-  return ending === "" || ending === "SUCCESS" ? 1 : 2;
+  const result = state?.result_state ?? status?.termination_details?.code ?? "";
+  if (/UPSTREAM|SKIPPED|EXCLUDED|DISABLED/.test(result)) return 0;
+  return result === "" || result === "SUCCESS" ? 1 : 2;
 }
 
 /** The first page has every field. The later ones have the rest of its lists. */

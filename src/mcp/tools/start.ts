@@ -1,8 +1,8 @@
 import { ApiError } from "@databricks/sdk-experimental";
 import type { Method } from "../../generated/tools.ts";
-import { AdvisedError } from "../errors.ts";
-import { runPlain } from "./plain.ts";
-import type { Handler } from "./tool.ts";
+import { AdvisedError } from "../toolkit/errors.ts";
+import { runPlain } from "../toolkit/plain.ts";
+import type { Handler } from "../toolkit/tool.ts";
 
 const UP_OR_COMING_UP = new Set(["RUNNING", "STARTING", "PENDING", "RESTARTING", "RESIZING"]);
 const GOING_DOWN = new Set(["TERMINATING", "STOPPING"]);

@@ -1,0 +1,56 @@
+// An oxlint plugin with the one rule behind the layout in CONTRIBUTING.md.
+import { dirname, join, relative, sep } from "node:path";
+
+const SOURCE = join(import.meta.dirname, "../src");
+
+/** A layer imports only from those before it. */
+const LAYERS = [
+  "normalize",
+  "generated",
+  "core",
+  "schemas",
+  "transport",
+  "auth",
+  "config",
+  "pool",
+  "connections",
+  "mcp",
+  "server",
+  "cli",
+];
+
+/** The only packages that these layers may load. */
+const PACKAGES = { normalize: [], generated: ["zod"], core: [], schemas: ["zod"] };
+
+function problemWith(file, specifier) {
+  const [from] = relative(SOURCE, file).split(sep);
+  if (specifier.startsWith("node:")) return undefined;
+  if (specifier.startsWith("dbx-tools-config")) return "Import a layer by its path.";
+  if (!specifier.startsWith("."))
+    return PACKAGES[from]?.includes(specifier) === false ? `${from}/ may not load this package.` : undefined;
+
+  const [to, ...inside] = relative(SOURCE, join(dirname(file), specifier)).split(sep);
+  if (to === from) return undefined;
+  const isBelow = LAYERS.includes(to) && LAYERS.indexOf(to) < LAYERS.indexOf(from);
+  if (!isBelow && from !== "exports")
+    return `${from}/ may not import ${to}/. See the layers in CONTRIBUTING.md.`;
+  // Its files are entered one by one, so that an entry point loads only the tables that it uses.
+  if (to === "generated")
+    return from === "core" && /^(?:schemas|tools)\./.test(inside[0]) ? "The core stays small." : undefined;
+  return inside.join("/") === "index.ts" ? undefined : `Enter ${to}/ through its index.ts.`;
+}
+
+function create(context) {
+  const check = ({ source }) => {
+    const message = typeof source?.value === "string" && problemWith(context.filename, source.value);
+    if (message) context.report({ node: source, message });
+  };
+  return {
+    ImportDeclaration: check,
+    ImportExpression: check,
+    ExportNamedDeclaration: check,
+    ExportAllDeclaration: check,
+  };
+}
+
+export default { meta: { name: "layers" }, rules: { imports: { create } } };

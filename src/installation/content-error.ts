@@ -1,0 +1,42 @@
+// A problem inside a file's content, found by code that does not know which file it is.
+// Its message quotes no value, since any may be a secret.
+
+export const MAX_FILE_BYTES: number = 10 << 20;
+export const MAX_DEPTH = 100;
+
+export type FieldPath = readonly PropertyKey[];
+
+export class ContentError extends Error {
+  readonly code: "TOO_LARGE" | "VERSION_MISMATCH" | undefined;
+  readonly field: FieldPath | undefined;
+
+  constructor(
+    message: string,
+    { code, field, ...options }: Partial<Pick<ContentError, "code" | "field" | "cause">> = {},
+  ) {
+    super(message, options);
+    this.code = code;
+    this.field = field;
+  }
+}
+
+export function tooDeep(): ContentError {
+  return new ContentError(`it is nested more than ${MAX_DEPTH} levels deep`, { code: "TOO_LARGE" });
+}
+
+export function tooLong(): ContentError {
+  return new ContentError(
+    `a typed file may have ${MAX_FILE_BYTES >> 20} MB at most; use upload and download for more`,
+    { code: "TOO_LARGE" },
+  );
+}
+
+export function errorAt(text: string, offset: number, problem: string): ContentError {
+  return new ContentError(`line ${text.slice(0, offset).split("\n").length}: ${problem}`);
+}
+
+/** `stops[0].city` */
+export function nameOf(path: FieldPath): string {
+  const steps = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key).slice(0, 100)}`));
+  return path.length === 0 ? "the top level" : `field ${steps.join("").replace(/^\./, "")}`;
+}

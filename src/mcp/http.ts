@@ -1,0 +1,112 @@
+// Stateless Streamable HTTP. It holds an answer's headers back until a tool has had its say in them.
+import {
+  createMcpHandler,
+  isLegacyRequest,
+  WebStandardStreamableHTTPServerTransport,
+} from "@modelcontextprotocol/server";
+import { createProtocolServer, type Session } from "./protocol.ts";
+
+interface Message {
+  id?: unknown;
+  method?: unknown;
+  params?: { _meta?: { progressToken?: unknown } };
+}
+
+export function rpcError(
+  status: number,
+  message: string,
+  headers?: Record<string, string>,
+  code = -32_000,
+): Response {
+  return Response.json({ jsonrpc: "2.0", error: { code, message }, id: null }, { status, headers });
+}
+
+export class McpOverHttp {
+  readonly #handler = createMcpHandler(({ authInfo }) =>
+    createProtocolServer(authInfo?.extra?.session as Session),
+  );
+
+  /** `text` is the body of a POST. */
+  async serve(request: Request, text: string, given: Session): Promise<Response> {
+    const body = parse(text);
+    if (body === undefined) return rpcError(400, "Parse error: the body is not JSON.", undefined, -32_700);
+    const messages = [body].flat() as (Message | null)[];
+    if (wouldHang(messages))
+      return rpcError(400, "A batch may not repeat an id, or cancel a request.", undefined, -32_600);
+
+    let limitHeaders: Readonly<Record<string, string>> = {};
+    const session: Session = { ...given, onRateLimit: ({ headers }) => (limitHeaders = headers) };
+    const wantsProgress = messages.some((message) => message?.params?._meta?.progressToken !== undefined);
+    const response =
+      !wantsProgress && (await isLegacyRequest(request, body))
+        ? await serveAsJson(request, body, session)
+        : await this.#serveByHandler(request, body, session);
+
+    for (const [name, value] of Object.entries(limitHeaders)) response.headers.set(name, value);
+    response.headers.set("cache-control", "no-store, no-transform");
+    return response;
+  }
+
+  close(): Promise<void> {
+    return this.#handler.close();
+  }
+
+  async #serveByHandler(request: Request, parsedBody: unknown, session: Session): Promise<Response> {
+    const authInfo = { token: "", clientId: "", scopes: [], extra: { session } };
+    const response = await this.#handler.fetch(request, { parsedBody, authInfo });
+    const isEventStream = response.headers.get("content-type")?.startsWith("text/event-stream");
+    return isEventStream && response.body ? new Response(await onceBegun(response.body), response) : response;
+  }
+}
+
+/** The library's handler answers every 2025 client with an event stream, whose headers leave before the tool ends. */
+async function serveAsJson(request: Request, parsedBody: unknown, session: Session): Promise<Response> {
+  const server = createProtocolServer(session);
+  const transport = new WebStandardStreamableHTTPServerTransport({
+    sessionIdGenerator: undefined,
+    enableJsonResponse: true,
+  });
+  await server.connect(transport);
+  try {
+    return await new Promise((resolve, reject) => {
+      const onGone = (): void => resolve(new Response(null, { status: 499 }));
+      if (request.signal.aborted) return onGone();
+      request.signal.addEventListener("abort", onGone);
+      transport.handleRequest(request, { parsedBody }).then(resolve, reject);
+    });
+  } finally {
+    // This also aborts a tool that is still running.
+    await server.close();
+  }
+}
+
+/** The same stream, once it has something to say. */
+async function onceBegun(stream: ReadableStream<Uint8Array>): Promise<ReadableStream<Uint8Array>> {
+  const reader = stream.getReader();
+  const first = [await reader.read()];
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = first.pop() ?? (await reader.read());
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  });
+}
+
+/** The library waits for one answer to each request of a batch. */
+function wouldHang(messages: readonly (Message | null)[]): boolean {
+  const ids = messages.flatMap((message) =>
+    message?.method && message.id !== undefined ? [message.id] : [],
+  );
+  const cancels = messages.some((message) => message?.method === "notifications/cancelled");
+  return new Set(ids).size < ids.length || (cancels && ids.length > 0);
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,89 @@
+// The MCP protocol over a set of tools. Over HTTP one is made for every request, so it does no set-up of its own.
+import {
+  type CallToolResult,
+  ProtocolError,
+  ProtocolErrorCode,
+  Server,
+  type ServerContext,
+} from "@modelcontextprotocol/server";
+import { PACKAGE } from "../generated/package.ts";
+import type { Caller } from "../pool/index.ts";
+import { type InFlight, RateLimitError } from "../transport/index.ts";
+import type { Log, McpLogEntry } from "./log.ts";
+import { Api } from "./toolkit/api.ts";
+import { errorResult, outcomeOf, rootOf } from "./toolkit/errors.ts";
+import type { Tool, ToolContext } from "./toolkit/tool.ts";
+import type { Toolset } from "./toolset.ts";
+
+const FINGERPRINT_LENGTH = 12;
+
+/** What one request, or one stdio process, is served with. */
+export interface Session {
+  readonly toolset: Toolset;
+  /** Asked only when a tool is called, so that listing them takes no credentials. */
+  caller(): Caller;
+  readonly log: Log;
+  readonly calls: InFlight;
+  onRateLimit?(error: RateLimitError): void;
+}
+
+export function createProtocolServer(session: Session): Server {
+  const server = new Server(PACKAGE, { capabilities: { tools: {} } });
+  server.setRequestHandler("tools/list", () => ({ tools: session.toolset.listing }));
+  server.setRequestHandler("tools/call", ({ params }, context) => {
+    const tool = session.toolset.tools.get(params.name);
+    if (tool) return session.calls.track(callTool(session, tool, params.arguments ?? {}, context));
+    const message = `The tool ${JSON.stringify(params.name.slice(0, 64))} is not offered here. tools/list gives those that are.`;
+    throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
+  });
+  return server;
+}
+
+async function callTool(
+  session: Session,
+  tool: Tool,
+  given: unknown,
+  context: ServerContext,
+): Promise<CallToolResult> {
+  const startedAt = performance.now();
+  const { signal } = context.mcpReq;
+  let identity: string | null = null;
+  let outcome: McpLogEntry["outcome"] = "ok";
+  try {
+    const caller = session.caller();
+    identity = caller.identity.slice(0, FINGERPRINT_LENGTH);
+    const { allowWrites } = session.toolset;
+    const result = await tool.run(given, {
+      api: new Api(caller, signal),
+      allowWrites,
+      report: reporter(context),
+    });
+    return { content: [{ type: "text", text: JSON.stringify(result) }], structuredContent: result };
+  } catch (error) {
+    const root = rootOf(error);
+    outcome = signal.aborted ? "cancelled" : outcomeOf(root);
+    if (root instanceof RateLimitError) session.onRateLimit?.(root);
+    return errorResult(error);
+  } finally {
+    const durationMs = Math.round(performance.now() - startedAt);
+    write(session.log, { time: new Date().toISOString(), tool: tool.name, identity, outcome, durationMs });
+  }
+}
+
+function reporter({ mcpReq }: ServerContext): ToolContext["report"] {
+  const progressToken = mcpReq._meta?.progressToken;
+  let progress = 0;
+  return async (message) => {
+    if (progressToken === undefined) return;
+    const params = { progressToken, progress: ++progress, message };
+    // It fails only if the client has gone, which the signal tells.
+    await mcpReq.notify({ method: "notifications/progress", params }).catch(() => undefined);
+  };
+}
+
+/** The call has taken effect by now, so a broken log must not make it look failed. */
+function write(log: Log, entry: McpLogEntry): void {
+  new Promise((resolve) => resolve(log(entry))).catch(() =>
+    process.emitWarning("The MCP server's log function threw."),
+  );
+}

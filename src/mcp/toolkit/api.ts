@@ -1,0 +1,62 @@
+// The REST API as one caller, for one tool call. The SDK's services round ids and hide page tokens.
+import { parse, stringify } from "lossless-json";
+import { PACKAGE } from "../../generated/package.ts";
+import { ENDPOINTS, type Method } from "../../generated/tools.ts";
+import { callApi, type Caller } from "../../pool/index.ts";
+import { type Answer, readJson } from "../../transport/index.ts";
+import type { Endpoint } from "./definition.ts";
+
+export type Json = Record<string, unknown>;
+
+const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
+const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d{16}/;
+
+export class Api {
+  readonly caller: Caller;
+  readonly signal: AbortSignal | undefined;
+
+  constructor(caller: Caller, signal?: AbortSignal) {
+    this.caller = caller;
+    this.signal = signal;
+  }
+
+  /** An integer that a number cannot hold comes back as a string. */
+  async call<Result = Json>(name: Method, args: Json): Promise<Result> {
+    return readJson(await this.send(name, args), parseExactly) as Result;
+  }
+
+  /** Sends those of `args` that the method takes. */
+  send(name: Method, args: Json, { streams = false }: { streams?: boolean } = {}): Promise<Answer> {
+    const { method, path, query, body, ids }: Endpoint = ENDPOINTS[name];
+    const given = (names: readonly string[]): [string, unknown][] =>
+      names
+        .filter((key) => args[key] !== undefined)
+        .map((key) => [key, ids.includes(key) ? BigInt(args[key] as string) : args[key]]);
+
+    const headers: Record<string, string> = { accept: "application/json", "user-agent": USER_AGENT };
+    const { workspaceId } = this.caller.config;
+    if (workspaceId) headers["x-databricks-workspace-id"] = workspaceId;
+    if (body) headers["content-type"] = "application/json";
+
+    return callApi(this.caller, {
+      method,
+      path: path.replaceAll(/\{(\w+)\}/g, (_, key: string) =>
+        encodeURIComponent(String(args[key]).toWellFormed()),
+      ),
+      query: new URLSearchParams(
+        given(query).map(([key, value]): [string, string] => [key, String(value)]),
+      ).toString(),
+      headers,
+      body: body && stringify(Object.fromEntries(given(body))),
+      streams,
+      signal: this.signal,
+    });
+  }
+}
+
+function parseExactly(text: string): unknown {
+  if (!MAY_HOLD_LONG_NUMBER.test(text)) return JSON.parse(text);
+  return parse(text, null, (digits) =>
+    /^-?\d+$/.test(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits),
+  );
+}

@@ -1,0 +1,67 @@
+// The shape of the generated MCP tool definitions.
+
+export interface JsonSchema {
+  readonly type?: "string" | "integer" | "boolean" | "array" | "object";
+  readonly description?: string;
+  readonly default?: number;
+  readonly enum?: readonly string[];
+  readonly pattern?: string;
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  readonly minimum?: number;
+  readonly maximum?: number;
+  readonly anyOf?: readonly JsonSchema[];
+  readonly items?: JsonSchema;
+  readonly properties?: Readonly<Record<string, JsonSchema>>;
+  readonly required?: readonly string[];
+  readonly additionalProperties?: false | JsonSchema;
+}
+
+/** One method of the REST API. */
+export interface Endpoint {
+  readonly method: string;
+  /** With a `{name}` for each segment that an argument fills. */
+  readonly path: string;
+  readonly query: readonly string[];
+  readonly body?: readonly string[];
+  /** The arguments that are 64-bit integers. */
+  readonly ids: readonly string[];
+}
+
+/** The fields to keep. `true` keeps all that is below. */
+export interface Selection {
+  readonly [field: string]: Selection | true;
+}
+
+export interface Annotations {
+  readonly readOnlyHint: boolean;
+  readonly destructiveHint: boolean;
+  readonly idempotentHint: boolean;
+}
+
+/** What an agent is told of a tool's effects. */
+export interface Presentation {
+  readonly description: string;
+  readonly annotations: Annotations;
+}
+
+export interface ToolDefinition<Method extends string = string> extends Presentation {
+  readonly name: string;
+  /** Without one, the tool is always offered. */
+  readonly tag?: string;
+  /** It is offered only where writes are allowed. */
+  readonly writes: boolean;
+  /** What it becomes where writes are allowed, if that differs. */
+  readonly withWrites?: Presentation;
+  readonly inputSchema: JsonSchema;
+  /** Arguments of which exactly one must be given. */
+  readonly oneOf?: readonly string[];
+  readonly method: Method;
+  /** Sent unless an argument says otherwise. */
+  readonly sends?: Readonly<Record<string, string | number | boolean>>;
+  /** The field of the answer that holds a page of items. */
+  readonly list?: string;
+  readonly result: Selection;
+  /** What to say once an action has been accepted. */
+  readonly done?: string;
+}

@@ -1,0 +1,101 @@
+// From whatever went wrong to a tool error that tells the agent what to do next.
+import { ApiError } from "@databricks/sdk-experimental";
+import type { CallToolResult } from "@modelcontextprotocol/server";
+import { ConnectionError } from "../../connections/index.ts";
+import { ConfigParamsError } from "../../normalize/index.ts";
+import { RateLimitError, TransportError } from "../../transport/index.ts";
+import type { McpLogEntry } from "../log.ts";
+import { clip } from "./fit.ts";
+
+const MAX_MESSAGE_LENGTH = 4000;
+
+/** An error whose message was written for the agent. */
+export class ToolError extends Error {
+  readonly outcome: McpLogEntry["outcome"];
+
+  constructor(message: string, outcome: McpLogEntry["outcome"] = "error") {
+    super(message);
+    this.outcome = outcome;
+  }
+}
+
+/** Adds to another error what only the tool knows, such as the id of what it began. */
+export class AdvisedError extends Error {
+  constructor(cause: unknown, advice: string) {
+    super(advice, { cause });
+  }
+}
+
+/** Whether Databricks may have acted on a request that failed. */
+export function isUnclear(error: unknown): boolean {
+  if (error instanceof TransportError) return error.wasSent;
+  return error instanceof ApiError && (error.statusCode >= 500 || error.statusCode < 300);
+}
+
+export function rootOf(error: unknown): unknown {
+  return error instanceof AdvisedError ? error.cause : error;
+}
+
+export function outcomeOf(error: unknown): McpLogEntry["outcome"] {
+  if (error instanceof ToolError) return error.outcome;
+  if (error instanceof RateLimitError) return "rate_limited";
+  const isRefused =
+    error instanceof ConfigParamsError || (error instanceof ConnectionError && error.status < 500);
+  return isRefused ? "refused" : "error";
+}
+
+export function errorResult(error: unknown): CallToolResult {
+  const root = rootOf(error);
+  const advice = error instanceof AdvisedError ? error.message : undefined;
+  const parts =
+    root instanceof RateLimitError
+      ? [describe(root), howLong(root), advice]
+      : [describe(root), advice ?? adviceFor(root)];
+  const content = [{ type: "text" as const, text: parts.filter(Boolean).join("\n") }];
+  if (!(root instanceof RateLimitError)) return { isError: true, content };
+  return { isError: true, content, _meta: { rateLimit: numbersOf(root) } };
+}
+
+function describe(error: unknown): string {
+  const message = clip(error instanceof Error ? error.message : "The call failed.", MAX_MESSAGE_LENGTH);
+  if (error instanceof ConfigParamsError || error instanceof ConnectionError)
+    return `${error.code}: ${message}`;
+  if (!(error instanceof ApiError) || (error instanceof RateLimitError && error.source === "pool"))
+    return message;
+  return `Databricks answered ${error.statusCode} ${clip(error.errorCode, 100)}: ${message}`;
+}
+
+function howLong({ retryAfterSeconds }: RateLimitError): string {
+  if (retryAfterSeconds === undefined)
+    return "Rate limited, and not told for how long. Wait a few seconds before the next call.";
+  return `Wait ${retryAfterSeconds} second${retryAfterSeconds === 1 ? "" : "s"} before the next call.`;
+}
+
+function numbersOf({ limit, remaining, retryAfterSeconds: resetSeconds }: RateLimitError): object {
+  const resetAt =
+    resetSeconds === undefined ? undefined : new Date(Date.now() + resetSeconds * 1000).toISOString();
+  return Object.fromEntries(
+    Object.entries({ limit, remaining, resetSeconds, resetAt }).filter(([, value]) => value !== undefined),
+  );
+}
+
+function adviceFor(error: unknown): string | undefined {
+  if (error instanceof ConfigParamsError)
+    return "No argument can fix this. Ask the user to correct this MCP server's headers.";
+  if (error instanceof ConnectionError)
+    return error.status < 500 ? "Do not retry: tell the user." : "Try again shortly.";
+  if (error instanceof TransportError)
+    return "Try again shortly. If it keeps failing, ask the user to check the workspace's address.";
+  if (!(error instanceof ApiError)) return undefined;
+  const { statusCode, message } = error;
+  if (statusCode === 401) return "The credentials were refused. Do not retry: ask the user for new ones.";
+  if (statusCode === 403)
+    return "This identity lacks a grant or a scope, or its token has expired. Do not retry: tell the user.";
+  if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
+  // A redirect, or a page in place of JSON.
+  if (statusCode < 400) return "Do not retry: ask the user to check the workspace's address and network.";
+  // A missing job, run or cluster is a 400.
+  if (statusCode === 404 || /does not exist|not found/i.test(message))
+    return "Check the name or id with the matching list tool.";
+  return "Change the request as the message says before you try again.";
+}

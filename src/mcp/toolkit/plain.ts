@@ -1,0 +1,57 @@
+// The executor of every tool that is one call and a choice of fields.
+import type { Api, Json } from "./api.ts";
+import type { Selection } from "./definition.ts";
+import { RESULT_BYTES, shorten } from "./fit.ts";
+import { mask } from "./mask.ts";
+import { readPosition, takePage, writePosition } from "./page.ts";
+import type { Definition, ToolContext } from "./tool.ts";
+
+const MAX_EMPTY_PAGES = 100;
+// A full name, three parts of 255 characters, must stay whole.
+const LONGEST_TEXT_IN_LIST = 800;
+
+export async function runPlain(args: Json, { api }: ToolContext, definition: Definition): Promise<Json> {
+  const { method, sends, list, done } = definition;
+  if (list) return listPage(api, { ...sends, ...args }, definition, list);
+  const result = present(await api.call(method, { ...sends, ...args }), definition);
+  return done ? { ...mask(args), ...result, note: done } : result;
+}
+
+/** The fields of an answer that the definition picks. */
+export function present(answer: Json, { result, tag }: Definition): Json {
+  const picked = select(answer, result) as Json;
+  return tag === "jobs" || tag === "clusters" ? mask(picked) : picked;
+}
+
+async function listPage(api: Api, args: Json, definition: Definition, list: string): Promise<Json> {
+  let { token, skip } = readPosition(args.page_token as string | undefined);
+  for (let page = 0; page < MAX_EMPTY_PAGES; page++) {
+    const answer = await api.call(definition.method, { ...args, page_token: token });
+    const next = (answer.next_page_token as string | undefined) || undefined;
+    const all = (answer[list] ?? []) as Json[];
+    if (all.length > skip || !next) {
+      const rest = all.slice(skip).map((item) => shorten(present(item, definition), LONGEST_TEXT_IN_LIST));
+      const items = takePage(rest, RESULT_BYTES);
+      const position =
+        items.length < rest.length ? writePosition({ token, skip: skip + items.length }) : next;
+      return position ? { items, next_page_token: position } : { items };
+    }
+    [token, skip] = [next, skip - all.length];
+  }
+  return {
+    items: [],
+    next_page_token: writePosition({ token, skip }),
+    note: "No items so far. Go on with next_page_token.",
+  };
+}
+
+function select(value: unknown, selection: Selection | true): unknown {
+  if (selection === true || typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => select(item, selection));
+  const picked: Json = {};
+  for (const [name, below] of Object.entries(selection)) {
+    const field = (value as Json)[name];
+    if (field != null) picked[name] = select(field, below);
+  }
+  return picked;
+}

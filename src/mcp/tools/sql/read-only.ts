@@ -1,0 +1,110 @@
+// Whether a statement only reads. It is a second guard: the boundary is the token's scope and grants.
+import { NotReadOnlyError, type Token, tokenize } from "./tokens.ts";
+
+const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
+
+const QUERY_STARTS = words("SELECT FROM VALUES TABLE");
+const INSPECTIONS = words("SHOW DESCRIBE DESC");
+const EXPLAIN_MODES = words("EXTENDED CODEGEN COST FORMATTED LOGICAL");
+const WITHIN_CTE_LIST = words(", AS MAX");
+const AFTER_QUERY = words(
+  ") | UNION INTERSECT EXCEPT MINUS ORDER SORT CLUSTER DISTRIBUTE WINDOW LIMIT OFFSET",
+);
+const WRITING_VERBS = words("INSERT UPDATE DELETE MERGE");
+const AFTER_WRITING_VERB = words("INTO OVERWRITE WITH TABLE /*+");
+// The verbs are not reserved, so they are also names. No statement can start after these, nor go on with those.
+const BEFORE_NAME = words(
+  ", . : = < > + - / % | & ! SELECT DISTINCT AS BY WHERE AND OR NOT ON WHEN THEN ELSE CASE HAVING FROM JOIN",
+);
+const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; AS IS IN AND OR LIKE BETWEEN");
+const REACHING_FUNCTIONS = words(
+  "HTTP_REQUEST SECRET TRY_SECRET LIST_SECRETS REFLECT TRY_REFLECT JAVA_METHOD REMOTE_QUERY",
+);
+
+/** Why the statement may do more than read, or `undefined` if it cannot. */
+export function whyNotReadOnly(sql: string): string | undefined {
+  try {
+    const tokens = tokenize(sql);
+    while (bare(tokens.at(-1)) === ";") tokens.pop();
+    if (tokens.some((token) => bare(token) === ";"))
+      throw new NotReadOnlyError("it has more than one statement");
+    const closers = matchBrackets(tokens);
+    checkStart(tokens, closers);
+    tokens.forEach((_, index) => checkToken(tokens, index, closers));
+    return undefined;
+  } catch (error) {
+    if (error instanceof NotReadOnlyError) return error.message;
+    throw error;
+  }
+}
+
+/** The text of a token that could be syntax. */
+function bare(token: Token | undefined): string {
+  return token?.kind === "word" || token?.kind === "symbol" ? token.text : "";
+}
+
+/** From the index of each `(` and `/*+` to that of its end. */
+function matchBrackets(tokens: readonly Token[]): Map<number, number> {
+  const closers = new Map<number, number>();
+  const open: number[] = [];
+  tokens.forEach((token, index) => {
+    const text = bare(token);
+    if (text === "(" || text === "/*+") open.push(index);
+    if (text !== ")" && text !== "*/") return;
+    const opener = open.pop() ?? -1;
+    if (bare(tokens[opener]) !== (text === ")" ? "(" : "/*+"))
+      throw new NotReadOnlyError(`a ${text} closes nothing`);
+    closers.set(opener, index);
+  });
+  if (open.length > 0) throw new NotReadOnlyError("a bracket is not closed");
+  return closers;
+}
+
+function checkStart(tokens: readonly Token[], closers: ReadonlyMap<number, number>): void {
+  const textAt = (index: number): string => bare(tokens[index]);
+  // AS is optional, so a bracket after a bracket may be a definition as well as the main query.
+  const isDefinition = (index: number): boolean => {
+    const next = (closers.get(index) ?? Infinity) + 1;
+    return next < tokens.length && !AFTER_QUERY.has(textAt(next));
+  };
+  let at = 0;
+  if (textAt(at) === "EXPLAIN") at += EXPLAIN_MODES.has(textAt(1)) ? 2 : 1;
+  if (INSPECTIONS.has(textAt(at))) return;
+
+  while (textAt(at) === "(" || textAt(at) === "WITH") {
+    if (textAt(at++) === "(") continue;
+    // What a WITH leads to follows the first bracket that its list does not go on from.
+    do {
+      while (at < tokens.length && textAt(at) !== "(") at++;
+      at = (closers.get(at) ?? at) + 1;
+    } while (WITHIN_CTE_LIST.has(textAt(at)) || isDefinition(at));
+  }
+  if (QUERY_STARTS.has(textAt(at))) return;
+  throw new NotReadOnlyError(
+    textAt(at) ? `${textAt(at).slice(0, 30)} does not start a query` : "it holds no query",
+  );
+}
+
+function checkToken(tokens: readonly Token[], index: number, closers: ReadonlyMap<number, number>): void {
+  const token = tokens[index]!;
+  const [before, text, after] = [bare(tokens[index - 1]), bare(token), bare(tokens[index + 1])];
+  // The dot of `1.` ends a number.
+  const isQualified = before === ":" || (before === "." && !/^\d+$/.test(bare(tokens[index - 2])));
+
+  if (WRITING_VERBS.has(text)) {
+    const isName = BEFORE_NAME.has(before) || AFTER_NAME.has(after) || index === tokens.length - 1;
+    if (!isName || AFTER_WRITING_VERB.has(after))
+      throw new NotReadOnlyError(`${text} may write; if it is a name, put it in backticks`);
+  }
+  if (text === "INTO" && !isQualified)
+    throw new NotReadOnlyError("INTO may write; if it is a name, put it in backticks");
+  // A join's USING has a list of columns. TRANSFORM's, MAP's and REDUCE's has a script.
+  if (text === "USING" && after !== "(" && !isQualified) throw new NotReadOnlyError("USING may run a script");
+  if (after !== "(") return;
+
+  if (REACHING_FUNCTIONS.has(token.text))
+    throw new NotReadOnlyError(`${token.text.toLowerCase()}() reaches beyond the data`);
+  const isComputed = token.text === "IDENTIFIER" && bare(tokens[closers.get(index + 1)! + 1]) === "(";
+  if (isComputed || token.kind === "string")
+    throw new NotReadOnlyError("it calls a function whose name is computed or quoted");
+}

@@ -1,0 +1,91 @@
+// Splits a statement as Spark's lexer would, in one pass. Where its versions differ, this one gives up.
+
+export interface Token {
+  readonly kind: "word" | "quoted" | "string" | "symbol";
+  /** In upper case. Of a `quoted` name, what is between the backticks. Of a string, nothing. */
+  readonly text: string;
+}
+
+/** Its message completes "The statement was refused, because …". */
+export class NotReadOnlyError extends Error {}
+
+const SPACE = /\s+/y;
+const WORD = /[\p{L}\p{N}\p{M}_]+/uy;
+const LINE_COMMENT = /--[^\r\n]*/y;
+// A hint's inside is code, and its closing `*/` must not lend its slash to a comment.
+const SYMBOL = /\/\*\+|\*\/|[()[\],.;:+\-*/%=<>!|&^~?@]/y;
+const COMMENT_MARK = /\/\*[+/]?|\*\//g;
+
+export function tokenize(sql: string): Token[] {
+  // Spark fills these in before it lexes, even inside strings and comments.
+  if (sql.includes("${")) throw new NotReadOnlyError("it has a ${variable}; pass such text in parameters");
+
+  const tokens: Token[] = [];
+  let at = 0;
+  const take = (pattern: RegExp): string | undefined => {
+    pattern.lastIndex = at;
+    const text = pattern.exec(sql)?.[0];
+    at += text?.length ?? 0;
+    return text;
+  };
+
+  while (at < sql.length) {
+    if (take(SPACE)) continue;
+    const comment = take(LINE_COMMENT);
+    if (comment?.endsWith("\\")) throw new NotReadOnlyError("a -- comment ends in a backslash");
+    if (comment) continue;
+
+    const start = at;
+    const word = take(WORD)?.toUpperCase();
+    if (sql[at] === "'" || sql[at] === '"') {
+      at = endOfString(sql, at, word === "R");
+      if (word && word !== "R") {
+        if (word.endsWith("R") && sql.slice(start, at).includes("\\"))
+          throw new NotReadOnlyError("a string may or may not be raw; put a space before it");
+        tokens.push({ kind: "word", text: word });
+      }
+      tokens.push({ kind: "string", text: "" });
+    } else if (word) {
+      tokens.push({ kind: "word", text: word });
+    } else if (sql[at] === "`") {
+      at = endOfQuotedName(sql, at);
+      tokens.push({ kind: "quoted", text: sql.slice(start + 1, at - 1).toUpperCase() });
+    } else if (sql.startsWith("/*", at) && sql[at + 2] !== "+") {
+      at = endOfComment(sql, at);
+    } else {
+      const text = take(SYMBOL);
+      if (!text)
+        throw new NotReadOnlyError(
+          `it has the character ${JSON.stringify(sql[at]?.toWellFormed())} outside quotes`,
+        );
+      tokens.push({ kind: "symbol", text });
+    }
+  }
+  return tokens;
+}
+
+function endOfString(sql: string, start: number, isRaw: boolean): number {
+  for (let at = start + 1; at < sql.length; at++) {
+    if (sql[at] === sql[start]) return at + 1;
+    if (sql[at] === "\\" && !isRaw) at++;
+  }
+  throw new NotReadOnlyError("a string is not closed");
+}
+
+function endOfQuotedName(sql: string, start: number): number {
+  for (let at = sql.indexOf("`", start + 1); at >= 0; at = sql.indexOf("`", at + 2)) {
+    if (sql[at + 1] !== "`") return at + 1;
+  }
+  throw new NotReadOnlyError("a backtick is not closed");
+}
+
+function endOfComment(sql: string, start: number): number {
+  COMMENT_MARK.lastIndex = start + 2;
+  for (let depth = 1; depth > 0;) {
+    const mark = COMMENT_MARK.exec(sql)?.[0];
+    if (!mark) throw new NotReadOnlyError("a comment is not closed");
+    if (mark.length > 2) throw new NotReadOnlyError(`a comment holds ${mark}, so its end is unclear`);
+    depth += mark === "/*" ? 1 : -1;
+  }
+  return COMMENT_MARK.lastIndex;
+}

@@ -1,0 +1,34 @@
+import type { sql } from "@databricks/sdk-experimental";
+import type { Api } from "../../toolkit/api.ts";
+import { ToolError } from "../../toolkit/errors.ts";
+
+const MAX_PAGES = 20;
+const MAX_CHOICES = 20;
+
+/** The config's warehouse, or else a running one. Starting one costs money, so that choice is the agent's. */
+export async function findWarehouse(api: Api): Promise<string> {
+  if (api.caller.config.warehouseId) return api.caller.config.warehouseId;
+
+  const seen: sql.EndpointInfo[] = [];
+  let page_token: string | undefined;
+  for (let page = 0; page === 0 || (page_token && page < MAX_PAGES); page++) {
+    const { warehouses = [], next_page_token } = await api.call<sql.ListWarehousesResponse>(
+      "sql.Warehouses.list",
+      { page_token },
+    );
+    const running = warehouses.find(
+      ({ state, health }) => state === "RUNNING" && health?.status !== "FAILED",
+    );
+    if (running?.id) return running.id;
+    seen.push(...warehouses);
+    page_token = next_page_token;
+  }
+  if (seen.length === 0)
+    throw new ToolError("This identity can see no SQL warehouse. Ask the user for access to one.");
+
+  const choices = seen.slice(0, MAX_CHOICES).map(({ id, name, state }) => `${id} (${name}, ${state})`);
+  if (seen.length > MAX_CHOICES) choices.push("more in list_warehouses");
+  throw new ToolError(
+    `No SQL warehouse is running. Pass one as warehouse_id, and it will start: ${choices.join("; ")}.`,
+  );
+}

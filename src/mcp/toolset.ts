@@ -1,0 +1,69 @@
+// Which tools are offered, and the code behind each.
+import type { Tool as ListedTool } from "@modelcontextprotocol/server";
+import { TAGS, type ToolArguments, TOOLS, type ToolTag } from "../generated/tools.ts";
+import { argumentReader } from "./toolkit/arguments.ts";
+import { fit } from "./toolkit/fit.ts";
+import { runPlain } from "./toolkit/plain.ts";
+import type { Definition, Handler, Tool } from "./toolkit/tool.ts";
+import { getJobRunOutput, getWithTasks, runJob } from "./tools/jobs.ts";
+import { executeSql, getSqlResult } from "./tools/sql/statements.ts";
+import { startUnlessRunning } from "./tools/start.ts";
+
+/** Any other tool is plain: its definition says all there is to do. */
+const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[Name]> } = {
+  execute_sql: executeSql,
+  get_sql_result: getSqlResult,
+  start_warehouse: startUnlessRunning("sql.Warehouses.get"),
+  get_job: getWithTasks,
+  get_job_run: getWithTasks,
+  get_job_run_output: getJobRunOutput,
+  run_job: runJob,
+  start_cluster: startUnlessRunning("compute.Clusters.get"),
+};
+
+export interface Toolset {
+  readonly allowWrites: boolean;
+  readonly tags: readonly ToolTag[];
+  readonly tools: ReadonlyMap<string, Tool>;
+  /** The answer to `tools/list`. */
+  readonly listing: ListedTool[];
+}
+
+// There are only so many combinations.
+const toolsets = new Map<string, Toolset>();
+
+export function toolsetFor(allowWrites: boolean = false, wanted: readonly string[] = TAGS): Toolset {
+  if (typeof allowWrites !== "boolean") throw new TypeError("allowWrites must be true or false.");
+  if (!Array.isArray(wanted) || wanted.some((tag: ToolTag) => !TAGS.includes(tag))) {
+    throw new TypeError(`tags must be a list out of ${TAGS.join(", ")}.`);
+  }
+  const tags = TAGS.filter((tag) => wanted.includes(tag));
+  const key = `${allowWrites} ${tags.join()}`;
+  if (!toolsets.has(key)) toolsets.set(key, assemble(allowWrites, tags));
+  return toolsets.get(key)!;
+}
+
+function assemble(allowWrites: boolean, tags: readonly ToolTag[]): Toolset {
+  const definitions: readonly Definition[] = TOOLS;
+  const offered = definitions.filter(
+    ({ tag, writes }) => (!tag || tags.includes(tag as ToolTag)) && (allowWrites || !writes),
+  );
+  const listing = offered.map(({ name, description, annotations, inputSchema, withWrites }) => {
+    return { name, description, annotations, inputSchema, ...(allowWrites ? withWrites : {}) } as ListedTool;
+  });
+  return {
+    allowWrites,
+    tags,
+    listing,
+    tools: new Map(offered.map((definition) => [definition.name, toTool(definition)])),
+  };
+}
+
+function toTool(definition: Definition): Tool {
+  const readArguments = argumentReader(definition);
+  const handler = (HANDLERS[definition.name as keyof ToolArguments] ?? runPlain) as Handler;
+  return {
+    name: definition.name,
+    run: async (given, context) => fit(await handler(readArguments(given), context, definition)),
+  };
+}

@@ -1,0 +1,63 @@
+// /admin: the methods of `Connections` as JSON in snake_case.
+import { ConnectionError, INPUT_FIELDS } from "../connections/index.ts";
+import type { AppHandler } from "./context.ts";
+import { NO_STORE } from "./responses.ts";
+
+const FIELD_OF_KEY = new Map(INPUT_FIELDS.map((field) => [snake(field), field]));
+const FIELD_NAMES = new RegExp(`\\b(?:${INPUT_FIELDS.join("|")})\\b`, "g");
+
+interface AdminCall {
+  readonly id: string;
+  readonly pageToken: string | undefined;
+  /** Not checked yet: each method checks its own input. */
+  readonly body: never;
+}
+
+/** A handler that answers with what `run` gives. */
+export function reply(status: 200 | 201 | 204, run: (call: AdminCall) => Promise<unknown>): AppHandler {
+  return async ({ req, var: { body } }) => {
+    const call = {
+      id: req.param("id") ?? "",
+      pageToken: req.query("page_token"),
+      body: readBody(body) as never,
+    };
+    const result = await run(call).catch(inSnakeCase);
+    return status === 204
+      ? new Response(null, { status })
+      : Response.json(snakeKeys(result), { status, headers: NO_STORE });
+  };
+}
+
+function readBody(text: string): object {
+  let body: unknown;
+  try {
+    body = JSON.parse(text.trim() || "{}");
+  } catch {
+    // The parser's own message quotes the body.
+  }
+  if (typeof body !== "object" || body === null || Array.isArray(body)) {
+    throw new ConnectionError("INVALID_REQUEST", "The body must be a JSON object.");
+  }
+  const misspelt = Object.keys(body).find((key) => INPUT_FIELDS.includes(key) && !FIELD_OF_KEY.has(key));
+  if (misspelt)
+    throw new ConnectionError("INVALID_REQUEST", `Invalid request: write ${misspelt} as ${snake(misspelt)}.`);
+  return Object.fromEntries(
+    Object.entries(body).map(([key, value]) => [FIELD_OF_KEY.get(key) ?? key, value]),
+  );
+}
+
+/** So that an error names a field as the request did. */
+function inSnakeCase(error: unknown): never {
+  if (!(error instanceof ConnectionError) || error.code !== "INVALID_REQUEST") throw error;
+  throw new ConnectionError(error.code, error.message.replace(FIELD_NAMES, snake));
+}
+
+function snakeKeys(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(snakeKeys);
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [snake(key), snakeKeys(field)]));
+}
+
+function snake(name: string): string {
+  return name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}

@@ -1,0 +1,72 @@
+// The frame of every page: no scripts, no outside assets, and any text escaped unless it is itself `html`.
+import { hash } from "node:crypto";
+import { NO_STORE } from "./responses.ts";
+
+const STYLE = `
+:root { color-scheme: light dark; --page: #f3f4f6; --card: #fff; --text: #171c23; --soft: #525c69; --line: #dde1e6; --accent: #1d4ed8; --on-accent: #fff; --good: #15803d; --bad: #b42318 }
+@media (prefers-color-scheme: dark) { :root { --page: #101317; --card: #1a1f26; --text: #edf0f3; --soft: #a6b0bc; --line: #323a45; --accent: #93b4ff; --on-accent: #101317; --good: #6ee7a0; --bad: #fda29b } }
+* { box-sizing: border-box }
+body { margin: 0; min-height: 100vh; display: grid; place-items: center; padding: 1rem; background: var(--page); color: var(--text); font: 1rem/1.5 system-ui, sans-serif }
+main { width: 100%; max-width: 28rem; padding: 1.75rem 1.5rem; background: var(--card); border: 1px solid var(--line); border-top: 4px solid var(--accent); border-radius: .75rem; overflow-wrap: anywhere }
+.good { border-top-color: var(--good) }
+.bad { border-top-color: var(--bad) }
+h1 { margin: 0; font-size: 1.4rem; line-height: 1.25 }
+p { margin: .75rem 0 0; color: var(--soft) }
+strong { color: var(--text) }
+dl { margin: 1.25rem 0 0; padding: 1rem; background: var(--page); border-radius: .5rem }
+dt { color: var(--soft); font-size: .875rem }
+dd { margin: 0 }
+dd + dt { margin-top: .75rem }
+ul { margin: 0; padding-left: 1.25rem }
+li + li { margin-top: .25rem }
+code { display: block; font-size: .8rem; color: var(--soft) }
+button { width: 100%; margin-top: 1.25rem; padding: .8rem 1rem; border: 0; border-radius: .5rem; background: var(--accent); color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer }
+button:focus-visible { outline: 3px solid var(--text); outline-offset: 2px }
+`;
+
+export const PRIVATE_HEADERS: Readonly<Record<string, string>> = {
+  ...NO_STORE,
+  // No `form-action`: browsers apply it to every redirect on the way to a customer's own identity provider.
+  "content-security-policy": `default-src 'none'; style-src 'sha256-${hash("sha256", STYLE, "base64")}'; base-uri 'none'; frame-ancestors 'none'`,
+  "x-frame-options": "DENY",
+  "referrer-policy": "no-referrer",
+  "x-content-type-options": "nosniff",
+  "x-robots-tag": "noindex",
+};
+
+export interface Html {
+  readonly markup: string;
+}
+
+export function html(parts: TemplateStringsArray, ...values: (string | Html | readonly Html[])[]): Html {
+  const toMarkup = (value: string | Html): string =>
+    typeof value === "string"
+      ? value.replaceAll(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+      : value.markup;
+  return {
+    markup: String.raw({ raw: parts }, ...values.map((value) => [value].flat().map(toMarkup).join(""))),
+  };
+}
+
+export function page(status: number, tone: "plain" | "good" | "bad", title: string, body: Html): Response {
+  const style = { markup: `<style>${STYLE}</style>` };
+  const { markup } = html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>${title}</title>
+        ${style}
+      </head>
+      <body>
+        <main class="${tone}">
+          <h1>${title}</h1>
+          ${body}
+        </main>
+      </body>
+    </html>`;
+  return new Response(markup, {
+    status,
+    headers: { ...PRIVATE_HEADERS, "content-type": "text/html; charset=utf-8" },
+  });
+}

@@ -1,0 +1,61 @@
+// The checks that stand before a route's handler.
+import { readRequestBody } from "@modelcontextprotocol/server";
+import { hashOf, matches, SHORTEST_SECRET } from "../connections/index.ts";
+import { rpcError } from "../mcp/index.ts";
+import { isForUs } from "./address.ts";
+import type { Middleware } from "./context.ts";
+import { jsonError, unauthorized } from "./responses.ts";
+
+const MAX_RPC_BYTES = 4 << 20;
+const MAX_ADMIN_BYTES = 64 << 10;
+
+/** An `undefined` address stands for loopback. */
+export function checkHost(addresses: readonly (URL | undefined)[]): Middleware {
+  return async ({ req }, next) => {
+    if (addresses.some((address) => isForUs(req.raw, req.path, address))) return next();
+    return rpcError(
+      403,
+      "Host and Origin must match the server's public URL (--public-url), or be loopback if it has none.",
+    );
+  };
+}
+
+/** Hono alone would answer another method with 404, and run a GET's handler for a HEAD. */
+export function only(...methods: string[]): Middleware {
+  const allow = methods.join(", ");
+  return async ({ req }, next) =>
+    methods.includes(req.method)
+      ? next()
+      : jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
+}
+
+export function requireAdmin(adminToken: string): Middleware {
+  if (typeof adminToken !== "string" || adminToken.trim().length < SHORTEST_SECRET)
+    throw new TypeError(`adminToken must have ${SHORTEST_SECRET} characters or more.`);
+  const tokenHash = hashOf(adminToken.trim());
+  return async ({ req }, next) =>
+    bearsToken(req.raw, tokenHash) ? next() : unauthorized("Send the admin token as Authorization: Bearer.");
+}
+
+export function bearsToken(request: Request, tokenHash: string): boolean {
+  const token = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  return token !== undefined && matches(token, tokenHash);
+}
+
+export const rpcBody: Middleware = async (context, next) => {
+  if (context.req.method !== "POST")
+    return rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" });
+  const read = await readRequestBody(context.req.raw, MAX_RPC_BYTES).catch(() => undefined);
+  if (read?.tooLarge) return rpcError(413, `The body is over ${MAX_RPC_BYTES >> 20} MiB.`);
+  context.set("body", read?.text ?? "");
+  return next();
+};
+
+export const adminBody: Middleware = async (context, next) => {
+  const read = await readRequestBody(context.req.raw, MAX_ADMIN_BYTES).catch(() => undefined);
+  if (!read) return jsonError(400, "INVALID_REQUEST", "The body broke off.");
+  if (read.tooLarge)
+    return jsonError(413, "INVALID_REQUEST", `The body is over ${MAX_ADMIN_BYTES >> 10} KiB.`);
+  context.set("body", read.text);
+  return next();
+};

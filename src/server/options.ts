@@ -1,0 +1,42 @@
+import { isMachineSetting } from "../config/index.ts";
+import type { Connections } from "../connections/index.ts";
+import { type ConfigInput, mergeInput, methodOf, toParams } from "../core/index.ts";
+import type { ToolTag } from "../generated/tools.ts";
+import type { Log } from "../mcp/index.ts";
+import type { ClientPoolOptions } from "../pool/index.ts";
+
+/** Options of `createDatabricksMcp`. */
+export interface DatabricksMcpOptions extends Pick<
+  ClientPoolOptions,
+  "allowedHosts" | "rateLimit" | "scopes" | "ca"
+> {
+  /**
+   * Offers the tools that change things, and lets `execute_sql` write.
+   * @default false
+   */
+  allowWrites?: boolean | undefined;
+  /** The groups of tools to offer. The default is all of them. */
+  tags?: readonly ToolTag[] | undefined;
+  /** The address that callers use. Without it, `Host` and `Origin` must be loopback. */
+  publicUrl?: string | URL | undefined;
+  /** What every request starts from, such as a host and a warehouse. It may hold no credentials. */
+  config?: ConfigInput["config"];
+  /** Hears of each tool call. The default writes a line of JSON to standard error. */
+  log?: Log | undefined;
+  /** Serves their sign-in pages and links. They stay yours to close, after the server. */
+  connections?: Connections | undefined;
+  /** Serves `/admin` for `connections` to whoever brings this. It needs 32 characters or more. */
+  adminToken?: string | undefined;
+}
+
+/** A copy of the baseline. A request with no credentials would run as whoever it named. */
+export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"] {
+  const settings = mergeInput({ config });
+  const identity = settings.find((setting) => methodOf(setting) || isMachineSetting(setting));
+  if (identity) {
+    throw new TypeError(
+      `config.${identity.field.name} would let any caller act as the server. Remove it: callers bring their own credentials.`,
+    );
+  }
+  return toParams(settings) as ConfigInput["config"];
+}

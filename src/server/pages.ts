@@ -1,0 +1,91 @@
+// What the customer reads.
+import type { ConnectionRecord, SignInOutcome } from "../connections/index.ts";
+import { type Html, html, page, PRIVATE_HEADERS } from "./html.ts";
+
+const LONGEST_DETAIL = 400;
+
+const MEANINGS = new Map([
+  ["all-apis", "Do anything that you can do in this workspace"],
+  ["offline_access", "Stay connected while you are away"],
+  ["sql", "Run SQL, which may change data"],
+  ["sql:read:restricted-query", "Run SQL that only reads"],
+  ["unity-catalog:read", "See catalogs, schemas and tables"],
+  ["jobs:read", "See jobs and their runs"],
+  ["clusters:read", "See clusters"],
+]);
+
+export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: URL): Response {
+  const item = (scope: string): Html =>
+    html`<li>${MEANINGS.get(scope) ?? "Use the scope"} <code>${scope}</code></li>`;
+  const body = html`<p>
+      <strong>${publicUrl.host}</strong> asks to act as you. Go on only if you expected this.
+    </p>
+    <dl>
+      <dt>Workspace</dt>
+      <dd>${new URL(host).host}</dd>
+      <dt>It will be able to</dt>
+      <dd>
+        <ul>
+          ${scopes.map(item)}
+        </ul>
+      </dd>
+    </dl>
+    <form method="post"><button type="submit">Continue to Databricks</button></form>
+    <p>You sign in at Databricks. This service never sees your password.</p>`;
+  return page(200, "plain", "Connect to Databricks", body);
+}
+
+export function outcomePage({ status, connection, detail }: SignInOutcome): Response {
+  const quote = detail
+    ? html`<dl>
+        <dt>Details</dt>
+        <dd>${detail.slice(0, LONGEST_DETAIL)}</dd>
+      </dl>`
+    : "";
+  switch (status) {
+    case "connected": {
+      const host = connection ? new URL(connection.host).host : "";
+      return page(
+        200,
+        "good",
+        "Workspace connected",
+        html`<p><strong>${host}</strong> is connected. You can close this page.</p>`,
+      );
+    }
+    case "declined": {
+      const advice = html`<p>
+        Access was declined, so nothing was connected. If you change your mind, open your link again.
+      </p>`;
+      return page(403, "bad", "Access declined", html`${advice}${quote}`);
+    }
+    case "failed": {
+      const advice = html`<p>
+        Nothing was connected. Open your link to try again. If this keeps happening, tell whoever sent it.
+      </p>`;
+      return page(502, "bad", "Signing in did not work", html`${advice}${quote}`);
+    }
+    case "expired": {
+      const advice = html`<p>
+        Open the link that you were sent again, and finish in one browser. If you come back here, ask for a
+        new one.
+      </p>`;
+      if (connection) return page(410, "bad", "This link has expired", advice);
+      // This is also what a customer sees who reloads the page of their success.
+      const reassurance = html`<p>If you have already connected, there is nothing more to do.</p>`;
+      return page(404, "plain", "This link is used or expired", html`${advice}${reassurance}`);
+    }
+  }
+}
+
+export function troublePage(): Response {
+  return page(
+    500,
+    "bad",
+    "Something went wrong",
+    html`<p>The fault is on our side. Open your link again in a few minutes.</p>`,
+  );
+}
+
+export function redirect(location: string): Response {
+  return new Response(null, { status: 303, headers: { ...PRIVATE_HEADERS, location } });
+}

@@ -1,0 +1,29 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { root } from "../../scripts/manifest.ts";
+import { temporaryDirectory } from "../support/temporary.ts";
+
+const IMPORTS = [
+  ["auth/up.ts", "../config/index.ts", "auth/ may not import config/"],
+  ["pool/inside.ts", "../auth/oauth.ts", "Enter auth/ through its index.ts"],
+  ["core/package.ts", "zod", "core/ may not load this package"],
+  ["installation/apart.ts", "../core/index.ts", "installation/ may not import core/"],
+  ["mcp/tools/fine.ts", "../../pool/index.ts", undefined],
+] as const;
+
+test("the linter keeps the layers apart", () => {
+  const project = temporaryDirectory();
+  for (const path of [".oxlintrc.json", "scripts/lint-layers.mjs"])
+    cpSync(join(root, path), join(project, path));
+  for (const [file, specifier] of IMPORTS) {
+    mkdirSync(dirname(join(project, "src", file)), { recursive: true });
+    writeFileSync(join(project, "src", file), `import "${specifier}";\n`);
+  }
+  const oxlint = [join(root, "node_modules/oxlint/bin/oxlint"), "--format=unix", "src"];
+  const lines = spawnSync(process.execPath, oxlint, { cwd: project, encoding: "utf8" }).stdout.split("\n");
+  for (const [file, , message] of IMPORTS) {
+    expect(lines.find((line) => line.includes(file))).toEqual(message && expect.stringContaining(message));
+  }
+});
