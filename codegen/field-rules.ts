@@ -32,6 +32,11 @@ export const FIELD_RULES: Readonly<Record<string, Partial<FieldRule>>> = {
   clientId: { format: "id" },
   clientSecret: {},
 
+  oidcToken: { format: "token" },
+  oidcTokenFilepath: MACHINE,
+  oidcTokenEnv: MACHINE,
+  tokenAudience: {},
+
   azureClientId: { format: "id" },
   azureClientSecret: {},
   azureTenantId: { format: "id" },
@@ -56,7 +61,9 @@ export const FIELD_RULES: Readonly<Record<string, Partial<FieldRule>>> = {
   retryTimeoutSeconds: TIMEOUT,
 };
 
-/** In the order that the SDK tries them. One without a `secret` signs in as the machine. */
+const FEDERATED = { method: "oauth", federated: true } as const;
+
+/** In the order that they are tried. The federated ones are ours, whether or not the SDK has them. One without a `secret` signs in as the machine. */
 export const AUTH_TYPE_RULES: readonly AuthTypeRule[] = [
   { authType: "default", needs: [] },
   { authType: "pat", method: "pat", needs: ["token"], secret: "token" },
@@ -79,4 +86,10 @@ export const AUTH_TYPE_RULES: readonly AuthTypeRule[] = [
     secret: "googleCredentials",
   },
   { authType: "google-id", method: "google", needs: ["googleServiceAccount"] },
+  { authType: "github-oidc", ...FEDERATED, needs: [] },
+  { authType: "azure-devops-oidc", ...FEDERATED, needs: [] },
+  { authType: "env-oidc", ...FEDERATED, needs: ["oidcTokenEnv"] },
+  { authType: "env-oidc", ...FEDERATED, needs: ["oidcToken"], secret: "oidcToken" },
+  { authType: "file-oidc", ...FEDERATED, needs: ["oidcTokenFilepath"] },
+  { authType: "github-oidc-azure", ...FEDERATED, method: "azure", needs: [] },
 ];

@@ -29,8 +29,14 @@ export function jsonSchema(fields: readonly ModelField[]): JSONSchema {
   };
 }
 
-export function paramsInterface(schema: JSONSchema): Promise<string> {
-  return compile(schema, "ConfigParams", { bannerComment: "", format: false });
+/** `authType` keeps the SDK's own type, so that params still fit `new Config(…)`. */
+export async function paramsInterface(fields: readonly ModelField[]): Promise<string> {
+  const schema = jsonSchema(fields.map((field) => ({ ...field, values: field.sdkValues ?? field.values })));
+  const authTypes = fields.find(({ name }) => name === "authType")?.values ?? [];
+  return `${await compile(schema, "ConfigParams", { bannerComment: "", format: false })}
+
+    /** Every way to sign in, also those that the SDK's type lacks. */
+    export type AuthType = ${authTypes.map((type) => JSON.stringify(type)).join(" | ")};`;
 }
 
 export function zodShapes(fields: readonly ModelField[]): string {
@@ -49,7 +55,9 @@ export function zodShapes(fields: readonly ModelField[]): string {
     export const coercedShape = {\n${shape("nullish")}\n};`;
 }
 
-function zodType({ type, values, format }: ModelField): string {
+function zodType({ type, values, sdkValues, format }: ModelField): string {
+  // Typed as in `ConfigParams`, and for the same reason.
+  if (sdkValues) return `z.enum(${JSON.stringify(values)} as string[] as ${JSON.stringify(sdkValues)})`;
   if (values) return `z.enum(${JSON.stringify(values)})`;
   return format === "seconds" ? "z.number().positive()" : `z.${type}()`;
 }

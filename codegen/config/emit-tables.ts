@@ -13,19 +13,21 @@ export function publicTables(fields: readonly ModelField[]): string {
   return `import type { ConfigAttribute } from "../normalize/index.ts";
     ${IMPORT_PARAMS}
 
-    /** Every field of the SDK's \`Config\`, in the SDK's order. */
+    /** Every field of the SDK's \`Config\`, in the SDK's order, and then those of token federation. */
     export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] = Object.freeze([${attributes.join(",")}]);
 
-    /** From each env name or alias that the SDK declares to its field. */
+    /** From each env name or alias to its field. */
     export const ENV_LOOKUP: Readonly<Record<string, keyof ConfigParams>> = Object.freeze(${JSON.stringify(Object.fromEntries(lookup))});`;
 }
 
 /** The tables that the package runs on. Every field has every key, so that the engine sees one shape. */
 export function ruleTables({ fields, signIns }: ConfigModel): string {
-  const rows = fields.map(({ description: _description, envAliases: _envAliases, ...field }) => {
-    const members = Object.entries(field).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
-    return `{ ${members.join(", ")} }`;
-  });
+  const rows = fields.map(
+    ({ description: _description, envAliases: _envAliases, sdkValues: _sdkValues, ...field }) => {
+      const members = Object.entries(field).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
+      return `{ ${members.join(", ")} }`;
+    },
+  );
   return `import type { Field, AuthTypeRule } from "../normalize/index.ts";
     ${IMPORT_PARAMS}
 
@@ -60,7 +62,7 @@ export function fieldsPage({ fields, signIns }: ConfigModel, sdkVersion: string)
   });
   return [
     "# Fields",
-    `The attributes of \`@databricks/sdk-experimental\` ${sdkVersion}, with its own descriptions. [The reference](config.md) explains the formats.`,
+    `The attributes of \`@databricks/sdk-experimental\` ${sdkVersion}, with its own descriptions, and the four of [token federation](sign-in.md#token-federation). [The reference](config.md) explains the formats.`,
     markdownTable(["Field", "Env name", "Format", "A caller may set it", "Hashed", "Description"], fieldRows),
     "## Ways to sign in",
     markdownTable(["`authType`", "Method", "Needs", "A caller may pick it"], signInRows),

@@ -17,7 +17,7 @@ export async function generateConfig(sdk: Sdk, output: Output): Promise<string[]
 
   await output.add(SNAPSHOT, { attributes });
   await output.add("schema/config-params.schema.json", schema);
-  await output.add("src/generated/config-params.ts", await paramsInterface(schema));
+  await output.add("src/generated/config-params.ts", await paramsInterface(model.fields));
   await output.add("src/generated/tables.ts", publicTables(model.fields));
   await output.add("src/generated/fields.ts", ruleTables(model));
   await output.add("src/generated/schemas.ts", zodShapes(model.fields));

@@ -2,6 +2,7 @@
 import type { Field, Format, AuthTypeRule } from "../../src/normalize/field.ts";
 import { DEFAULT_RULE, FIELD_RULES, AUTH_TYPE_RULES, UNKNOWN_FIELD_RULE } from "../field-rules.ts";
 import { CodegenError } from "../sdk.ts";
+import { withExtras } from "./extras.ts";
 import type { SdkAttribute } from "./read-attributes.ts";
 
 export type ModelField = Field & SdkAttribute;
@@ -23,7 +24,8 @@ const FORMATS: Record<SdkAttribute["type"] | "enum", Format[]> = {
   number: ["number", "seconds"],
 };
 
-export function buildModel(attributes: readonly SdkAttribute[]): ConfigModel {
+export function buildModel(sdkAttributes: readonly SdkAttribute[]): ConfigModel {
+  const { attributes, notices: caughtUp } = withExtras(sdkAttributes);
   const names = attributes.map(({ name }) => name);
   const snakeNames = attributes.map(({ snakeName }) => snakeName).toSorted();
   const fields = attributes.map((attribute) => withRule(attribute, snakeNames.indexOf(attribute.snakeName)));
@@ -39,6 +41,7 @@ export function buildModel(attributes: readonly SdkAttribute[]): ConfigModel {
   }
 
   const notices = [
+    ...caughtUp,
     ...names
       .filter((name) => !Object.hasOwn(FIELD_RULES, name))
       .map(

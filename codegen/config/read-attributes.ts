@@ -6,6 +6,8 @@ import { paragraphsOf, type Sdk, unreadable } from "../sdk.ts";
 export interface SdkAttribute extends ConfigAttribute {
   readonly envAliases: readonly string[];
   readonly values: readonly string[] | undefined;
+  /** Those of `values` that the SDK's own type has, where we add others. */
+  readonly sdkValues?: readonly string[];
   readonly description: string;
 }
 
@@ -22,9 +24,20 @@ export function readAttributes(sdk: Sdk): SdkAttribute[] {
     const name = decoratedName(call);
     const { env, auth, sensitive } = readOptions(call);
     const [envName, ...envAliases] = env;
-    const snakeName = name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-    return { name, snakeName, envName, envAliases, auth, sensitive, ...readDeclaration(config, name) };
+    return {
+      name,
+      snakeName: toSnakeName(name),
+      envName,
+      envAliases,
+      auth,
+      sensitive,
+      ...readDeclaration(config, name),
+    };
   });
+}
+
+export function toSnakeName(name: string): string {
+  return name.replaceAll(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
 function isAttributeCall(call: CallExpression): boolean {

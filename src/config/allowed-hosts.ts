@@ -11,6 +11,7 @@ import { type HostTest, toUrl } from "../normalize/index.ts";
 export const DATABRICKS_HOSTS: readonly string[] = Object.freeze([
   "*.databricks.com",
   "*.cloud.databricks.us",
+  "*.cloud.databricks.mil",
   "*.azuredatabricks.net",
   "*.databricks.azure.us",
   "*.databricks.azure.cn",

@@ -8,6 +8,7 @@ export { isOn, methodOf, settingOf, toParams } from "./settings.ts";
 export { nearestField } from "./suggest.ts";
 export type {
   AliasOptions,
+  AllParams,
   ConfigInput,
   ConfigParamsOptions,
   KnownField,

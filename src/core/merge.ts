@@ -63,7 +63,7 @@ function checkInput(input: unknown): void {
     throw new TypeError("The input must be an object of layers: { config?, env?, overrides? }.");
   }
   for (const key in input) {
-    if (key !== "config" && key !== "env" && key !== "overrides") {
+    if (key !== "config" && key !== "env" && key !== "overrides" && Object.hasOwn(input, key)) {
       throw new TypeError(
         `"${printableKey(key)}" is not a layer. The input is { config?, env?, overrides? }.`,
       );

@@ -1,4 +1,4 @@
-import type { ConfigParams } from "../generated/config-params.ts";
+import type { AuthType, ConfigParams } from "../generated/config-params.ts";
 import type { Field, Origin } from "../normalize/index.ts";
 
 export type FieldName = keyof ConfigParams;
@@ -11,12 +11,15 @@ export interface Setting extends Origin<FieldName> {
   readonly isPlain: boolean;
 }
 
+/** The fields, with every `authType` that this package knows. */
+export type AllParams = Omit<ConfigParams, "authType"> & { authType?: AuthType };
+
 type EnvValue = string | number | boolean | null | undefined | Iterable<string>;
 
 /** The layers to merge. `overrides` wins over `env`, and `env` over `config`. */
 export interface ConfigInput {
   /** The service's own baseline: an SDK `Config`, or plain params. */
-  config?: { readonly [Name in FieldName]?: ConfigParams[Name] | null | undefined } | null | undefined;
+  config?: { readonly [Name in FieldName]?: AllParams[Name] | null | undefined } | null | undefined;
   /** Headers or environment variables, keyed like `DATABRICKS_HOST` or `x-databricks-host`. */
   env?: Readonly<Record<string, EnvValue>> | Iterable<readonly [string, EnvValue]> | null | undefined;
   /** A plain object such as a parsed body, keyed like `warehouseId`, `warehouse_id` or `warehouse-id`. */

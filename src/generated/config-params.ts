@@ -131,4 +131,39 @@ export interface ConfigParams {
    * Number of seconds to keep retrying HTTP requests. Default is 300 (5 minutes)
    */
   retryTimeoutSeconds?: number;
+  /**
+   * A JWT from your own identity provider, which is exchanged for a Databricks token.
+   */
+  oidcToken?: string;
+  /**
+   * A file that holds such a JWT. It is read again for every exchange.
+   */
+  oidcTokenFilepath?: string;
+  /**
+   * The name of a variable of the process that holds such a JWT.
+   */
+  oidcTokenEnv?: string;
+  /**
+   * The audience of the JWT that GitHub Actions is asked for.
+   */
+  tokenAudience?: string;
 }
+
+/** Every way to sign in, also those that the SDK's type lacks. */
+export type AuthType =
+  | "default"
+  | "pat"
+  | "basic"
+  | "azure-cli"
+  | "azure-msi"
+  | "azure-client-secret"
+  | "google-credentials"
+  | "google-id"
+  | "metadata-service"
+  | "databricks-cli"
+  | "oauth-m2m"
+  | "github-oidc"
+  | "azure-devops-oidc"
+  | "env-oidc"
+  | "file-oidc"
+  | "github-oidc-azure";

@@ -87,6 +87,23 @@ export const exactShape = {
       "metadata-service",
       "databricks-cli",
       "oauth-m2m",
+      "github-oidc",
+      "azure-devops-oidc",
+      "env-oidc",
+      "file-oidc",
+      "github-oidc-azure",
+    ] as string[] as [
+      "default",
+      "pat",
+      "basic",
+      "azure-cli",
+      "azure-msi",
+      "azure-client-secret",
+      "google-credentials",
+      "google-id",
+      "metadata-service",
+      "databricks-cli",
+      "oauth-m2m",
     ])
     .optional()
     .describe("The SDK's authType (DATABRICKS_AUTH_TYPE)."),
@@ -108,6 +125,19 @@ export const exactShape = {
     .positive()
     .optional()
     .describe("Number of seconds to keep retrying HTTP requests. Default is 300 (5 minutes)"),
+  oidcToken: z
+    .string()
+    .optional()
+    .describe("A JWT from your own identity provider, which is exchanged for a Databricks token."),
+  oidcTokenFilepath: z
+    .string()
+    .optional()
+    .describe("A file that holds such a JWT. It is read again for every exchange."),
+  oidcTokenEnv: z
+    .string()
+    .optional()
+    .describe("The name of a variable of the process that holds such a JWT."),
+  tokenAudience: z.string().optional().describe("The audience of the JWT that GitHub Actions is asked for."),
 };
 
 /** What is left after the parsers have run: `null` is a clear. */
@@ -190,6 +220,23 @@ export const coercedShape = {
       "metadata-service",
       "databricks-cli",
       "oauth-m2m",
+      "github-oidc",
+      "azure-devops-oidc",
+      "env-oidc",
+      "file-oidc",
+      "github-oidc-azure",
+    ] as string[] as [
+      "default",
+      "pat",
+      "basic",
+      "azure-cli",
+      "azure-msi",
+      "azure-client-secret",
+      "google-credentials",
+      "google-id",
+      "metadata-service",
+      "databricks-cli",
+      "oauth-m2m",
     ])
     .nullish()
     .describe("The SDK's authType (DATABRICKS_AUTH_TYPE)."),
@@ -211,4 +258,14 @@ export const coercedShape = {
     .positive()
     .nullish()
     .describe("Number of seconds to keep retrying HTTP requests. Default is 300 (5 minutes)"),
+  oidcToken: z
+    .string()
+    .nullish()
+    .describe("A JWT from your own identity provider, which is exchanged for a Databricks token."),
+  oidcTokenFilepath: z
+    .string()
+    .nullish()
+    .describe("A file that holds such a JWT. It is read again for every exchange."),
+  oidcTokenEnv: z.string().nullish().describe("The name of a variable of the process that holds such a JWT."),
+  tokenAudience: z.string().nullish().describe("The audience of the JWT that GitHub Actions is asked for."),
 };

@@ -3,7 +3,7 @@
 import type { ConfigAttribute } from "../normalize/index.ts";
 import type { ConfigParams } from "./config-params.ts";
 
-/** Every field of the SDK's `Config`, in the SDK's order. */
+/** Every field of the SDK's `Config`, in the SDK's order, and then those of token federation. */
 export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] = Object.freeze([
   Object.freeze({
     name: "host",
@@ -213,9 +213,37 @@ export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] =
     type: "number",
     sensitive: false,
   }),
+  Object.freeze({
+    name: "oidcToken",
+    snakeName: "oidc_token",
+    envName: "DATABRICKS_OIDC_TOKEN",
+    type: "string",
+    sensitive: true,
+  }),
+  Object.freeze({
+    name: "oidcTokenFilepath",
+    snakeName: "oidc_token_filepath",
+    envName: "DATABRICKS_OIDC_TOKEN_FILEPATH",
+    type: "string",
+    sensitive: false,
+  }),
+  Object.freeze({
+    name: "oidcTokenEnv",
+    snakeName: "oidc_token_env",
+    envName: "DATABRICKS_OIDC_TOKEN_ENV",
+    type: "string",
+    sensitive: false,
+  }),
+  Object.freeze({
+    name: "tokenAudience",
+    snakeName: "token_audience",
+    envName: "DATABRICKS_TOKEN_AUDIENCE",
+    type: "string",
+    sensitive: false,
+  }),
 ]);
 
-/** From each env name or alias that the SDK declares to its field. */
+/** From each env name or alias to its field. */
 export const ENV_LOOKUP: Readonly<Record<string, keyof ConfigParams>> = Object.freeze({
   DATABRICKS_HOST: "host",
   DATABRICKS_METADATA_SERVICE_URL: "metadataServiceUrl",
@@ -243,4 +271,9 @@ export const ENV_LOOKUP: Readonly<Record<string, keyof ConfigParams>> = Object.f
   DATABRICKS_CLUSTER_ID: "clusterId",
   DATABRICKS_SERVERLESS_COMPUTE_ID: "serverlessComputeId",
   DATABRICKS_WAREHOUSE_ID: "warehouseId",
+  DATABRICKS_OIDC_TOKEN: "oidcToken",
+  DATABRICKS_OIDC_TOKEN_FILEPATH: "oidcTokenFilepath",
+  DATABRICKS_OIDC_TOKEN_FILE: "oidcTokenFilepath",
+  DATABRICKS_OIDC_TOKEN_ENV: "oidcTokenEnv",
+  DATABRICKS_TOKEN_AUDIENCE: "tokenAudience",
 });

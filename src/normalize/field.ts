@@ -54,6 +54,8 @@ export interface AuthTypeRule<Name extends string = string> {
   readonly needs: readonly Name[];
   /** The field that proves the identity. Without one, it signs in as the machine. */
   readonly secret?: Name;
+  /** It exchanges another provider's JWT. Its fields count only where no other way is complete. */
+  readonly federated?: boolean;
 }
 
 /** Where a value came from. */

@@ -26,8 +26,10 @@ export function isNormalOrigin(text: string): boolean {
 export function idsInUrl(text: string): { workspaceId: string | undefined; accountId: string | undefined } {
   const query = toUrl(text)?.searchParams;
   const numericId = query?.get("o")?.match(/^\d+$/)?.[0];
+  // Older versions of the CLI wrote "none" for no workspace.
+  const named = query?.get("workspace_id")?.replace(/^none$/, "");
   return {
-    workspaceId: numericId ?? (query?.get("w") || undefined),
-    accountId: query?.get("a") || undefined,
+    workspaceId: numericId ?? (query?.get("w") || named || undefined),
+    accountId: query?.get("a") || query?.get("account_id") || undefined,
   };
 }
