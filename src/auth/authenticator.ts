@@ -1,7 +1,8 @@
 // What every way to sign in gives a call.
-import type { HostTest } from "../normalize/index.ts";
+import type { AuthType } from "../generated/config-params.ts";
 import { type Channel, DEFAULT_TIMEOUT_SECONDS, type Network } from "../transport/index.ts";
-import type { Tokens } from "./oauth.ts";
+
+const LONGEST_MARGIN_MS = 120_000;
 
 /** The headers come with the one origin that they may be sent to. */
 export interface Credentials {
@@ -11,6 +12,9 @@ export interface Credentials {
   readonly secrets: readonly string[];
   /** In milliseconds since 1970. */
   readonly renewAt: number;
+  readonly authType?: AuthType;
+  /** The account, if the sign-in came to know it. */
+  readonly accountId?: string | undefined;
 }
 
 export interface Authenticator {
@@ -20,23 +24,18 @@ export interface Authenticator {
   discard(refused: Credentials): boolean;
 }
 
-export interface AuthContext {
-  readonly network: Network;
-  readonly retry: boolean;
-  readonly scope: string;
-  readonly allowsEndpoint: HostTest;
+export function bearer(origin: string, token: { accessToken: string; renewAt: number }): Credentials {
+  const { accessToken, renewAt } = token;
+  return { origin, headers: { authorization: `Bearer ${accessToken}` }, secrets: [accessToken], renewAt };
 }
 
-export function bearer(
-  origin: string,
-  { accessToken, renewAt }: Pick<Tokens, "accessToken" | "renewAt">,
-): Credentials {
-  return { origin, headers: { authorization: `Bearer ${accessToken}` }, secrets: [accessToken], renewAt };
+/** When to renew a token: a little before it expires. */
+export function renewalTime(expiresAt: number): number {
+  return expiresAt - Math.min(LONGEST_MARGIN_MS, (expiresAt - Date.now()) / 2);
 }
 
 /** A sign-in serves many callers, so it runs on no one caller's timeouts. */
 export function signInChannel(network: Network, retry: boolean, skipVerify = false): Channel {
   const timeoutMs = DEFAULT_TIMEOUT_SECONDS * 1000;
-  const dispatcher = network.dispatcher(skipVerify);
-  return { dispatcher, timeoutMs, retryBudgetMs: retry ? timeoutMs : 0, signal: network.signal };
+  return { network, skipVerify, timeoutMs, retryBudgetMs: retry ? timeoutMs : 0, signal: network.signal };
 }

@@ -1,10 +1,6 @@
 // From settings to the headers that prove an identity.
-export {
-  type AuthContext,
-  type Authenticator,
-  bearer,
-  type Credentials,
-  signInChannel,
-} from "./authenticator.ts";
-export { ConfigAuthenticator } from "./config-authenticator.ts";
-export { discover, type Endpoints, requestTokens } from "./oauth.ts";
+export { type Authenticator, bearer, type Credentials, signInChannel } from "./authenticator.ts";
+export { discover, type OAuthServer } from "./discovery.ts";
+export type { AuthSettings } from "./method.ts";
+export { type AuthContext, DEFAULT_SCOPES, SettingsAuthenticator } from "./settings-authenticator.ts";
+export { requestTokens } from "./token-endpoint.ts";

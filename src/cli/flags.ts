@@ -6,6 +6,8 @@ import type { DatabricksMcpOptions } from "../server/index.ts";
 export const FLAGS = {
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
+  profile: { type: "string" },
+  json: { type: "boolean" },
   http: { type: "boolean" },
   "allow-writes": { type: "boolean" },
   tags: { type: "string", multiple: true },
@@ -32,7 +34,7 @@ const SOURCE_OF_OPTION = new Map([
 
 export class UsageError extends Error {
   constructor(problem: string) {
-    super(`${problem} See --help.`);
+    super(`${problem.replaceAll(/\s+/g, " ")} See --help.`);
   }
 }
 
@@ -41,7 +43,15 @@ export interface Listen {
   readonly bind: string;
 }
 
+export interface WhoAmI {
+  readonly name: "whoami";
+  readonly profile: string | undefined;
+  readonly json: boolean;
+}
+
 export interface Serve {
+  readonly name: "mcp";
+  readonly profile: string | undefined;
   readonly options: DatabricksMcpOptions;
   /** Absent for stdio. */
   readonly listen: Listen | undefined;
@@ -49,20 +59,30 @@ export interface Serve {
   readonly dataDir: string | undefined;
 }
 
-export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "help" | "version" {
+export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | WhoAmI | "help" | "version" {
   const { values, positionals } = parse(args);
   if (values.help) return "help";
   if (values.version) return "version";
-  const stray = positionals[0] === "mcp" ? positionals[1] : positionals[0];
-  if (stray !== undefined)
-    throw new UsageError(`"${printableKey(stray)}" is not a command. The only one is mcp.`);
-  if (positionals.length === 0) throw new UsageError("Name a command: dbx-tools-config mcp.");
+  const [name, extra] = positionals;
+  if (name === undefined) throw new UsageError("Name a command: dbx-tools-config mcp, or whoami.");
+  if ((name !== "mcp" && name !== "whoami") || extra !== undefined) {
+    const stray = name === "mcp" || name === "whoami" ? extra! : name;
+    throw new UsageError(`"${printableKey(stray)}" is not a command. There are mcp and whoami.`);
+  }
+  const foreign = Object.keys(values).find(
+    (flag) => flag !== "profile" && (flag === "json") !== (name === "whoami"),
+  );
+  if (foreign) throw new UsageError(`--${foreign} is not a flag of ${name}.`);
   const misplaced = values.http ? undefined : HTTP_ONLY.find((flag) => flag in values);
   if (misplaced) throw new UsageError(`--${misplaced} needs --http.`);
   const blank = Object.entries(values).find(([, value]) =>
     [value].flat().some((text) => /^[\s,]*$/.test(String(text))),
   );
   if (blank) throw new UsageError(`--${blank[0]} needs a value.`);
+  const { profile, json = false } = values;
+  if (name === "whoami") return { name, profile, json };
+  if (profile && values.http)
+    throw new UsageError("--profile is for stdio. With --http each caller signs in.");
   if (values["data-dir"] && values["redis-url"])
     throw new UsageError("Connections are stored in --data-dir or in --redis-url. Give only one.");
 
@@ -79,7 +99,7 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | "he
   const listen = values.http
     ? { port: portOf(values.port, env), bind: values.bind ?? "127.0.0.1" }
     : undefined;
-  return { options, listen, redisUrl: values["redis-url"], dataDir: values["data-dir"] };
+  return { name, profile, options, listen, redisUrl: values["redis-url"], dataDir: values["data-dir"] };
 }
 
 /** The library names a bad option by its own name, and the user knows it by its flag or variable. */

@@ -1,12 +1,16 @@
 export const HELP: string = `Usage: dbx-tools-config mcp [--http] [flags]
+       dbx-tools-config whoami [--profile NAME] [--json]
 
-Serves Databricks to agents over MCP. By default it speaks on stdio, as the one identity in the environment
+whoami signs in, and says as whom, on which host, and where each setting came from.
+
+mcp serves Databricks to agents. By default it speaks on stdio, as the one identity in the environment
 or a profile. With --http it serves many callers at /mcp, each as the identity in its request's headers.
 
+  --profile NAME      Use this profile of ~/.databrickscfg, whatever the environment says; not with --http
   --allow-writes      Offer the tools that change things, and let execute_sql write
   --tags a,b          Offer only these of catalog, sql, jobs and clusters
   --rate-limit N      Allow each identity N Databricks calls a second
-  --scopes a,b        What a service principal's token is asked for (all-apis)
+  --scopes a,b        What an OAuth token is asked for (the profile's, or all-apis)
   --redis-url URL     Share the rate limit and connections across replicas; needs ioredis
 
 With --http:

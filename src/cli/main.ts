@@ -9,11 +9,11 @@ async function main(): Promise<void> {
   if (command === "help") return console.log(HELP);
   if (command === "version") return console.log(PACKAGE.version);
   // Only now, since the SDK takes a while to load.
-  const { serve } = await import("./serve.ts");
-  await serve(command);
+  if (command.name === "whoami") process.exitCode = await (await import("./whoami.ts")).whoami(command);
+  else await (await import("./serve.ts")).serve(command);
 }
 
 main().catch((error: Error) => {
-  console.error(`${PACKAGE.name}: ${error.message.replaceAll(/\s+/g, " ")}`);
+  console.error(`${PACKAGE.name}: ${error.message}`);
   process.exit(error instanceof UsageError ? 2 : 1);
 });

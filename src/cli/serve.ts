@@ -25,7 +25,7 @@ export async function serve(command: Serve): Promise<void> {
   const stop = await (
     command.listen
       ? startHttp(command.listen, options, { dataDir: command.dataDir, redis })
-      : startStdio(options)
+      : startStdio({ ...options, profile: command.profile })
   ).catch((error: unknown) => {
     throw asUsageError(error);
   });

@@ -1,9 +1,10 @@
-import { inspect } from "node:util";
-import { Config, type ConfigOptions, KnownConfigLoader } from "@databricks/sdk-experimental";
-import { type ConfigInput, type RawConfigParams, SECRET_FIELDS, toParams } from "../core/index.ts";
-import { FIELDS } from "../generated/fields.ts";
+import { globalAgent } from "node:https";
+import type { Config } from "@databricks/sdk-experimental";
+import type { ConfigInput } from "../core/index.ts";
+import type { Certificates } from "../transport/index.ts";
+import { buildConfig } from "./build-config.ts";
 import { compilePolicy, type CreateConfigOptions } from "./policy.ts";
-import { approve, type Approved } from "./trust.ts";
+import { approve } from "./trust.ts";
 
 /**
  * Builds the SDK's `Config` from the layers, or throws a `ConfigParamsError` if a caller's layer would reach
@@ -16,28 +17,15 @@ import { approve, type Approved } from "./trust.ts";
  * ```
  */
 export function createConfig(input: ConfigInput = {}, options?: CreateConfigOptions): Config {
-  return buildConfig(approve(input, compilePolicy(options)));
-}
-
-export function buildConfig({ settings, readsConfigFile }: Approved): Config {
-  // The SDK keeps its options and accepts any certificate unless `skipVerify` is exactly false.
-  const config = new Config({
-    skipVerify: false,
-    ...(toParams(settings.filter(({ field }) => !field.sensitive)) as ConfigOptions),
-    env: {},
-    loaders: readsConfigFile ? [new KnownConfigLoader()] : [],
+  const policy = compilePolicy(options);
+  return buildConfig(approve(input, policy), async (readSettings) => {
+    // Only at the first call, so that importing this package stays quick.
+    const [{ SettingsAuthenticator }, { Network }] = await Promise.all([
+      import("../auth/index.ts"),
+      import("../transport/index.ts"),
+    ]);
+    // The SDK's own sign-in goes through the global agent, so that is where programs put their certificates.
+    const network = new Network(globalAgent.options.ca as Certificates | undefined);
+    return new SettingsAuthenticator(readSettings, { ...policy, network, retry: true });
   });
-  // Unset secrets are defined too, so that one which a profile fills in later is hidden as well.
-  const params = toParams(settings);
-  for (const { name } of SECRET_FIELDS) Object.defineProperty(config, name, hidden(params[name]));
-  return Object.defineProperties(config, { toJSON: hidden(masked), [inspect.custom]: hidden(masked) });
-}
-
-function hidden(value: unknown): PropertyDescriptor {
-  return { value, writable: true, configurable: true, enumerable: false };
-}
-
-function masked(this: Config): RawConfigParams {
-  const set = FIELDS.filter(({ name }) => this[name] !== undefined);
-  return Object.fromEntries(set.map(({ name, sensitive }) => [name, sensitive ? "***" : this[name]]));
 }

@@ -6,7 +6,8 @@ import { refuse } from "../normalize/index.ts";
 /** Whether a setting asks for the identity of the machine that the service runs on. */
 export function isMachineSetting(setting: Setting): boolean {
   if (setting.field !== FIELD.authType) return setting.field.machine && isOn(setting);
-  return AUTH_TYPES.some(({ authType, secret }) => authType === setting.value && secret === undefined);
+  const rules = AUTH_TYPES.filter(({ authType }) => authType === setting.value);
+  return rules.length > 0 && rules.every(({ secret }) => secret === undefined);
 }
 
 export function checkCallerMaySet(setting: Setting): void {

@@ -15,7 +15,15 @@ export interface CreateConfigOptions extends AliasOptions {
    * @default DATABRICKS_HOSTS
    */
   allowedHosts?: readonly string[] | undefined;
+  /**
+   * What an OAuth token is asked for. They win over a profile's `scopes`.
+   * @default ["all-apis"]
+   */
+  scopes?: readonly string[] | undefined;
 }
+
+/** RFC 6749's characters for one scope. */
+export const SCOPE: RegExp = /^[!#-[\]-~]+$/;
 
 /** The options, checked and made ready for many requests. */
 export interface Policy extends ReadOptions {
@@ -25,15 +33,18 @@ export interface Policy extends ReadOptions {
   /** Where OAuth discovery may send a secret, besides the workspace itself. */
   readonly allowsEndpoint: HostTest;
   readonly hasOwnHosts: boolean;
+  readonly scopes: readonly string[] | undefined;
 }
 
 const isDatabricksHost: HostTest = compileHosts(DATABRICKS_HOSTS);
 
-export function compilePolicy({ aliases, trusted, allowedHosts }: CreateConfigOptions = {}): Policy {
+export function compilePolicy({ aliases, trusted, allowedHosts, scopes }: CreateConfigOptions = {}): Policy {
   const layers: unknown = trusted === true ? ["env", "overrides"] : trusted || [];
   if (!Array.isArray(layers) || layers.some((layer) => layer !== "env" && layer !== "overrides")) {
     throw new TypeError('trusted must be true, or a list out of "env" and "overrides".');
   }
+  if (scopes !== undefined && !areScopes(scopes))
+    throw new TypeError('scopes must be a list of scopes without spaces, such as ["all-apis"].');
   const allowsHost = allowedHosts ? compileHosts(allowedHosts) : isDatabricksHost;
   return {
     aliases: compileAliases(aliases),
@@ -43,5 +54,11 @@ export function compilePolicy({ aliases, trusted, allowedHosts }: CreateConfigOp
     allowsHost,
     allowsEndpoint: (origin) => allowsHost(origin) || isDatabricksHost(origin),
     hasOwnHosts: allowedHosts != null,
+    scopes,
   };
+}
+
+function areScopes(given: unknown): boolean {
+  const isScope = (scope: unknown): boolean => typeof scope === "string" && SCOPE.test(scope);
+  return Array.isArray(given) && given.length > 0 && given.every(isScope);
 }

@@ -9,16 +9,18 @@ import {
   settingOf,
 } from "../core/index.ts";
 import { ConfigParamsError, refuse } from "../normalize/index.ts";
-import { chooseAuthType, has } from "./auth-type.ts";
+import { asVariable, type Spell, spellingFor } from "./advice.ts";
+import { chooseAuthType, type Circumstances, has } from "./auth-type.ts";
 import { checkDestination, picksHost, staysBehind } from "./destination.ts";
 import { checkCallerMaySet, isMachineSetting, trustHint } from "./machine.ts";
 import type { Policy } from "./policy.ts";
+import { FEDERATION_FIELDS, withoutReplaced } from "./replacing.ts";
 
 /** Everything that a `Config` is made from. */
 export interface Approved {
   /** Sorted by snake_case name. */
   readonly settings: readonly Setting[];
-  /** The SDK may fill the gaps from `~/.databrickscfg`. */
+  /** `~/.databrickscfg` may fill the gaps. */
   readonly readsConfigFile: boolean;
 }
 
@@ -35,10 +37,15 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
     else ownLayers.push(layer);
   }
 
-  const own = merge(ownLayers);
+  const own = merge(withoutReplaced(ownLayers, isCallers));
   const mayUseMachine = usesProcessEnv || own.some(isMachineSetting);
-  const merged = merge(layers);
-  const { settings, secret } = chooseAuthType(merged, mayUseMachine, isCallers);
+  const maySearch =
+    mayUseMachine &&
+    (usesProcessEnv || own.some((s) => isMachineSetting(s) && !FEDERATION_FIELDS.has(s.field)));
+  const spell = input.env == null || trustsEnv ? asVariable : spellingFor(layers);
+  const circumstances = { mayUseMachine, maySearch, isCallers, spell };
+  const merged = merge(withoutReplaced(layers, isCallers));
+  const { settings, secret } = chooseAuthType(merged, circumstances);
 
   if (secret && isCallers(secret)) {
     const moves = merged.filter(
@@ -52,14 +59,15 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
     const approved = withHost(
       settings.filter((s) => !isMachineSetting(s) && !isLeftBehind(s)),
       false,
+      spell,
     );
     for (const move of moves) checkDestination(move, policy);
     return approved;
   }
 
-  const approved = withHost(settings, mayUseMachine);
+  const approved = withHost(settings, mayUseMachine, spell);
   const callers = layers.flatMap((layer) => layer.filter(isCallers));
-  if (callers.some(({ field }) => !field.tunes)) checkBound(approved, own, callers, mayUseMachine);
+  if (callers.some(({ field }) => !field.tunes)) checkBound(approved, own, callers, circumstances);
   // Half of the service's credentials would otherwise switch off the user's token that a proxy added.
   const decoy = policy.aliases.some(({ field }) => field.auth) ? callers.find(methodOf) : undefined;
   if (decoy) throw bound(decoy);
@@ -67,7 +75,7 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
 }
 
 /** The end of rule 2: there is a host, or a way to find one. */
-function withHost(settings: Setting[], mayUseMachine: boolean): Approved {
+function withHost(settings: Setting[], mayUseMachine: boolean, spell: Spell): Approved {
   const namesHost = settings.some(picksHost);
   if (namesHost && !mayUseMachine) return { settings, readsConfigFile: false };
   // The SDK's own condition: it opens the file for a profile, or when it has nothing else to go on.
@@ -76,16 +84,19 @@ function withHost(settings: Setting[], mayUseMachine: boolean): Approved {
   if (namesHost || readsConfigFile) return { settings, readsConfigFile };
   throw new ConfigParamsError(
     "MISSING_HOST",
-    "No host. Send DATABRICKS_HOST, the address of the workspace.",
-    {
-      field: FIELD.host.name,
-    },
+    `No host. Send ${spell(FIELD.host)}, the address of the workspace.`,
+    { field: FIELD.host.name },
   );
 }
 
 /** Rule 3: the service's credentials stay where the service put them. */
-function checkBound(approved: Approved, own: Setting[], callers: Setting[], mayUseMachine: boolean): void {
-  const alone = ownSignIn(own, mayUseMachine);
+function checkBound(
+  approved: Approved,
+  own: Setting[],
+  callers: Setting[],
+  circumstances: Circumstances,
+): void {
+  const alone = ownSignIn(own, circumstances);
   const valueIn = (settings: readonly Setting[], { field }: Setting): unknown => {
     const value = settingOf(settings, field)?.value;
     // Off is the same as unset, unless a profile could fill the gap. It cannot for `skipVerify`.
@@ -105,9 +116,9 @@ function bound(culprit: Setting): ConfigParamsError {
 }
 
 /** What the trusted layers give alone, if that is a way to sign in. */
-function ownSignIn(own: Setting[], mayUseMachine: boolean): Setting[] | undefined {
+function ownSignIn(own: Setting[], circumstances: Circumstances): Setting[] | undefined {
   try {
-    return chooseAuthType(own, mayUseMachine, () => false).settings;
+    return chooseAuthType(own, circumstances).settings;
   } catch (error) {
     if (error instanceof ConfigParamsError) return undefined;
     throw error;

@@ -20,9 +20,10 @@ interface Services {
 
 export function callerFor({ id, host, workspaceId, warehouseId }: Active, services: Services): Caller {
   const settings = mergeInput({ config: { host, workspaceId, warehouseId } });
+  const authenticator = new ConnectionAuthenticator(id, services);
   return {
-    config: buildConfig({ settings, readsConfigFile: false }),
-    authenticator: new ConnectionAuthenticator(id, services),
+    config: buildConfig({ settings, readsConfigFile: false }, () => authenticator),
+    authenticator,
     identity: hashOf(id),
     network: services.network,
     limiter: undefined,

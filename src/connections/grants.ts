@@ -1,6 +1,6 @@
 // The three requests for tokens that a connection makes.
 import { ApiError } from "@databricks/sdk-experimental";
-import { discover, type Endpoints, requestTokens, signInChannel } from "../auth/index.ts";
+import { discover, type OAuthServer, requestTokens, signInChannel } from "../auth/index.ts";
 import type { HostTest } from "../normalize/index.ts";
 import type { Network } from "../transport/index.ts";
 import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
@@ -22,8 +22,8 @@ export class Grants {
     this.#allowsEndpoint = allowsEndpoint;
   }
 
-  discover({ host }: ConnectionSettings): Promise<Endpoints> {
-    return discover(signInChannel(this.#network, false), { host }, this.#allowsEndpoint);
+  discover({ host, accountId }: ConnectionSettings): Promise<OAuthServer> {
+    return discover(signInChannel(this.#network, false), { host, accountId }, this.#allowsEndpoint);
   }
 
   async asPrincipal(connection: ConnectionSettings, tokenEndpoint?: string): Promise<SessionRecord> {

@@ -1,10 +1,11 @@
 // Checks what an administrator sends.
 import { z } from "zod";
+import { DEFAULT_SCOPES } from "../auth/index.ts";
+import { SCOPE } from "../config/index.ts";
 import { configParams } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { TAGS } from "../generated/tools.ts";
 import { ConfigParamsError, type HostTest, printableKey } from "../normalize/index.ts";
-import { DEFAULT_SCOPES, SCOPE } from "../pool/index.ts";
 import { ConnectionError } from "./error.ts";
 import type { ConnectionSettings } from "./records.ts";
 
@@ -48,7 +49,7 @@ export const INPUT_FIELDS: readonly string[] = [ConnectionSchema, LinkSchema].fl
 
 export function readConnectionInput(input: unknown, allowsHost: HostTest): ConnectionSettings {
   const { grant, scopes, returnUrl, ...fields } = check(ConnectionSchema, input);
-  const { host, clientId, clientSecret, warehouseId, workspaceId } = normalize(fields);
+  const { host, clientId, clientSecret, warehouseId, workspaceId, accountId } = normalize(fields);
   if (!host || !clientId) throw invalid("host and clientId may not be blank");
   if (!allowsHost(host)) {
     throw invalid(
@@ -64,6 +65,7 @@ export function readConnectionInput(input: unknown, allowsHost: HostTest): Conne
   return {
     host,
     workspaceId,
+    accountId,
     grant,
     clientId,
     clientSecret,

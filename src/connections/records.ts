@@ -5,6 +5,7 @@ import type { ConnectionInput, ConnectionState } from "./types.ts";
 export interface ConnectionSettings {
   readonly host: string;
   readonly workspaceId?: string | undefined;
+  readonly accountId?: string | undefined;
   readonly grant: ConnectionInput["grant"];
   readonly clientId: string;
   readonly clientSecret?: string | undefined;

@@ -5,7 +5,7 @@ export { insertSorted, LAYERS, merge, readLayers } from "./merge.ts";
 export { configParams, configParamsHash, mergeInput } from "./params.ts";
 export { readLayer, type ReadOptions } from "./read-layer.ts";
 export { isOn, methodOf, settingOf, toParams } from "./settings.ts";
-export { nearestField } from "./suggest.ts";
+export { nearestField, suggestKey } from "./suggest.ts";
 export type {
   AliasOptions,
   AllParams,

@@ -22,6 +22,11 @@ export function isNormalOrigin(text: string): boolean {
   return NORMAL_ORIGIN.test(text);
 }
 
+/** By name alone: `accounts-payable.cloud.databricks.com` is a workspace. */
+export function isAccountHost(origin: string): boolean {
+  return /^https:\/\/accounts(?:-dod)?\./.test(origin);
+}
+
 /** The ids in a URL that was copied from the address bar. */
 export function idsInUrl(text: string): { workspaceId: string | undefined; accountId: string | undefined } {
   const query = toUrl(text)?.searchParams;

@@ -2,6 +2,7 @@
 export { ConfigParamsError, type ConfigParamsErrorCode, describe, printableKey, refuse } from "./error.ts";
 export type { AuthTypeRule, ConfigAttribute, Field, LayerName, Origin } from "./field.ts";
 export { hashText } from "./hash-text.ts";
-export { type HostTest, idsInUrl, toUrl } from "./host.ts";
+export { type HostTest, idsInUrl, isAccountHost, toUrl } from "./host.ts";
 export { nearest } from "./nearest.ts";
+export { readSmallText } from "./text-file.ts";
 export { isPlainValue, parseValue, type Scalar, tidy, toBoolean } from "./values.ts";

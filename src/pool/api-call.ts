@@ -1,12 +1,13 @@
 // One API call: counted, signed, sent, and renewed once if its token is refused.
 import type { Config } from "@databricks/sdk-experimental";
-import type { Authenticator } from "../auth/index.ts";
+import type { Authenticator, Credentials } from "../auth/index.ts";
 import {
   type Answer,
   awaitSignIn,
   type Body,
   type Channel,
   DEFAULT_TIMEOUT_SECONDS,
+  isDeadToken,
   isStream,
   type Network,
   readError,
@@ -55,6 +56,13 @@ export async function callApi(caller: Caller, call: ApiCall): Promise<Answer> {
   }
 }
 
+/** A sign-in outside any API call. */
+export async function credentialsFor(caller: Caller): Promise<Credentials> {
+  caller.network.assertOpen();
+  const signIn = Promise.resolve(caller.authenticator.credentials());
+  return caller.network.starting.track(awaitSignIn(signIn, channelOf(caller, undefined)));
+}
+
 async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<Answer> {
   const { method, body, streams, signal } = call;
   let channel = channelOf(caller, signal);
@@ -66,23 +74,20 @@ async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<
     const sentAt = performance.now();
     const answer = await send(channel, { origin, path, method, headers, body, streams });
     if (answer.status < 300) return answer;
-    // A 401 means that nothing was done, so even a POST may go again.
-    const isRenewable = answer.status === 401 && caller.authenticator.discard(credentials);
-    if (!isRenewable || !mayRenew) throw readError(answer, origin, secrets);
+    const error = readError(answer, origin, secrets);
+    // A dead token did nothing, so even a POST may go again.
+    const isRenewable = isDeadToken(error) && caller.authenticator.discard(credentials);
+    if (!isRenewable || !mayRenew) throw error;
     channel = { ...channel, retryBudgetMs: channel.retryBudgetMs - (performance.now() - sentAt) };
   }
 }
 
 function channelOf({ config, network, retry }: Caller, signal: AbortSignal | undefined): Channel {
   return {
-    dispatcher: network.dispatcher(config.skipVerify === true),
-    timeoutMs: timeoutOf(config.httpTimeoutSeconds),
-    retryBudgetMs: retry ? timeoutOf(config.retryTimeoutSeconds) : 0,
+    network,
+    skipVerify: config.skipVerify === true,
+    timeoutMs: toDelay(config.httpTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS),
+    retryBudgetMs: retry ? toDelay(config.retryTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS) : 0,
     signal,
   };
-}
-
-/** A profile gives its numbers as text. */
-function timeoutOf(seconds: number | string | undefined): number {
-  return toDelay(Number(seconds) > 0 ? Number(seconds) : DEFAULT_TIMEOUT_SECONDS);
 }

@@ -1,13 +1,20 @@
 // From a request's layers to what the pool keeps for them.
 import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
 import { LRUCache } from "lru-cache";
-import { type AuthContext, type Authenticator, ConfigAuthenticator } from "../auth/index.ts";
-import { approve, type Approved, buildConfig, compilePolicy, type Policy } from "../config/index.ts";
+import { type AuthContext, type Authenticator, SettingsAuthenticator } from "../auth/index.ts";
+import {
+  approve,
+  type Approved,
+  buildConfig,
+  compilePolicy,
+  type Policy,
+  readAuthSettings,
+} from "../config/index.ts";
 import type { ConfigInput } from "../core/index.ts";
 import { Network, toDelay } from "../transport/index.ts";
 import type { Caller } from "./api-call.ts";
 import { identityOf, keyOf, signInPart } from "./keys.ts";
-import { checkOptions, type ClientPoolOptions, DEFAULT_SCOPES } from "./options.ts";
+import { checkOptions, type ClientPoolOptions } from "./options.ts";
 import { RateLimiter } from "./rate-limit.ts";
 import { accountClient, workspaceClient } from "./sdk-internals.ts";
 
@@ -43,14 +50,9 @@ export class IdentityCache {
 
   constructor(options: ClientPoolOptions) {
     checkOptions(options);
-    const { max = 1000, idleSeconds = 900, retry = true, scopes = DEFAULT_SCOPES, rateLimit, ca } = options;
+    const { max = 1000, idleSeconds = 900, retry = true, rateLimit, ca } = options;
     this.#policy = compilePolicy(options);
-    this.#context = {
-      network: new Network(ca),
-      retry,
-      scope: scopes.join(" "),
-      allowsEndpoint: this.#policy.allowsEndpoint,
-    };
+    this.#context = { ...this.#policy, network: new Network(ca), retry };
     this.limiter = rateLimit && new RateLimiter(rateLimit);
     this.#entries = new LRUCache({
       max,
@@ -102,7 +104,7 @@ export class IdentityCache {
   #add(key: string, approved: Approved, make: (caller: Caller) => unknown): Entry {
     const { network, retry } = this.#context;
     const shared = this.#signInFor(signInPart(approved));
-    const config = buildConfig(approved);
+    const config = buildConfig(approved, () => shared.authenticator);
     const identity = identityOf(approved);
     const value = make({
       config,
@@ -123,7 +125,8 @@ export class IdentityCache {
 
   #signInFor(approved: Approved): SharedSignIn {
     const key = keyOf(approved);
-    const create = (): Authenticator => new ConfigAuthenticator(() => buildConfig(approved), this.#context);
+    const create = (): Authenticator =>
+      new SettingsAuthenticator(() => readAuthSettings(approved), this.#context);
     return this.#signIns.get(key) ?? { key, authenticator: create(), users: 0 };
   }
 

@@ -26,15 +26,14 @@ export function signInPart(approved: Approved): Approved {
  * caller could vary to earn a new allowance.
  */
 export function identityOf(approved: Approved): string {
-  const signIn = AUTH_TYPES.find(
-    ({ authType }) => authType === settingOf(approved.settings, FIELD.authType)?.value,
-  );
+  const authType = settingOf(approved.settings, FIELD.authType)?.value;
+  const signIn = AUTH_TYPES.find((rule) => rule.authType === authType && rule.secret && !rule.federated);
   const place = has(approved.settings, FIELD.host) ? FIELD.host : FIELD.azureWorkspaceResourceId;
   const namesWho = (field: KnownField): boolean =>
     field === place ||
     field === FIELD.authType ||
     field.machine ||
-    (signIn?.secret ? signIn.needs.includes(field.name) : field.auth !== undefined);
+    (signIn ? signIn.needs.includes(field.name) : field.auth !== undefined || field.sensitive);
   // By name, since ranks change with the SDK, and a fleet may run two versions.
   return digest(
     JSON.stringify(only(approved, namesWho).settings.map(({ field, value }) => [field.name, value])),

@@ -31,32 +31,17 @@ export interface ClientPoolOptions extends CreateConfigOptions {
   retry?: boolean | undefined;
   /** Certificates to trust besides the usual ones, as PEM. */
   ca?: Certificates | undefined;
-  /**
-   * What a service principal's token is asked for.
-   * @default ["all-apis"]
-   */
-  scopes?: readonly string[] | undefined;
 }
-
-export const DEFAULT_SCOPES: readonly string[] = ["all-apis"];
-
-/** RFC 6749's characters for one scope. */
-export const SCOPE: RegExp = /^[!#-[\]-~]+$/;
 
 // The cache sets aside room for every entry at the start.
 const LARGEST_MAX = 1_000_000;
 
-export function checkOptions({ max, idleSeconds, rateLimit, retry, scopes }: ClientPoolOptions): void {
+export function checkOptions({ max, idleSeconds, rateLimit, retry }: ClientPoolOptions): void {
   if (max !== undefined)
     expect(isCount(max) && max <= LARGEST_MAX, "max", "a whole number from 1 to 1,000,000");
   if (idleSeconds !== undefined)
     expect(typeof idleSeconds === "number" && idleSeconds > 0, "idleSeconds", "a number above zero");
   if (retry !== undefined) expect(typeof retry === "boolean", "retry", "true or false");
-  if (scopes !== undefined) {
-    const areScopes =
-      Array.isArray(scopes) && scopes.every((scope) => typeof scope === "string" && SCOPE.test(scope));
-    expect(areScopes && scopes.length > 0, "scopes", 'a list of scopes without spaces, such as ["all-apis"]');
-  }
   if (rateLimit === undefined) return;
   expect(typeof rateLimit === "object" && rateLimit !== null, "rateLimit", "{ requests, perSeconds }");
   const { requests, perSeconds, redis } = rateLimit;

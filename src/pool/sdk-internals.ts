@@ -6,8 +6,9 @@ import {
   type Context,
   WorkspaceClient,
 } from "@databricks/sdk-experimental";
-import { type Body, header, isStream, readJson, shared } from "../transport/index.ts";
-import { callApi, type Caller } from "./api-call.ts";
+import { ACCOUNT_CONFIG } from "../config/index.ts";
+import { type Body, header, isStream, readJson } from "../transport/index.ts";
+import { callApi, type Caller, credentialsFor } from "./api-call.ts";
 
 type SdkRequest = Parameters<ApiClient["request"]>[0];
 
@@ -27,7 +28,17 @@ export function workspaceClient(caller: Caller): WorkspaceClient {
 }
 
 export function accountClient(caller: Caller): AccountClient {
-  return attach(new AccountClient(caller.config), caller);
+  const client = attach(new AccountClient(caller.config), caller);
+  const { config } = client;
+  // On a unified host one profile serves both kinds of client, so its workspace id does not count here.
+  config.configType = () => ACCOUNT_CONFIG;
+  const resolve = config.ensureResolved.bind(config);
+  config.ensureResolved = async () => {
+    await resolve();
+    // An OAuth sign-in learns it from the host.
+    config.accountId ??= (await credentialsFor(caller)).accountId;
+  };
+  return client;
 }
 
 /** Every service sends through `apiClient.request`. */
@@ -36,15 +47,15 @@ function attach<Client extends WorkspaceClient | AccountClient>(client: Client, 
   apiClient.request = (options, context) => request(apiClient, caller, options, context);
   // A service resolves its config before it sends. That may read a file, which `close` has to wait for.
   const resolve = config.ensureResolved.bind(config);
-  config.ensureResolved = shared(async () => {
-    await caller.network.starting.track(resolve());
-    config.ensureResolved = resolve;
-  });
-  // For code that signs requests of its own, which would otherwise start a second sign-in.
+  let resolving: Promise<void> | undefined;
+  config.ensureResolved = () =>
+    (resolving ??= caller.network.starting.track(resolve()).catch((error: unknown) => {
+      resolving = undefined;
+      throw error;
+    }));
+  // For code that signs requests of its own.
   config.authenticate = async (headers) => {
-    caller.network.assertOpen();
-    for (const entry of Object.entries((await caller.authenticator.credentials()).headers))
-      headers.set(...entry);
+    for (const entry of Object.entries((await credentialsFor(caller)).headers)) headers.set(...entry);
   };
   return client;
 }

@@ -32,7 +32,7 @@ export interface DatabricksMcpOptions extends Pick<
 /** A copy of the baseline. A request with no credentials would run as whoever it named. */
 export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"] {
   const settings = mergeInput({ config });
-  const identity = settings.find((setting) => methodOf(setting) || isMachineSetting(setting));
+  const identity = settings.find((s) => methodOf(s) || s.field.sensitive || isMachineSetting(s));
   if (identity) {
     throw new TypeError(
       `config.${identity.field.name} would let any caller act as the server. Remove it: callers bring their own credentials.`,

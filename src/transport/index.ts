@@ -1,5 +1,5 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows no identity.
-export { RateLimitError, redact, TransportError } from "./errors.ts";
+export { isDeadToken, RateLimitError, redact, TransportError } from "./errors.ts";
 export { type Answer, type Body, isStream } from "./exchange.ts";
 export { InFlight } from "./in-flight.ts";
 export { type Certificates, Network } from "./network.ts";

@@ -5,7 +5,7 @@ import { existsSync, readFileSync } from "node:fs";
 import type { Socket } from "node:net";
 import { setImmediate } from "node:timers/promises";
 import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
-import { buildConnector, type Dispatcher, EnvHttpProxyAgent, Pool } from "undici";
+import type { buildConnector, Dispatcher } from "undici";
 import { InFlight } from "./in-flight.ts";
 
 const SOCKETS_PER_HOST = 256;
@@ -19,9 +19,9 @@ export class Network {
   readonly calls = new InFlight();
   /** Calls that are still reading a profile, and so have not reached the transport. */
   readonly starting = new InFlight();
-  readonly #secureContext: SecureContext | undefined;
+  readonly #extraRoots: readonly string[] | undefined;
   // Two, so that a socket that was never verified serves no identity that wants it verified.
-  readonly #dispatchers = new Map<boolean, Dispatcher>();
+  readonly #dispatchers = new Map<boolean, Promise<Dispatcher>>();
   // undici does not destroy a socket that is still connecting.
   readonly #sockets = new Set<Socket>();
   readonly #shutdown = new AbortController();
@@ -29,7 +29,7 @@ export class Network {
   #closing: Promise<void> | undefined;
 
   constructor(ca?: Certificates) {
-    this.#secureContext = ca === undefined ? undefined : trusting(ca);
+    this.#extraRoots = ca === undefined ? undefined : toPems(ca);
     setMaxListeners(0, this.signal);
   }
 
@@ -42,7 +42,7 @@ export class Network {
     if (this.#isClosed) throw new Error("The pool is closed.");
   }
 
-  dispatcher(skipVerify: boolean): Dispatcher {
+  dispatcher(skipVerify: boolean): Promise<Dispatcher> {
     let dispatcher = this.#dispatchers.get(skipVerify);
     if (!dispatcher) this.#dispatchers.set(skipVerify, (dispatcher = this.#open(skipVerify)));
     return dispatcher;
@@ -53,9 +53,11 @@ export class Network {
     return (this.#closing ??= this.#close(lastWork));
   }
 
-  #open(skipVerify: boolean): Dispatcher {
+  async #open(skipVerify: boolean): Promise<Dispatcher> {
+    // Only now, since it is slow to load and a `Config` with a token never needs it.
+    const { buildConnector, EnvHttpProxyAgent, Pool } = await import("undici");
     const trust = {
-      ...(this.#secureContext && { secureContext: this.#secureContext }),
+      ...(this.#extraRoots && { secureContext: trusting(this.#extraRoots) }),
       timeout: CONNECT_TIMEOUT_MS,
     };
     const tls = { ...trust, rejectUnauthorized: !skipVerify };
@@ -63,21 +65,25 @@ export class Network {
       return new EnvHttpProxyAgent({
         connections: SOCKETS_PER_HOST,
         keepAliveTimeout: KEEP_ALIVE_MS,
-        connect: this.#connector(tls),
+        connect: this.#tracking(buildConnector(tls)),
         requestTls: tls,
         // By default a proxy has five minutes to answer CONNECT.
         clientFactory: (proxy) =>
-          new Pool(proxy, { connect: this.#connector(trust), headersTimeout: CONNECT_TIMEOUT_MS }),
+          new Pool(proxy, {
+            connect: this.#tracking(buildConnector(trust)),
+            headersTimeout: CONNECT_TIMEOUT_MS,
+          }),
       });
     } catch {
+      this.#dispatchers.delete(skipVerify);
       // undici's error holds the address, password and all.
       throw new TypeError("HTTPS_PROXY and HTTP_PROXY must be URLs, such as http://proxy.corp.example:8080.");
     }
   }
 
-  #connector(options: buildConnector.BuildOptions): buildConnector.connector {
+  #tracking(connector: buildConnector.connector): buildConnector.connector {
     // It returns its socket, though its types do not say so.
-    const connect = buildConnector(options) as (...args: Parameters<buildConnector.connector>) => Socket;
+    const connect = connector as (...args: Parameters<buildConnector.connector>) => Socket;
     return (target, callback) => {
       const socket = connect(target, callback);
       this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
@@ -93,19 +99,25 @@ export class Network {
     await this.calls.drained();
     await lastWork?.();
     this.#shutdown.abort();
-    await Promise.all([...this.#dispatchers.values()].map((dispatcher) => dispatcher.destroy()));
+    await Promise.allSettled(
+      [...this.#dispatchers.values()].map(async (opening) => (await opening).destroy()),
+    );
     for (const socket of this.#sockets) socket.destroy();
   }
 }
 
-/** Node's own `ca` option would replace the usual roots. */
-function trusting(ca: Certificates): SecureContext {
+function toPems(ca: Certificates): string[] {
   const pems = [ca].flat().map((pem) => (pem instanceof Uint8Array ? Buffer.from(pem).toString() : pem));
   try {
     pems.forEach((pem) => new X509Certificate(pem));
   } catch {
     throw new TypeError("ca must be the text of PEM certificates, not the path of a file.");
   }
+  return pems;
+}
+
+/** Node's own `ca` option would replace the usual roots. */
+function trusting(pems: readonly string[]): SecureContext {
   const extraFile = process.env.NODE_EXTRA_CA_CERTS;
   const extra = extraFile && existsSync(extraFile) ? [readFileSync(extraFile, "utf8")] : [];
   return createSecureContext({ ca: [...rootCertificates, ...extra, ...pems] });

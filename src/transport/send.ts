@@ -1,8 +1,8 @@
 // When a request is sent again, and when it is not.
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Dispatcher } from "undici";
 import { cancelled, TransportError } from "./errors.ts";
 import { type Answer, exchange, isStream, type Outgoing, type Timeout } from "./exchange.ts";
+import type { Network } from "./network.ts";
 import { retryAfterSeconds } from "./read-answer.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
@@ -14,7 +14,8 @@ const RESETS = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET", "UND_ERR_RES_CO
 
 /** How one caller's requests travel. */
 export interface Channel extends Timeout {
-  readonly dispatcher: Dispatcher;
+  readonly network: Network;
+  readonly skipVerify: boolean;
   /** How long a 429 or 503 may be waited out. */
   readonly retryBudgetMs: number;
 }
@@ -22,10 +23,11 @@ export interface Channel extends Timeout {
 /** The last answer, whatever its status. */
 export async function send(channel: Channel, request: Outgoing): Promise<Answer> {
   const deadline = performance.now() + channel.retryBudgetMs;
+  const dispatcher = await channel.network.dispatcher(channel.skipVerify);
   for (let attempt = 0, resends = 0; ; attempt++) {
     let answer: Answer;
     try {
-      answer = await exchange(channel.dispatcher, request, channel);
+      answer = await exchange(dispatcher, request, channel);
     } catch (error) {
       if (maySendAgain(request, error) && resends++ < MAX_RESENDS) continue;
       throw error;

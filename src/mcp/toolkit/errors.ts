@@ -3,7 +3,7 @@ import { ApiError } from "@databricks/sdk-experimental";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { ConnectionError } from "../../connections/index.ts";
 import { ConfigParamsError } from "../../normalize/index.ts";
-import { RateLimitError, TransportError } from "../../transport/index.ts";
+import { isDeadToken, RateLimitError, TransportError } from "../../transport/index.ts";
 import type { McpLogEntry } from "../log.ts";
 import { clip } from "./fit.ts";
 
@@ -88,9 +88,8 @@ function adviceFor(error: unknown): string | undefined {
     return "Try again shortly. If it keeps failing, ask the user to check the workspace's address.";
   if (!(error instanceof ApiError)) return undefined;
   const { statusCode, message } = error;
-  if (statusCode === 401) return "The credentials were refused. Do not retry: ask the user for new ones.";
-  if (statusCode === 403)
-    return "This identity lacks a grant or a scope, or its token has expired. Do not retry: tell the user.";
+  if (isDeadToken(error)) return "The credentials were refused. Do not retry: ask the user for new ones.";
+  if (statusCode === 403) return "This identity lacks a grant or a scope. Do not retry: tell the user.";
   if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
   // A redirect, or a page in place of JSON.
   if (statusCode < 400) return "Do not retry: ask the user to check the workspace's address and network.";

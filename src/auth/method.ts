@@ -1,0 +1,29 @@
+// The one interface behind every way to sign in.
+import type { AllParams } from "../core/index.ts";
+import type { HostTest } from "../normalize/index.ts";
+import type { Channel } from "../transport/index.ts";
+import type { Credentials } from "./authenticator.ts";
+
+/** The settings once any profile has been read. `profile` is then the one that was used, named or not. */
+export type AuthSettings = Readonly<AllParams & { scopes?: readonly string[] | undefined }>;
+
+/** What one sign-in has to go on. */
+export interface SignIn {
+  readonly settings: AuthSettings;
+  /** The scopes to ask for, with spaces between them. */
+  readonly scope: string;
+  /** To Databricks. */
+  readonly channel: Channel;
+  /** To anyone else, whose certificate is checked whatever `skipVerify` says. */
+  readonly verifiedChannel: Channel;
+  readonly allowsEndpoint: HostTest;
+}
+
+/** Gives new credentials on every call. `wasRefused` says that Databricks refused the last ones. */
+export type CredentialSource = (wasRefused: boolean) => Promise<Credentials>;
+
+/** A way to sign in. It does no I/O itself, and gives nothing if the settings do not call for it. */
+export type Method = (signIn: SignIn) => CredentialSource | undefined;
+
+/** Thrown by a source that finds nothing set up on this machine. The search goes on. */
+export class NotSetUp extends Error {}

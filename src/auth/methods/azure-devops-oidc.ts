@@ -1,0 +1,34 @@
+// Token federation as an Azure DevOps pipeline.
+import { federatedSource } from "../databricks-oauth.ts";
+import { setupError, signInFailed } from "../errors.ts";
+import { fetchJson, textOf } from "../fetch-json.ts";
+import type { Method } from "../method.ts";
+
+const VARIABLES = [
+  "SYSTEM_ACCESSTOKEN",
+  "SYSTEM_TEAMFOUNDATIONCOLLECTIONURI",
+  "SYSTEM_TEAMPROJECTID",
+  "SYSTEM_HOSTTYPE",
+  "SYSTEM_PLANID",
+  "SYSTEM_JOBID",
+];
+
+export const azureDevOpsOidc: Method = (signIn) => {
+  const missing = VARIABLES.filter((name) => !process.env[name]);
+  if (!signIn.settings.authType && missing.length > 0) return undefined;
+
+  return federatedSource(signIn, async () => {
+    if (missing.length > 0) {
+      throw setupError(
+        `Not set: ${missing.join(", ")}. A step gets its token only with "env: SYSTEM_ACCESSTOKEN: $(System.AccessToken)"; Azure DevOps sets the rest.`,
+      );
+    }
+    const [token = "", collection = "", ...ids] = VARIABLES.map((name) => process.env[name] ?? "");
+    const [project, hub, plan, job] = ids.map(encodeURIComponent);
+    const path = `${project}/_apis/distributedtask/hubs/${hub}/plans/${plan}/jobs/${job}/oidctoken`;
+    const url = `${collection.replace(/\/$/, "")}/${path}?api-version=7.2-preview.1`;
+    const jwt = textOf((await fetchJson(signIn.verifiedChannel, url, { method: "POST", token })).oidcToken);
+    if (!jwt) throw signInFailed("Azure DevOps gave no JWT.");
+    return jwt;
+  });
+};

@@ -1,0 +1,78 @@
+// A Microsoft Entra application, which proves itself with a secret or with a GitHub job's JWT.
+import { toUrl } from "../../normalize/index.ts";
+import { safePath } from "../../transport/index.ts";
+import { azureCloudOf, isAzure } from "../azure-clouds.ts";
+import { signInFailed } from "../errors.ts";
+import { fetchJson, textOf } from "../fetch-json.ts";
+import type { CredentialSource, Method, SignIn } from "../method.ts";
+import { requestTokens, type Tokens } from "../token-endpoint.ts";
+import { githubJwt, isGitHubJob } from "./github-oidc.ts";
+
+const DATABRICKS_APP_ID = "2ff814a6-3304-4ab8-85cb-cd0e6f879c1d";
+
+/** Gives a token for one resource. */
+type Login = (resource: string) => Promise<Tokens>;
+
+export const azureClientSecret: Method = (signIn) => {
+  const secret = signIn.settings.azureClientSecret;
+  const login = secret ? loginWith(signIn, async () => ({ client_secret: secret })) : undefined;
+  return login && entraSource(signIn, login, { sendsManagementToken: true });
+};
+
+export const githubOidcAzure: Method = (signIn) => {
+  if (!signIn.settings.authType && !isGitHubJob()) return undefined;
+  const login = loginWith(signIn, async () => ({
+    client_assertion_type: "urn:ietf:params:oauth:client-assertion-type:jwt-bearer",
+    client_assertion: await githubJwt(signIn.verifiedChannel, "api://AzureADTokenExchange"),
+  }));
+  return login && entraSource(signIn, login, { sendsManagementToken: false });
+};
+
+function loginWith(
+  { settings, verifiedChannel }: SignIn,
+  proof: () => Promise<Record<string, string>>,
+): Login | undefined {
+  const { azureClientId: clientId, azureTenantId } = settings;
+  if (!clientId || !azureTenantId || !isAzure(settings)) return undefined;
+  return async (resource) => {
+    const endpoint = `${azureCloudOf(settings).login}/${azureTenantId}/oauth2/token`;
+    const grant = { grant_type: "client_credentials", resource, ...(await proof()) };
+    return requestTokens(verifiedChannel, endpoint, { clientId }, grant);
+  };
+}
+
+function entraSource(
+  signIn: SignIn,
+  login: Login,
+  { sendsManagementToken }: { sendsManagementToken: boolean },
+): CredentialSource {
+  const { settings } = signIn;
+  const { azureWorkspaceResourceId: resourceId, azureLoginAppId = DATABRICKS_APP_ID } = settings;
+  let origin = settings.host;
+  return async () => {
+    origin ??= await findWorkspace(signIn, login);
+    const token = await login(azureLoginAppId);
+    // It lets an application that is a contributor to the resource join the workspace on its first call.
+    const management = sendsManagementToken && (await login(azureCloudOf(settings).serviceManagement));
+    const tokens = management ? [token, management] : [token];
+    const headers = {
+      authorization: `Bearer ${token.accessToken}`,
+      ...(management && { "x-databricks-azure-sp-management-token": management.accessToken }),
+      ...(resourceId && { "x-databricks-azure-workspace-resource-id": encodeURI(resourceId) }),
+    };
+    const renewAt = Math.min(...tokens.map((each) => each.renewAt));
+    return { origin, headers, secrets: tokens.map((each) => each.accessToken), renewAt };
+  };
+}
+
+/** Azure's resource manager knows the address that belongs to a resource id. */
+async function findWorkspace({ settings, verifiedChannel }: SignIn, login: Login): Promise<string> {
+  const { resourceManager } = azureCloudOf(settings);
+  const path = safePath(settings.azureWorkspaceResourceId ?? "");
+  const url = `${new URL(resourceManager).origin}${path}?api-version=2018-04-01`;
+  const { accessToken: token } = await login(resourceManager);
+  const { properties } = await fetchJson(verifiedChannel, url, { token });
+  const origin = toUrl(textOf((properties as { workspaceUrl?: unknown } | null)?.workspaceUrl) ?? "")?.origin;
+  if (!origin) throw signInFailed("Azure knows no workspace address for azureWorkspaceResourceId.");
+  return origin;
+}

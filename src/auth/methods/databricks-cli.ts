@@ -1,0 +1,78 @@
+// A user who has run `databricks auth login`. The CLI keeps the refresh token, and is asked for access tokens.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { FIELD_FOR_KEY } from "../../core/index.ts";
+import type { Channel } from "../../transport/index.ts";
+import { bearer, renewalTime } from "../authenticator.ts";
+import { setupError } from "../errors.ts";
+import { textOf } from "../fetch-json.ts";
+import { type AuthSettings, type Method, NotSetUp } from "../method.ts";
+
+/** Flags that only some versions of the CLI know. */
+const OPTIONAL_FLAGS = ["--force-refresh", "--experimental-is-unified-host"];
+
+export const databricksCli: Method = ({ settings, channel }) => {
+  const { host, profile, accountId, experimentalIsUnifiedHost } = settings;
+  if (!host) return undefined;
+  const byHost = [
+    ...["--host", host],
+    ...(experimentalIsUnifiedHost ? ["--experimental-is-unified-host"] : []),
+    ...(accountId ? ["--account-id", accountId] : []),
+  ];
+
+  // Trying a flag costs one run where it is known. Asking for the version first would always cost two.
+  async function askWith(args: readonly string[]): Promise<string> {
+    const { stdout, failure } = await run(settings, ["auth", "token", ...args], channel);
+    if (failure === undefined) return stdout;
+    const unknown = args.find((flag) => failure.includes(`unknown flag: ${flag}`));
+    if (unknown === "--profile") return askWith(byHost);
+    if (unknown && OPTIONAL_FLAGS.includes(unknown)) return askWith(args.filter((flag) => flag !== unknown));
+    const message = `The Databricks CLI gave no token:\n${failure}`;
+    throw /databricks oauth is not/i.test(failure) ? new NotSetUp(message) : setupError(message);
+  }
+
+  return async (wasRefused) => {
+    // By host alone the CLI gives up when two profiles share it.
+    const who = profile ? ["--profile", profile] : byHost;
+    return bearer(host, readToken(await askWith(wasRefused ? [...who, "--force-refresh"] : who)));
+  };
+};
+
+async function run(
+  { databricksCliPath: program = "databricks", configFile }: AuthSettings,
+  args: readonly string[],
+  { timeoutMs: timeout, signal }: Channel,
+): Promise<{ stdout: string; failure?: string }> {
+  // The CLI would let a leftover DATABRICKS_HOST or DATABRICKS_TOKEN win over the profile.
+  const inherited = Object.entries(process.env).filter(([name]) => !FIELD_FOR_KEY.env(name));
+  const env = { ...Object.fromEntries(inherited), DATABRICKS_CONFIG_FILE: configFile };
+  try {
+    const running = promisify(execFile)(program, args, { env, timeout, signal, windowsHide: true });
+    running.child.stdin?.end();
+    return await running;
+  } catch (error) {
+    // Node's error carries standard output, which may hold a token.
+    const { code, killed, stderr } = error as { code?: unknown; killed?: boolean; stderr?: string };
+    if (code === "ENOENT") {
+      throw new NotSetUp(
+        `The Databricks CLI (${program}) is not installed. To use it, install it and run "databricks auth login".`,
+      );
+    }
+    const ending = killed ? `It did not end within ${timeout / 1000} s.` : `It failed with ${String(code)}.`;
+    return { stdout: "", failure: stderr?.trim() || ending };
+  }
+}
+
+function readToken(stdout: string): { accessToken: string; renewAt: number } {
+  try {
+    const answer = JSON.parse(stdout) as Record<string, unknown>;
+    const [accessToken, expiresAt] = [textOf(answer.access_token), Date.parse(textOf(answer.expiry) ?? "")];
+    if (accessToken && /^[!-~]+$/.test(accessToken) && expiresAt)
+      return { accessToken, renewAt: renewalTime(expiresAt) };
+  } catch {
+    // The parser's own message quotes the output.
+  }
+  throw setupError(
+    "The Databricks CLI printed no token with an expiry. Upgrade it, or check databricksCliPath.",
+  );
+}

@@ -1,0 +1,32 @@
+// Token federation as a GitHub Actions job.
+import type { Channel } from "../../transport/index.ts";
+import { federatedSource } from "../databricks-oauth.ts";
+import { setupError, signInFailed } from "../errors.ts";
+import { fetchJson, textOf } from "../fetch-json.ts";
+import type { Method } from "../method.ts";
+
+export const githubOidc: Method = (signIn) => {
+  const { authType, tokenAudience } = signIn.settings;
+  if (!authType && !isGitHubJob()) return undefined;
+  return federatedSource(signIn, ({ audience }) =>
+    githubJwt(signIn.verifiedChannel, tokenAudience ?? audience),
+  );
+};
+
+export function isGitHubJob(): boolean {
+  return Boolean(process.env.ACTIONS_ID_TOKEN_REQUEST_URL && process.env.ACTIONS_ID_TOKEN_REQUEST_TOKEN);
+}
+
+export async function githubJwt(channel: Channel, audience: string): Promise<string> {
+  const { ACTIONS_ID_TOKEN_REQUEST_URL: address = "", ACTIONS_ID_TOKEN_REQUEST_TOKEN: token } = process.env;
+  const url = URL.parse(address);
+  if (!url || !token) {
+    throw setupError(
+      'ACTIONS_ID_TOKEN_REQUEST_URL and ACTIONS_ID_TOKEN_REQUEST_TOKEN are not set. GitHub Actions sets them for a job with the permission "id-token: write".',
+    );
+  }
+  url.searchParams.set("audience", audience);
+  const jwt = textOf((await fetchJson(channel, url.href, { token })).value);
+  if (!jwt) throw signInFailed("GitHub Actions gave no JWT.");
+  return jwt;
+}

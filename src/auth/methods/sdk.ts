@@ -1,0 +1,65 @@
+// The ways that stay the SDK's, since they lean on a cloud's own libraries, programs and addresses.
+import { Config, ConfigError, type ConfigOptions } from "@databricks/sdk-experimental";
+import { SECRET_FIELDS } from "../../core/index.ts";
+import { awaitSignIn, redact } from "../../transport/index.ts";
+import { azureCloudOf, isAzure } from "../azure-clouds.ts";
+import { setupError } from "../errors.ts";
+import { type AuthSettings, type CredentialSource, type Method, NotSetUp } from "../method.ts";
+
+type SdkAuthType = NonNullable<ConfigOptions["authType"]>;
+
+const isGcp = ({ host }: AuthSettings): boolean => Boolean(host?.endsWith(".gcp.databricks.com"));
+
+export const metadataService: Method = bySdk("metadata-service", (given) =>
+  Boolean(given.metadataServiceUrl),
+);
+export const azureMsi: Method = bySdk("azure-msi", (given) => isAzure(given) && Boolean(given.azureUseMsi));
+export const azureCli: Method = bySdk("azure-cli", isAzure);
+export const googleCredentials: Method = bySdk(
+  "google-credentials",
+  (given) => isGcp(given) && Boolean(given.googleCredentials),
+);
+
+/** The SDK does not await this token. It sends "Bearer [object Promise]", and a failure would end the process. */
+export const googleId: Method = ({ settings }) => {
+  if (!isGcp(settings) || !settings.googleServiceAccount) return undefined;
+  const message =
+    "google-id cannot sign in: the Databricks SDK sends no token for it. Use googleCredentials, or token federation with the service account's ID token.";
+  return () => Promise.reject(setupError(message));
+};
+
+function bySdk(authType: SdkAuthType, applies: (settings: AuthSettings) => boolean): Method {
+  return ({ settings, channel }): CredentialSource | undefined => {
+    if (!applies(settings)) return undefined;
+    let config: Config | undefined;
+    return async (wasRefused) => {
+      if (wasRefused || !config) config = bareConfig(settings, authType);
+      const signed = new Headers();
+      const secrets = SECRET_FIELDS.flatMap(({ name }) => settings[name] ?? []).map(String);
+      await awaitSignIn(config.authenticate(signed), channel).catch((error: Error) => {
+        throw withoutSecrets(error, secrets, authType);
+      });
+      const headers = Object.fromEntries(signed);
+      secrets.push(...Object.values(headers).map((value) => value.replace(/^\w+ /, "")));
+      // Only now, since Azure may have exchanged a resource id for the host.
+      const { origin } = await config.getHost();
+      // The SDK keeps these tokens itself, so it is asked on every call.
+      return { origin, headers, secrets, renewAt: 0 };
+    };
+  };
+}
+
+function bareConfig(settings: AuthSettings, authType: SdkAuthType): Config {
+  const azureEnvironment = isAzure(settings) ? azureCloudOf(settings).names[0] : undefined;
+  return new Config({ ...settings, authType, azureEnvironment, env: {}, loaders: [] });
+}
+
+/** The SDK's errors carry their `Config`, and those of the cloud libraries the request that failed. */
+function withoutSecrets(error: Error, secrets: readonly string[], authType: SdkAuthType): Error {
+  if (error.name === "TransportError" || error.name === "AbortError") return error;
+  if (!(error instanceof ConfigError)) return new Error(redact(error.message, secrets));
+  if (!error.baseMessage.includes("cannot configure")) return setupError(redact(error.baseMessage, secrets));
+  return new NotSetUp(
+    authType === "azure-cli" ? "The az program is not installed." : `${authType} gave no token.`,
+  );
+}

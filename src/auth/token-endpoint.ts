@@ -1,0 +1,95 @@
+// One request to an OAuth token endpoint, through our own transport.
+import type { ClientAuth } from "oauth4webapi";
+import { type Channel, readError, readJson, send } from "../transport/index.ts";
+import { renewalTime } from "./authenticator.ts";
+import { signInFailed } from "./errors.ts";
+
+const DEFAULT_LIFETIME_SECONDS = 3600;
+const TOKEN_FIELDS = new Set(["access_token", "token_type", "expires_in", "refresh_token"]);
+const SECRET_PARAMETERS = [
+  "code",
+  "code_verifier",
+  "refresh_token",
+  "subject_token",
+  "client_secret",
+  "client_assertion",
+];
+
+export interface OAuthClient {
+  readonly clientId?: string | undefined;
+  readonly clientSecret?: string | undefined;
+}
+
+export type Grant = { grant_type: string } & Record<string, string>;
+
+export interface Tokens {
+  readonly accessToken: string;
+  readonly refreshToken: string | undefined;
+  /** In milliseconds since 1970, like `expiresAt` and a little before it. */
+  readonly renewAt: number;
+  readonly expiresAt: number;
+}
+
+export async function requestTokens(
+  channel: Channel,
+  endpoint: string,
+  { clientId, clientSecret }: OAuthClient,
+  { grant_type: grant, ...parameters }: Grant,
+): Promise<Tokens> {
+  const oauth = await import("oauth4webapi");
+  const { origin, pathname, search } = new URL(endpoint);
+  const server = { issuer: origin, token_endpoint: endpoint };
+  // The library wants an id, but sends only what `authenticate` sets.
+  const client = { client_id: clientId ?? "none" };
+  // Unescaped, as Databricks' SDKs send it. The library's own would turn an id's "-" into "%2D".
+  const basic = clientSecret && Buffer.from(`${clientId}:${clientSecret}`).toString("base64");
+  const authenticate: ClientAuth = (_server, _client, body, headers) => {
+    if (basic) headers.set("authorization", `Basic ${basic}`);
+    else if (clientId) body.set("client_id", clientId);
+  };
+  const secrets = [basic, clientSecret, ...SECRET_PARAMETERS.map((name) => parameters[name])];
+
+  const response = await oauth.genericTokenEndpointRequest(server, client, authenticate, grant, parameters, {
+    // Whether a host may be reached over plain HTTP was settled by `allowedHosts`.
+    [oauth.allowInsecureRequests]: true,
+    [oauth.customFetch]: async (_url, { method, headers, body }) => {
+      const answer = await send(channel, {
+        origin,
+        path: pathname + search,
+        method,
+        headers,
+        body: String(body),
+      });
+      if (answer.status !== 200)
+        throw readError(
+          answer,
+          origin,
+          secrets.filter((secret) => secret !== undefined),
+        );
+      // A refresh token is spent by now, so no field that goes unused, and no null, may fail the sign-in.
+      const json = readJson(answer);
+      const sent = Object.entries(json).filter(([name, value]) => TOKEN_FIELDS.has(name) && value !== null);
+      return Response.json({
+        token_type: "bearer",
+        expires_in: lifetimeIn(json),
+        ...Object.fromEntries(sent),
+      });
+    },
+  });
+  const tokens = await oauth
+    .processGenericTokenEndpointResponse(server, client, response)
+    .catch((error: Error) => {
+      // Without the library's error as the cause: that holds the whole answer.
+      throw signInFailed(`The token endpoint at ${origin} gave no usable token: ${error.message}.`);
+    });
+  if (!/^[!-~]+$/.test(tokens.access_token)) throw signInFailed(`The token from ${origin} is malformed.`);
+
+  const expiresAt = Date.now() + (tokens.expires_in ?? DEFAULT_LIFETIME_SECONDS) * 1000;
+  const renewAt = renewalTime(expiresAt);
+  return { accessToken: tokens.access_token, refreshToken: tokens.refresh_token, renewAt, expiresAt };
+}
+
+/** Azure may give only the moment of expiry. */
+function lifetimeIn({ expires_on: expiresOn }: { expires_on?: unknown }): number | undefined {
+  return Number(expiresOn) > 0 ? Math.max(0, Number(expiresOn) - Date.now() / 1000) : undefined;
+}

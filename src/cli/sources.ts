@@ -1,0 +1,67 @@
+// Where each setting of a sign-in came from, and what looks like a slip.
+import { approve, compilePolicy, fieldOfProfileKey, loadProfile, type Profile } from "../config/index.ts";
+import {
+  type AllParams,
+  type ConfigInput,
+  explainConfigParams,
+  FIELD,
+  FIELD_FOR_KEY,
+  type Setting,
+  settingOf,
+  suggestKey,
+  toParams,
+} from "../core/index.ts";
+import { printableKey, toUrl } from "../normalize/index.ts";
+
+export interface Sources {
+  profile?: string;
+  /** A secret's value is `"***"`. */
+  settings: Record<string, { value: unknown; source: string }>;
+  nearMisses: { key: string; source: string; suggestion?: string }[];
+  warnings: string[];
+}
+
+/** Fills in `found` as it goes, so that a failure leaves what is known so far. */
+export async function traceSources(input: ConfigInput, found: Sources): Promise<void> {
+  const { fields, ignored } = explainConfigParams(input);
+  for (const { layer: _, ...miss } of ignored) found.nearMisses.push({ ...miss, source: miss.key });
+
+  const { settings, readsConfigFile } = approve(input, compilePolicy({ trusted: true }));
+  for (const setting of settings) {
+    // The rest were worked out, not given.
+    if (!fields[setting.field.name]) continue;
+    add(found, setting, setting.layer === "overrides" ? `--${setting.key}` : setting.key);
+  }
+  if (!readsConfigFile) return;
+  const profile = await loadProfile(toParams(settings) as AllParams);
+  if ("name" in profile) traceProfile(profile, settings, found);
+}
+
+function add(found: Sources, { field, value }: Setting, source: string): void {
+  found.settings[field.name] = { value: field.sensitive ? "***" : value, source };
+}
+
+function traceProfile(profile: Profile, given: readonly Setting[], found: Sources): void {
+  const { name, path, entries, settings, scopes } = profile;
+  found.profile = name;
+  for (const setting of settings) add(found, setting, `${path}:${setting.line}`);
+  for (const { key, line } of entries) {
+    const source = `${path}:${line}`;
+    if (key === "scopes" && scopes) found.settings.scopes = { value: scopes.join(" "), source };
+    const meant = fieldOfProfileKey(key) ? undefined : (suggestKey("overrides", key) ?? "");
+    const suggestion = meant && FIELD_FOR_KEY.config(meant)?.snakeName;
+    if (suggestion) found.nearMisses.push({ key: printableKey(key), source, suggestion });
+  }
+
+  const host = settingOf(given, FIELD.host);
+  const ownHost = toUrl(entries.find(({ key }) => key === "host")?.value ?? "")?.origin;
+  const bringsOwn = given.some(({ field }) => field.sensitive && field.auth);
+  if (host && host.value !== ownHost && !bringsOwn) {
+    found.warnings.push(
+      `The credentials of [${name}] go to ${String(host.value)}, which ${host.key} names. ` +
+        (ownHost
+          ? `The profile's own host is ${ownHost}. To use it, unset ${host.key} or pass --profile.`
+          : "The profile names no host."),
+    );
+  }
+}

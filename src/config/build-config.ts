@@ -1,0 +1,96 @@
+// The SDK's `Config`, with our profile reader as its loader and our sign-in as its credentials.
+import { inspect } from "node:util";
+import { Config, type ConfigOptions, type Loader } from "@databricks/sdk-experimental";
+import type { AuthSettings } from "../auth/index.ts";
+import { type AllParams, type RawConfigParams, SECRET_FIELDS, toParams } from "../core/index.ts";
+import { FIELDS } from "../generated/fields.ts";
+import { isAccountHost } from "../normalize/index.ts";
+import { type AuthenticatorFor, credentialsOf } from "./credentials.ts";
+import { loadProfile, toAuthSettings } from "./profile/load.ts";
+import type { Approved } from "./trust.ts";
+
+type ConfigType = ReturnType<Config["configType"]>;
+
+// The SDK does not export this enum.
+export const ACCOUNT_CONFIG = "accountConfig" as ConfigType;
+
+export function buildConfig(
+  { settings, readsConfigFile }: Approved,
+  authenticatorFor: AuthenticatorFor,
+): Config {
+  let profile: Awaited<ReturnType<typeof loadProfile>> | undefined;
+  const loader: Loader = {
+    name: "config-file",
+    async configure(target) {
+      // Another copy of the SDK makes a `Config` of its own from this one's visible fields.
+      if (target !== config)
+        return config.ensureResolved().then(() => fillGaps(target, visibleFields(config)));
+      profile = await loadProfile(fieldsOf(config));
+      if ("settings" in profile) fillGaps(config, toParams(profile.settings));
+    },
+  };
+
+  // The SDK keeps its options and accepts any certificate unless `skipVerify` is exactly false.
+  const config: Config = new Config({
+    skipVerify: false,
+    ...(toParams(settings.filter(({ field }) => !field.sensitive)) as ConfigOptions),
+    env: {},
+    loaders: readsConfigFile ? [loader] : [],
+    configType,
+  });
+  config.credentials = credentialsOf(config, () =>
+    authenticatorFor(async () => {
+      await config.ensureResolved();
+      return toAuthSettings(fieldsOf(config), profile);
+    }),
+  );
+
+  // Unset secrets are defined too, so that one which a profile fills in later is hidden as well.
+  const params = toParams(settings);
+  for (const { name } of SECRET_FIELDS) Object.defineProperty(config, name, hidden(params[name]));
+  // A copy must not inherit `auth`, the SDK's finished sign-in, or it would skip the check of its host.
+  return Object.defineProperties(config, {
+    auth: hidden(undefined),
+    toJSON: hidden(masked),
+    [inspect.custom]: hidden(masked),
+  });
+}
+
+/** For a sign-in that many `Config`s share. Every call reads the profile again. */
+export async function readAuthSettings({ settings, readsConfigFile }: Approved): Promise<AuthSettings> {
+  const params = toParams(settings) as AllParams;
+  return toAuthSettings(params, readsConfigFile ? await loadProfile(params) : undefined);
+}
+
+/** The SDK's account services check this. A unified host cannot be told by its name, so the ids decide. */
+function configType(this: Config): ConfigType {
+  const isAccount = isAccountHost(this.host ?? "") || (this.accountId && !this.workspaceId);
+  return isAccount ? ACCOUNT_CONFIG : (Object.getPrototypeOf(this) as Config).configType.call(this);
+}
+
+function fieldsOf(config: Config, fields = FIELDS): AllParams {
+  const values = config as RawConfigParams;
+  const set = fields.filter(({ name }) => values[name] !== undefined);
+  return Object.fromEntries(set.map(({ name }) => [name, values[name]]));
+}
+
+function visibleFields(config: Config): AllParams {
+  return fieldsOf(
+    config,
+    FIELDS.filter(({ sensitive }) => !sensitive),
+  );
+}
+
+function fillGaps(config: RawConfigParams, params: RawConfigParams): void {
+  for (const { name } of FIELDS) if (params[name] !== undefined) config[name] ??= params[name];
+}
+
+function hidden(value: unknown): PropertyDescriptor {
+  return { value, writable: true, configurable: true, enumerable: false };
+}
+
+function masked(this: Config): RawConfigParams {
+  const shown: RawConfigParams = fieldsOf(this);
+  for (const { name } of SECRET_FIELDS) if (name in shown) shown[name] = "***";
+  return shown;
+}

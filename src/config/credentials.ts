@@ -1,0 +1,49 @@
+// Our sign-in in the shape of the SDK's `credentials`, which any copy of the SDK can use.
+import { type Config, type CredentialProvider, DefaultCredentials } from "@databricks/sdk-experimental";
+import type { Authenticator, AuthSettings } from "../auth/index.ts";
+import { type RawConfigParams, SECRET_FIELDS } from "../core/index.ts";
+import { configError } from "./config-error.ts";
+
+/** Called at the first sign-in. */
+export type AuthenticatorFor = (
+  readSettings: () => Promise<AuthSettings>,
+) => Authenticator | Promise<Authenticator>;
+
+export function credentialsOf(
+  config: Config,
+  create: () => Authenticator | Promise<Authenticator>,
+): CredentialProvider {
+  let current: { token: string | undefined; authenticator: ReturnType<typeof create> } | undefined;
+  let authType: string | undefined;
+
+  async function sign(target: Config, headers: Headers): Promise<void> {
+    // The SDK lets a program put a new token on a `Config` that is in use.
+    if (!current || current.token !== config.token)
+      current = { token: config.token, authenticator: create() };
+    const credentials = await (await current.authenticator).credentials();
+    // Azure may have exchanged a resource id for the host.
+    target.host ??= credentials.origin;
+    if (new URL(target.host).origin !== credentials.origin)
+      throw configError(
+        `These credentials are for ${credentials.origin}. Call createConfig for another host.`,
+      );
+    authType = credentials.authType;
+    for (const [name, value] of Object.entries(credentials.headers)) headers.set(name, value);
+  }
+
+  return {
+    get name() {
+      return (authType ?? config.authType ?? "default") as CredentialProvider["name"];
+    },
+    async configure(target) {
+      // As in `{ ...config, token }`, which means another identity.
+      if (target !== config && hasSecret(target)) return new DefaultCredentials().configure(target);
+      await sign(target, new Headers());
+      return (headers) => sign(target, headers);
+    },
+  };
+}
+
+function hasSecret(config: RawConfigParams): boolean {
+  return SECRET_FIELDS.some(({ name }) => config[name] !== undefined);
+}

@@ -1,0 +1,73 @@
+// Which file, and which of its sections.
+import { homedir } from "node:os";
+import { resolve } from "node:path";
+import type { AllParams } from "../../core/index.ts";
+import { printableKey, readSmallText } from "../../normalize/index.ts";
+import { configError } from "../config-error.ts";
+import { type Ini, type IniEntry, IniError, parseIni } from "./ini.ts";
+
+const SETTINGS = "__settings__";
+const MAX_LISTED = 50;
+
+export interface Section {
+  readonly path: string;
+  readonly name: string;
+  readonly entries: readonly IniEntry[];
+}
+
+/** No profile, where that is not an error yet. */
+export interface NoProfile {
+  readonly reason: string;
+}
+
+export async function findSection(params: AllParams): Promise<Section | NoProfile> {
+  const path = resolve(
+    (params.configFile ?? "~/.databrickscfg").replace(/^~/, () => process.env.HOME || homedir()),
+  );
+  const ini = await readIni(path);
+  if (!ini) {
+    const reason = `${path} does not exist.`;
+    // One deployment may name a profile that only a laptop has, and bring all that it needs in variables.
+    const isNeeded = (params.profile ?? params.configFile) && !(params.host && params.authType);
+    if (isNeeded) throw configError(reason);
+    return { reason };
+  }
+
+  const preferred = sectionIn(ini, SETTINGS)?.[1].findLast(({ key }) => key === "default_profile");
+  const wanted = params.profile ?? (preferred?.value || undefined);
+  const profiles = new Map([...ini].filter(([name]) => name.toLowerCase() !== SETTINGS));
+  const [name, entries] = sectionIn(profiles, wanted ?? "DEFAULT") ?? [];
+  if (name && entries && (wanted || entries.length > 0)) return { path, name, entries };
+
+  const names = [...profiles].flatMap(([each, { length }]) => (length > 0 ? [each] : []));
+  const known = names.length > 0 ? `It has: ${names.slice(0, MAX_LISTED).join(", ")}.` : "It has none.";
+  if (!wanted) return { reason: `${path} has no default profile. ${known}` };
+  const namedBy = params.profile ? "" : `, which default_profile names on line ${preferred?.line}`;
+  throw configError(`${path} has no profile "${printable(wanted)}"${namedBy}. ${known}`);
+}
+
+/** A name may come with the quotes of an env file, or in another letter case. */
+function sectionIn(ini: Ini, wanted: string): [string, IniEntry[]] | undefined {
+  const unquoted = wanted.replace(/^(["'])(.*)\1$/, "$2");
+  const sections = [...ini];
+  const alike = sections.filter(([name]) => name.toLowerCase() === unquoted.toLowerCase());
+  return (
+    sections.find(([name]) => name === wanted) ??
+    alike.find(([name]) => name === unquoted || alike.length === 1)
+  );
+}
+
+function printable(name: string): string {
+  return /^[\p{L}\d .@_-]{1,64}$/u.test(name) ? name : printableKey(name);
+}
+
+async function readIni(path: string): Promise<Ini | undefined> {
+  try {
+    return parseIni(await readSmallText(path));
+  } catch (error) {
+    if (error instanceof IniError) throw configError(`${path}, line ${error.line} ${error.message}`);
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === "ENOENT" || code === "ENOTDIR") return undefined;
+    throw configError(`${path} cannot be read. ${message}`);
+  }
+}

@@ -1,0 +1,121 @@
+// From a section of the file to the settings that it adds.
+import type { AuthSettings } from "../../auth/index.ts";
+import {
+  type AllParams,
+  FIELD,
+  FIELD_FOR_KEY,
+  type KnownField,
+  methodOf,
+  readLayer,
+  type Setting,
+  toParams,
+} from "../../core/index.ts";
+import { AUTH_TYPES } from "../../generated/fields.ts";
+import { ConfigParamsError } from "../../normalize/index.ts";
+import { configError } from "../config-error.ts";
+import { SCOPE } from "../policy.ts";
+import { findSection, type NoProfile, type Section } from "./find.ts";
+import type { IniEntry } from "./ini.ts";
+
+const GO_SPELLINGS = new Map<string, KnownField>([
+  ["databricks_id_token_filepath", FIELD.oidcTokenFilepath],
+  ["audience", FIELD.tokenAudience],
+]);
+
+// `skipVerify` is never left open, so that no file turns certificate checks off.
+const NOT_FROM_A_PROFILE = new Set([FIELD.profile, FIELD.configFile, FIELD.skipVerify]);
+
+export interface Profile extends Section {
+  /** Only those that no layer gave. */
+  readonly settings: readonly (Setting & { readonly line: number })[];
+  readonly scopes: readonly string[] | undefined;
+}
+
+export async function loadProfile(params: AllParams): Promise<Profile | NoProfile> {
+  const section = await findSection(params);
+  if ("reason" in section) return section;
+  const settings = oneMethod(readGaps(section, params), params, section);
+  return { ...section, settings, scopes: readScopes(section) };
+}
+
+export function fieldOfProfileKey(key: string): KnownField | undefined {
+  return FIELD_FOR_KEY.overrides(key) ?? GO_SPELLINGS.get(key);
+}
+
+/** What a sign-in goes on: the params, with their gaps filled. */
+export function toAuthSettings(params: AllParams, found: Profile | NoProfile | undefined): AuthSettings {
+  const profile = found && "name" in found ? found : undefined;
+  const settings = { ...(profile && (toParams(profile.settings) as AllParams)), ...params };
+  if (!settings.host && !settings.azureWorkspaceResourceId) {
+    const why = found && ("name" in found ? `[${found.name}] in ${found.path} has none.` : found.reason);
+    throw configError(`No host is set. ${why ?? ""}`.trim());
+  }
+  return {
+    ...settings,
+    profile: profile?.name,
+    configFile: profile?.path ?? params.configFile,
+    scopes: profile?.scopes,
+  };
+}
+
+/** A value that a layer overrules is not even parsed. */
+function readGaps(section: Section, params: AllParams): Profile["settings"] {
+  const entries = new Map<string, IniEntry>();
+  for (const entry of section.entries) {
+    const field = fieldOfProfileKey(entry.key);
+    if (!field || NOT_FROM_A_PROFILE.has(field) || params[field.name] !== undefined || isUnset(field, entry))
+      continue;
+    entries.set(field.name, onlyValue(section, entries.get(field.name), entry));
+  }
+  const values = Object.fromEntries([...entries].map(([name, { value }]) => [name, value]));
+  try {
+    return readLayer("overrides", values, { aliases: [], coerce: true })
+      .filter(({ field, value }) => value !== null && params[field.name] === undefined)
+      .map((setting) => ({ ...setting, line: entries.get(setting.key)!.line }));
+  } catch (error) {
+    if (!(error instanceof ConfigParamsError)) throw error;
+    const { key, line } = entries.get(error.key!)!;
+    throw configError(`${section.path}, line ${line}: ${error.message.replace(/^\w+ \(.*?\)/, key)}`);
+  }
+}
+
+function isUnset(field: KnownField, { value }: IniEntry): boolean {
+  // Older versions of the CLI wrote "none" for no workspace.
+  if (field === FIELD.workspaceId && /^none$/i.test(value)) return true;
+  return value === "" || (field === FIELD.authType && /^default$/i.test(value));
+}
+
+/** Python refuses a key that is given twice, and Go takes the last. Neither value is safe to guess. */
+function onlyValue({ path }: Section, earlier: IniEntry | undefined, entry: IniEntry): IniEntry {
+  if (!earlier || earlier.value === entry.value) return earlier ?? entry;
+  throw configError(`${path}, line ${entry.line}: ${entry.key} has another value on line ${earlier.line}.`);
+}
+
+function oneMethod(settings: Profile["settings"], params: AllParams, section: Section): Profile["settings"] {
+  const all: AllParams = { ...(toParams(settings) as AllParams), ...params };
+  if (all.authType) {
+    const { method } = AUTH_TYPES.find(({ authType }) => authType === all.authType) ?? {};
+    // A resource id also says where the workspace is.
+    return settings.filter(
+      (each) => (methodOf(each) ?? method) === method || each.field === FIELD.azureWorkspaceResourceId,
+    );
+  }
+  const methods = new Set(
+    Object.values(FIELD).flatMap(({ name, auth }) => (auth && all[name] ? [auth] : [])),
+  );
+  if (methods.size <= 1) return settings.filter((each) => !each.field.auth || methodOf(each));
+  throw configError(
+    `[${section.name}] in ${section.path} gives more than one authorization method: ${[...methods].join(" and ")}. Remove one, or set auth_type.`,
+  );
+}
+
+function readScopes(section: Section): string[] | undefined {
+  const given = section.entries.filter(({ key, value }) => key === "scopes" && value !== "");
+  if (given.length === 0) return undefined;
+  const { value, line } = given.reduce((earlier, entry) => onlyValue(section, earlier, entry));
+  const scopes = [...new Set(value.split(/[\s,]+/).filter(Boolean))].sort();
+  if (scopes.length > 0 && scopes.every((scope) => SCOPE.test(scope) && !/[[\]']/.test(scope))) return scopes;
+  throw configError(
+    `${section.path}, line ${line}: scopes must be names with commas between them, such as sql, jobs.`,
+  );
+}

@@ -1,0 +1,64 @@
+// What a profile or a JWT puts out of play. It is not part of the merge, whose result is hashed.
+import { FIELD, isOn, type KnownField, type Setting } from "../core/index.ts";
+import { AUTH_TYPES } from "../generated/fields.ts";
+
+type Layers = readonly (readonly Setting[])[];
+type IsCallers = (setting: Setting) => boolean;
+
+const FEDERATED = AUTH_TYPES.filter(({ federated }) => federated);
+
+export const FEDERATION_FIELDS: ReadonlySet<KnownField> = new Set([
+  FIELD.tokenAudience,
+  ...FEDERATED.flatMap(({ needs }) => needs.map((name) => FIELD[name])),
+]);
+
+const OTHER_SECRETS = new Set(
+  AUTH_TYPES.flatMap(({ secret, federated }) => (secret && !federated ? [FIELD[secret]] : [])),
+);
+
+export function withoutReplaced(layers: Layers, isCallers: IsCallers): Layers {
+  const matters = ({ field }: Setting): boolean =>
+    field === FIELD.profile || field === FIELD.oidcToken || field === FIELD.authType;
+  if (!layers.some((layer) => layer.some(matters))) return layers;
+  return afterJwt(afterProfile(layers, isCallers), isCallers);
+}
+
+/** A profile replaces the host and credentials below it. A caller's stay, or the caller would become the service. */
+function afterProfile(layers: Layers, isCallers: IsCallers): Layers {
+  const named = layers.findLastIndex((layer) => layer.some((s) => s.field === FIELD.profile && isOn(s)));
+  const stays = (setting: Setting): boolean =>
+    isCallers(setting) || !(isCredential(setting) || namesWorkspace(setting));
+  return layers.map((layer, index) => (index < named ? layer.filter(stays) : layer));
+}
+
+/** A JWT that is sent on purpose replaces other credentials. One in the service's `env` may be a stray variable. */
+function afterJwt(layers: Layers, isCallers: IsCallers): Layers {
+  const all = layers.flat();
+  const jwts = all.filter(({ field }) => field === FIELD.oidcToken);
+  const jwt =
+    jwts.findLast((s) => isCallers(s) && isOn(s)) ?? jwts.find((s) => s.layer === "overrides" && isOn(s));
+  const comesWithJwt = (setting: Setting): boolean => isCallers(setting) || setting.layer === jwt?.layer;
+
+  if (all.some((s) => comesWithJwt(s) && OTHER_SECRETS.has(s.field) && isOn(s))) {
+    const isFederation = (s: Setting): boolean => FEDERATION_FIELDS.has(s.field) || namesFederation(s);
+    const meansJwt = all.some((s) => comesWithJwt(s) && namesFederation(s));
+    if (!meansJwt) return layers.map((layer) => layer.filter((setting) => !isFederation(setting)));
+  }
+  if (!jwt) return layers;
+  const kept = layers.map((layer) => layer.filter((s) => comesWithJwt(s) || !isCredential(s)));
+  const isPinned = kept.flat().some((setting) => setting.field === FIELD.authType && isOn(setting));
+  return isPinned ? kept : [...kept, [{ ...jwt, field: FIELD.authType, value: "env-oidc" }]];
+}
+
+function namesFederation({ field, value }: Setting): boolean {
+  return field === FIELD.authType && FEDERATED.some(({ authType }) => authType === value);
+}
+
+function isCredential({ field }: Setting): boolean {
+  const isOther = field === FIELD.authType || field === FIELD.metadataServiceUrl;
+  return field.auth !== undefined || FEDERATION_FIELDS.has(field) || isOther;
+}
+
+function namesWorkspace({ field }: Setting): boolean {
+  return field === FIELD.host || (field.hostBound && !field.tunes && field !== FIELD.skipVerify);
+}
