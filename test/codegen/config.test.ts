@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { Config } from "@databricks/sdk-experimental";
 import { Config as OldConfig } from "sdk-0.15";
 import { describe, expect, test } from "vitest";
+import { EXTRA_ATTRIBUTES } from "../../codegen/extra-attributes.ts";
 import { copyProject, type Edit, editedSdk, ROOT, SDK } from "./harness.ts";
 
 const OLD_SDK = join(ROOT, "node_modules/sdk-0.15");
@@ -38,8 +39,8 @@ describe.each([
         type: designType.name.toLowerCase(),
       };
     });
-    expect(CONFIG_ATTRIBUTES).toEqual(atRunTime);
-    expect(CONFIG_ATTRIBUTES).toHaveLength(count);
+    expect(CONFIG_ATTRIBUTES.slice(0, count)).toEqual(atRunTime);
+    expect(CONFIG_ATTRIBUTES.slice(count)).toMatchObject(EXTRA_ATTRIBUTES.map(({ name }) => ({ name })));
   });
 });
 
@@ -53,6 +54,7 @@ test("generating from nothing gives the committed files", async () => {
     "src/generated/tools.ts",
     "docs/tools.md",
     "schema/config-params.schema.json",
+    "schema/caller-params.schema.json",
   ]) {
     expect(fresh.read(path)).toBe(committed.read(path));
   }
@@ -82,33 +84,53 @@ test("an upgrade names what was added, and a downgrade what was removed", async 
 test("a future SDK gives a working library in which callers may not use what is new", async () => {
   const project = copyProject();
   const sdk = editedSdk(
-    ...addAttribute("oidcTokenFile", '{ env: ["OIDC_FILE", "OLD_OIDC_FILE"], sensitive: true }', "string"),
+    ...addAttribute("keyFile", '{ env: ["KEY_FILE", "OLD_KEY_FILE"], sensitive: true }', "string"),
     ...addAttribute("rateLimit", "{}", "number"),
     [JS, "DATABRICKS_CLUSTER_ID", "DATABRICKS_COMPUTE_ID"],
-    [DTS, '"oauth-m2m";', '"oauth-m2m" | "file-oidc";'],
+    [DTS, '"oauth-m2m";', '"oauth-m2m" | "passkey";'],
   );
   const { exitCode, printed } = await project.generate("--sdk", sdk);
   expect(exitCode).toBe(0);
-  expect(printed).toContain("added oidcTokenFile");
+  expect(printed).toContain("added keyFile");
   expect(printed).toContain('changed clusterId: envName "DATABRICKS_CLUSTER_ID" → "DATABRICKS_COMPUTE_ID"');
-  expect(printed).toMatch(/oidcTokenFile has no rule.*FIELD_RULES in codegen\/field-rules.ts/);
-  expect(printed).toMatch(/"file-oidc" has no rule.*AUTH_TYPE_RULES/);
+  expect(printed).toMatch(/keyFile has no rule.*FIELD_RULES in codegen\/field-rules.ts/);
+  expect(printed).toMatch(/"passkey" has no rule.*AUTH_TYPE_RULES/);
   expect(project.read("src/generated/config-params.ts")).toContain("A new thing.");
+  expect(project.read("schema/caller-params.schema.json")).not.toMatch(/keyFile|rateLimit|passkey/);
 
   cpSync(join(ROOT, "src"), join(project.root, "src"), { recursive: true, force: false });
   const { configParams } = await import(join(project.root, "src/exports/core.ts"));
   const { approve } = await import(join(project.root, "src/config/trust.ts"));
   const { compilePolicy } = await import(join(project.root, "src/config/policy.ts"));
-  const env = { "x-old-oidc-file": "/run/token" };
+  const env = { "x-old-key-file": "/run/token" };
   expect(configParams({ env, overrides: { rate_limit: "0" } })).toEqual({
-    oidcTokenFile: "/run/token",
+    keyFile: "/run/token",
     rateLimit: 0,
   });
-  for (const input of [{ env }, { overrides: { authType: "file-oidc" } }]) {
+  for (const input of [{ env }, { overrides: { authType: "passkey" } }]) {
     expect(() => approve(input, compilePolicy())).toThrow(
       expect.objectContaining({ code: "FIELD_NOT_ALLOWED" }),
     );
   }
+});
+
+test("it says when the SDK has caught up with a hand-kept field or auth type, and keeps one of each", async () => {
+  const project = copyProject();
+  const sdk = editedSdk(
+    ...addAttribute("tokenAudience", '{ env: "DATABRICKS_TOKEN_AUDIENCE" }', "string"),
+    ...addAttribute("oidcEnv", '{ env: "DATABRICKS_OIDC_TOKEN_ENV" }', "string"),
+    [DTS, '"oauth-m2m";', '"oauth-m2m" | "file-oidc";'],
+  );
+  const { exitCode, printed } = await project.generate("--sdk", sdk);
+  expect(exitCode).toBe(0);
+  expect(printed.match(/(?<=the SDK has caught up with )[^.]+/g)).toEqual([
+    'authType "file-oidc"',
+    "oidcTokenEnv, as oidcEnv",
+    "tokenAudience, as tokenAudience",
+  ]);
+  expect(printed).toContain("Take it out of codegen/extra-attributes.ts");
+  expect(project.read("src/generated/tables.ts").match(/name: "tokenAudience"/g)).toHaveLength(1);
+  expect(project.read("schema/config-params.schema.json").match(/"file-oidc"/g)).toHaveLength(1);
 });
 
 test.each<[string, Edit[], RegExp]>([

@@ -61,6 +61,16 @@ describe("input", () => {
     expect(configParams({ config: inherited, env: inherited })).toStrictEqual({});
   });
 
+  test("a property that something added to Object.prototype is no layer and no key", () => {
+    Object.assign(Object.prototype, { added: "a" });
+    try {
+      expect(Object.entries(configParams({}))).toEqual([]);
+      expect(Object.entries(configParams({ env: {}, overrides: { token: "t" } }))).toEqual([["token", "t"]]);
+    } finally {
+      Reflect.deleteProperty(Object.prototype, "added");
+    }
+  });
+
   test("the names of Object's own members are unknown keys", () => {
     const layer = JSON.parse(
       '{"__proto__":{"token":"t"},"constructor":"a","toString":"b","hasOwnProperty":1}',
@@ -163,6 +173,26 @@ describe("overrides", () => {
     [{ clusterId: 7, cluster_id: " 7 " }, { clusterId: "7" }],
   ])("%o over a cluster gives %j", (overrides, wanted) => {
     expect(configParams({ config: { clusterId: "base" }, overrides })).toStrictEqual(wanted);
+  });
+});
+
+describe("a host's query", () => {
+  test.each([
+    ["workspace_id=12&account_id=acc", {}, { workspaceId: "12", accountId: "acc" }],
+    ["workspace_id=none&account_id=acc", {}, { accountId: "acc" }],
+    ["workspace_id=&account_id=", {}, {}],
+    ["o=1&workspace_id=2&a=x&account_id=y", {}, { workspaceId: "1", accountId: "x" }],
+    ["workspace_id=12&account_id=acc", { workspaceId: "34" }, { workspaceId: "34", accountId: "acc" }],
+  ])("?%s beside %j gives %j", (query, beside, ids) => {
+    const overrides = { host: `${HOST}/?${query}`, ...beside };
+    expect(configParams({ overrides })).toStrictEqual({ host: HOST, ...ids });
+  });
+
+  test.each(["workspace_id=../a", "account_id=a%0Ab"])("?%s is no id", (query) => {
+    expect(refusal(() => configParams({ overrides: { host: `${HOST}?${query}` } }))).toMatchObject({
+      code: "INVALID_VALUE",
+      key: "host",
+    });
   });
 });
 

@@ -4,9 +4,17 @@ import { expect, test } from "vitest";
 
 const declared: any[] = [...new Config({}).attributes];
 
-test("CONFIG_ATTRIBUTES says what the SDK says at run time", () => {
-  const wanted = declared.map(({ name, confName, envVar, auth, sensitive }) => {
-    const type = Reflect.getMetadata("design:type", Config.prototype, name).name.toLowerCase();
+const FEDERATION = [
+  { name: "oidcToken", confName: "oidc_token", envVar: "DATABRICKS_OIDC_TOKEN", sensitive: true },
+  { name: "oidcTokenFilepath", confName: "oidc_token_filepath", envVar: "DATABRICKS_OIDC_TOKEN_FILEPATH" },
+  { name: "oidcTokenEnv", confName: "oidc_token_env", envVar: "DATABRICKS_OIDC_TOKEN_ENV" },
+  { name: "tokenAudience", confName: "token_audience", envVar: "DATABRICKS_TOKEN_AUDIENCE" },
+];
+const fields = [...declared, ...FEDERATION];
+
+test("CONFIG_ATTRIBUTES says what the SDK says at run time, and adds federation", () => {
+  const wanted = fields.map(({ name, confName, envVar, auth, sensitive = false }) => {
+    const type = (Reflect.getMetadata("design:type", Config.prototype, name) ?? String).name.toLowerCase();
     return [name, { name, snakeName: confName, envName: envVar, type, auth, sensitive }];
   });
   expect(Object.fromEntries(CONFIG_ATTRIBUTES.map((row) => [row.name, row]))).toEqual(
@@ -14,7 +22,10 @@ test("CONFIG_ATTRIBUTES says what the SDK says at run time", () => {
   );
 });
 
-test("ENV_LOOKUP maps each of the SDK's env names to its field", () => {
-  const wanted = declared.filter(({ envVar }) => envVar).map(({ envVar, name }) => [envVar, name]);
-  expect({ ...ENV_LOOKUP }).toStrictEqual(Object.fromEntries(wanted));
+test("ENV_LOOKUP maps each env name and alias to its field", () => {
+  const wanted = fields.filter(({ envVar }) => envVar).map(({ envVar, name }) => [envVar, name]);
+  expect({ ...ENV_LOOKUP }).toStrictEqual({
+    ...Object.fromEntries(wanted),
+    DATABRICKS_OIDC_TOKEN_FILE: "oidcTokenFilepath",
+  });
 });
