@@ -1,6 +1,7 @@
 import type { Output } from "../output.ts";
 import type { Sdk } from "../sdk.ts";
 import { describeChanges, snapshot } from "./changes.ts";
+import { callerJsonSchema, callerZodShape } from "./emit-caller-schemas.ts";
 import { jsonSchema, paramsInterface, zodShapes } from "./emit-schemas.ts";
 import { fieldsPage, publicTables, ruleTables } from "./emit-tables.ts";
 import { buildModel } from "./model.ts";
@@ -17,10 +18,11 @@ export async function generateConfig(sdk: Sdk, output: Output): Promise<string[]
 
   await output.add(SNAPSHOT, { attributes });
   await output.add("schema/config-params.schema.json", schema);
+  await output.add("schema/caller-params.schema.json", callerJsonSchema(model));
   await output.add("src/generated/config-params.ts", await paramsInterface(model.fields));
   await output.add("src/generated/tables.ts", publicTables(model.fields));
   await output.add("src/generated/fields.ts", ruleTables(model));
-  await output.add("src/generated/schemas.ts", zodShapes(model.fields));
+  await output.add("src/generated/schemas.ts", `${zodShapes(model.fields)}\n\n${callerZodShape(model)}`);
   await output.add("docs/fields.md", fieldsPage(model, sdk.version));
   return [
     ...describeChanges(previous.attributes ?? [], attributes),

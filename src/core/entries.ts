@@ -9,6 +9,20 @@ const EXPECTED: Record<LayerName, string> = {
   overrides: "a plain object, such as a parsed JSON body",
 };
 
+// Registered, so that another copy of this package sees it too.
+const KEYED_BY_FIELD = Symbol.for("dbx-tools-config.fields");
+
+const FIELDS_AS_ENV =
+  "env is a schema's result, which has field names and no env names. Pass it as overrides, or pass the headers themselves as env.";
+
+/**
+ * Makes `env` refuse this object, where it would read as empty and the request would run as the service.
+ * Its keys cannot tell: `host` and `token` are also names of headers that are not ours.
+ */
+export function markAsFields<Fields extends object>(fields: Fields): Fields {
+  return Object.defineProperty(fields, KEYED_BY_FIELD, { value: true });
+}
+
 type Visitor = (key: string, value: unknown) => void;
 
 /** Calls `visit` for each own key of a layer, in order. */
@@ -18,6 +32,7 @@ export function forEachEntry(layer: LayerName, source: unknown, visit: Visitor):
   if (layer === "env" && isIterable(source)) return forEachPair(source, visit);
   if (!isRecord(source) || (layer !== "config" && !isPlain(source))) throw wrongShape(layer);
   if (layer === "config") return forEachProperty(source, visit);
+  if (layer === "env" && KEYED_BY_FIELD in source) throw new TypeError(FIELDS_AS_ENV);
 
   let count = 0;
   // In this exact form the engine walks the keys without making a list of them.

@@ -1,4 +1,5 @@
 // From layers to settings, params and a hash.
+export { markAsFields } from "./entries.ts";
 export { type ConfigExplanation, explainConfigParams } from "./explain.ts";
 export { compileAliases, FIELD, FIELD_FOR_KEY, SECRET_FIELDS } from "./keys.ts";
 export { insertSorted, LAYERS, merge, readLayers } from "./merge.ts";

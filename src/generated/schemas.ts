@@ -269,3 +269,134 @@ export const coercedShape = {
   oidcTokenEnv: z.string().nullish().describe("The name of a variable of the process that holds such a JWT."),
   tokenAudience: z.string().nullish().describe("The audience of the JWT that GitHub Actions is asked for."),
 };
+
+/** What a caller may set, after the parsers have run. */
+export const callerShape = {
+  host: z
+    .string()
+    .regex(new RegExp("^(?:https?://)?(?:[\\w.-]+|\\[[\\da-fA-F:]+\\])(?::\\d+)?(?:[/?#]\\S*)?$"))
+    .nullable()
+    .describe("Databricks host (either of workspace endpoint or Accounts API endpoint)"),
+  accountId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("Databricks Account ID for Accounts API. This field is used in dependencies."),
+  workspaceId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe(
+      "Workspace ID for workspace clients using unified hosts. Accepts either a classic numeric workspace ID or another workspace identifier format understood by the server.",
+    ),
+  experimentalIsUnifiedHost: z
+    .boolean()
+    .nullable()
+    .describe("Experimental flag to mark a host as unified (serving both workspace and account APIs)"),
+  token: z
+    .string()
+    .regex(new RegExp("^(?:[Bb]earer +)?[!-~]+$"))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("The SDK's token (DATABRICKS_TOKEN), for pat sign-in."),
+  username: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .describe("The SDK's username (DATABRICKS_USERNAME), for basic sign-in."),
+  password: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("The SDK's password (DATABRICKS_PASSWORD), for basic sign-in."),
+  googleCredentials: z
+    .string()
+    .regex(new RegExp('^\\s*\\{[\\s\\S]*"service_account"'))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("The SDK's googleCredentials (GOOGLE_CREDENTIALS), for google sign-in."),
+  azureWorkspaceResourceId: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .describe("Azure Resource Manager ID for Azure Databricks workspace, which is exhanged for a Host"),
+  azureUseMsi: z
+    .literal([false])
+    .nullable()
+    .describe("The SDK's azureUseMsi (ARM_USE_MSI), for azure sign-in."),
+  azureClientSecret: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("The SDK's azureClientSecret (ARM_CLIENT_SECRET), for azure sign-in."),
+  azureClientId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's azureClientId (ARM_CLIENT_ID), for azure sign-in."),
+  azureTenantId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's azureTenantId (ARM_TENANT_ID), for azure sign-in."),
+  azureEnvironment: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .describe("AzureEnvironment (Public, UsGov, China, Germany) has specific set of API endpoints."),
+  clientId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's clientId (DATABRICKS_CLIENT_ID), for oauth sign-in."),
+  clientSecret: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("The SDK's clientSecret (DATABRICKS_CLIENT_SECRET), for oauth sign-in."),
+  authType: z
+    .literal(["pat", "basic", "oauth-m2m", "azure-client-secret", "google-credentials", "env-oidc"])
+    .nullable()
+    .describe("The SDK's authType (DATABRICKS_AUTH_TYPE)."),
+  clusterId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's clusterId (DATABRICKS_CLUSTER_ID)."),
+  serverlessComputeId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's serverlessComputeId (DATABRICKS_SERVERLESS_COMPUTE_ID)."),
+  warehouseId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The SDK's warehouseId (DATABRICKS_WAREHOUSE_ID)."),
+  skipVerify: z
+    .literal([false])
+    .nullable()
+    .describe(
+      "Skip SSL certificate verification for HTTP calls. Use at your own risk or for unit testing purposes.",
+    ),
+  httpTimeoutSeconds: z.number().gt(0).nullable().describe("Number of seconds for HTTP timeout"),
+  retryTimeoutSeconds: z
+    .number()
+    .gt(0)
+    .nullable()
+    .describe("Number of seconds to keep retrying HTTP requests. Default is 300 (5 minutes)"),
+  oidcToken: z
+    .string()
+    .regex(new RegExp("^(?:[Bb]earer +)?[!-~]+$"))
+    .nullable()
+    .meta({ writeOnly: true })
+    .describe("A JWT from your own identity provider, which is exchanged for a Databricks token."),
+  tokenAudience: z
+    .string()
+    .regex(new RegExp("^[^\\r\\n]+$"))
+    .nullable()
+    .describe("The audience of the JWT that GitHub Actions is asked for."),
+};

@@ -1,2 +1,3 @@
 // The Zod schemas, as exported.
+export { CallerParamsSchema } from "./caller-params.ts";
 export { CoercedConfigParamsSchema, ConfigEnvSchema, ConfigParamsSchema } from "./schemas.ts";

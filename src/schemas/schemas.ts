@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { nearestField, readLayer, toParams } from "../core/index.ts";
+import { markAsFields, readLayer, toParams } from "../core/index.ts";
 import { coercedShape, exactShape } from "../generated/schemas.ts";
-import { ConfigParamsError, printableKey } from "../normalize/index.ts";
+import { printableKey } from "../normalize/index.ts";
+import { namingNearest, toIssue, unknownKeysMessage } from "./issues.ts";
 
-const MAX_KEYS_REPORTED = 10;
-
-type Coercing = z.ZodPreprocess<z.ZodObject<typeof coercedShape>>;
+// Not `ZodPreprocess`, which Zod 4.3 lacks.
+type Coercing = z.ZodPipe<z.core.$ZodTransform, z.ZodObject<typeof coercedShape>>;
 
 /**
  * camelCase keys and exact types. It converts nothing, and rejects an unknown key.
@@ -15,9 +15,10 @@ type Coercing = z.ZodPreprocess<z.ZodObject<typeof coercedShape>>;
  * ConfigParamsSchema.parse({ host: "https://acme.cloud.databricks.com", httpTimeoutSeconds: 30 });
  * ```
  */
-export const ConfigParamsSchema: z.ZodObject<typeof exactShape, z.core.$strict> = z.strictObject(exactShape, {
-  error: (issue) => (issue.code === "unrecognized_keys" ? unknownKeysMessage(issue.keys) : undefined),
-});
+export const ConfigParamsSchema: z.ZodObject<typeof exactShape, z.core.$strict> = z.strictObject(
+  exactShape,
+  namingNearest(exactShape),
+);
 
 /**
  * What `overrides` accepts, as camelCase typed fields. A clear stays `null`, and an unknown key is rejected.
@@ -31,6 +32,7 @@ export const CoercedConfigParamsSchema: Coercing = coercing("overrides");
 
 /**
  * What `env` accepts, as camelCase typed fields. A clear stays `null`, and unknown keys are ignored.
+ * The result is no longer keyed by env names, so it goes in as `overrides`. As `env` it is a `TypeError`.
  *
  * @example
  * ```ts
@@ -39,39 +41,26 @@ export const CoercedConfigParamsSchema: Coercing = coercing("overrides");
  */
 export const ConfigEnvSchema: Coercing = coercing("env");
 
-/** Reads the layer as the helpers do, so the two cannot disagree. */
 function coercing(layer: "env" | "overrides"): Coercing {
-  return z.preprocess((source, context) => {
-    const unknownKeys: string[] = [];
-    const onUnknownKey = layer === "env" ? undefined : (_: string, key: string) => unknownKeys.push(key);
-    try {
-      const settings = readLayer(layer, source, { aliases: [], coerce: true, onUnknownKey });
-      if (unknownKeys.length === 0) return toParams(settings);
-      const keys = unknownKeys.map(printableKey);
-      context.issues.push({
-        code: "unrecognized_keys",
-        keys,
-        message: unknownKeysMessage(unknownKeys),
-        input: {},
-      });
-    } catch (error) {
-      if (!(error instanceof ConfigParamsError)) throw error;
-      const { message, code, key } = error;
-      context.issues.push({
-        code: "custom",
-        message,
-        path: key ? [key] : [],
-        params: { code },
-        input: undefined,
-      });
-    }
-    return z.NEVER;
-  }, z.object(coercedShape));
+  return z
+    .preprocess((source, context) => read(layer, source, context), z.object(coercedShape))
+    .overwrite(markAsFields);
 }
 
-function unknownKeysMessage(keys: readonly string[]): string {
-  return keys
-    .slice(0, MAX_KEYS_REPORTED)
-    .map((key) => `Unknown key "${printableKey(key)}". The nearest field is "${nearestField(key)}".`)
-    .join(" ");
+/** Reads the layer as the helpers do, so the two cannot disagree. */
+function read(layer: "env" | "overrides", source: unknown, { issues }: z.core.ParsePayload): unknown {
+  const unknownKeys: string[] = [];
+  const onUnknownKey = layer === "env" ? undefined : (_: string, key: string) => unknownKeys.push(key);
+  try {
+    const settings = readLayer(layer, source, { aliases: [], coerce: true, onUnknownKey });
+    if (unknownKeys.length > 0) {
+      const message = unknownKeysMessage(unknownKeys, coercedShape);
+      issues.push({ code: "unrecognized_keys", keys: unknownKeys.map(printableKey), message, input: {} });
+    }
+    // Also beside unknown keys: `.and()` forgives those that its other side takes, and then uses this value.
+    return toParams(settings);
+  } catch (error) {
+    issues.push(toIssue(error));
+    return z.NEVER;
+  }
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { CONFIG_ATTRIBUTES, configParams, ConfigParamsError } from "dbx-tools-config/core";
+import { CONFIG_ATTRIBUTES, configParams, ConfigParamsError, createConfig } from "dbx-tools-config";
 import { CoercedConfigParamsSchema, ConfigEnvSchema, ConfigParamsSchema } from "dbx-tools-config/schemas";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -9,6 +9,7 @@ import { HOST, SECRET } from "../support/fixtures.ts";
 import { logged, outcome } from "../support/outcomes.ts";
 
 const HOST_DOC = "Databricks host (either of workspace endpoint or Accounts API endpoint)";
+const FEDERATED = ["env-oidc", "file-oidc", "github-oidc", "azure-devops-oidc", "github-oidc-azure"];
 
 describe("ConfigParamsSchema", () => {
   test("converts nothing, and applies no trust rules", () => {
@@ -82,6 +83,29 @@ describe("ConfigEnvSchema", () => {
   });
 });
 
+describe("a caller's token is never lost", () => {
+  const config = { host: HOST, clientId: "service", clientSecret: "secret" };
+  const sql = { sql: z.string() };
+
+  test.each([
+    ["on the left", CoercedConfigParamsSchema.and(z.object(sql))],
+    ["on the right", z.object(sql).and(CoercedConfigParamsSchema)],
+    ["with a strict object", CoercedConfigParamsSchema.and(z.strictObject(sql))],
+  ])("in an intersection, %s", (_, schema) => {
+    expect(schema.parse({ sql: "s", TOKEN: "Bearer t" })).toStrictEqual({ sql: "s", token: "t" });
+    expect(schema.safeParse({ sql: "s", token: "a b" }).success).toBe(false);
+  });
+
+  test.each([
+    ["ConfigEnvSchema", ConfigEnvSchema.parse({ "x-databricks-token": "t" })],
+    ["CoercedConfigParamsSchema", CoercedConfigParamsSchema.parse({ token: "t" })],
+  ])("the result of %s is refused as env, and works as overrides", (_, parsed) => {
+    expect(() => createConfig({ config, env: parsed })).toThrow(TypeError);
+    expect(() => configParams({ config, env: parsed })).toThrow(/Pass it as overrides/);
+    expect(configParams({ config, overrides: parsed })).toStrictEqual({ host: HOST, token: "t" });
+  });
+});
+
 test.each(Object.entries({ ConfigParamsSchema, CoercedConfigParamsSchema }))(
   "%s rejects an unknown key and names the nearest field",
   (_, schema) =>
@@ -133,7 +157,9 @@ describe("the JSON Schema file", () => {
     const wanted = CONFIG_ATTRIBUTES.map(({ name, type, sensitive }) => [name, [type, sensitive]]);
     expect(Object.fromEntries(found)).toEqual(Object.fromEntries(wanted));
     expect(schema.properties.host.description).toContain(HOST_DOC);
-    expect(schema.properties.authType.enum.toSorted()).toEqual(AUTH_TYPES.toSorted());
+    expect(schema.properties.authType.enum.toSorted()).toEqual(
+      [...new Set([...AUTH_TYPES, ...FEDERATED])].toSorted(),
+    );
   });
 
   test("accepts what ConfigParamsSchema accepts", () => {

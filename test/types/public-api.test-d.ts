@@ -1,6 +1,6 @@
 // Never run: `tsc` checks it.
 import type { IncomingMessage } from "node:http";
-import { type AuthType, type Config, WorkspaceClient } from "@databricks/sdk-experimental";
+import { type AuthType, Config, WorkspaceClient } from "@databricks/sdk-experimental";
 import {
   CONFIG_ATTRIBUTES,
   type ConfigAttribute,
@@ -19,11 +19,17 @@ import {
   explainConfigParams,
   type RawConfigParams,
 } from "dbx-tools-config";
-import { CoercedConfigParamsSchema, ConfigEnvSchema, ConfigParamsSchema } from "dbx-tools-config/schemas";
+import {
+  CallerParamsSchema,
+  CoercedConfigParamsSchema,
+  ConfigEnvSchema,
+  ConfigParamsSchema,
+} from "dbx-tools-config/schemas";
 import type { Request as ExpressRequest } from "express";
 import type { FastifyRequest } from "fastify";
 import type { Context } from "hono";
 import { expectTypeOf } from "vitest";
+import { z } from "zod";
 
 declare const node: IncomingMessage;
 declare const express: ExpressRequest;
@@ -48,6 +54,22 @@ createConfig({ env: { DATABRICKS_TOKEN: null } });
 createConfig({}, { trusted: ["env"], allowedHosts: DATABRICKS_HOSTS, aliases: { authorization: "token" } });
 expectTypeOf<ConfigInput["overrides"]>().toBeUnknown();
 expectTypeOf<{ trusted: true }>().toExtend<CreateConfigOptions>();
+createConfig({ config: { authType: "github-oidc", tokenAudience: "a" } });
+createConfig({ config: { authType: "file-oidc", oidcTokenFilepath: "/run/token" } });
+
+// Params fit the SDK's own Config, though it lacks the fields and auth types of federation.
+new WorkspaceClient(new Config(configParams({ env: process.env })));
+new WorkspaceClient(new Config(ConfigParamsSchema.parse({})));
+
+// A schema built on the caller's keeps its types.
+const Query = CallerParamsSchema.pick({ token: true, httpTimeoutSeconds: true }).extend({ sql: z.string() });
+expectTypeOf(Query.parse({})).toEqualTypeOf<{
+  token?: string | null | undefined;
+  httpTimeoutSeconds?: number | null | undefined;
+  sql: string;
+}>();
+expectTypeOf(CallerParamsSchema.parse({}).skipVerify).toEqualTypeOf<false | null | undefined>();
+expectTypeOf(CallerParamsSchema.parse({})).not.toHaveProperty("profile");
 
 // Results.
 new WorkspaceClient(createConfig());
@@ -91,6 +113,8 @@ createConfig({ config: Promise.resolve(config) });
 createConfig({ env: "DATABRICKS_TOKEN=t" });
 // @ts-expect-error: config takes field names
 createConfig({ config: { warehouse_id: "w" } });
+// @ts-expect-error: no such way to sign in
+createConfig({ config: { authType: "gitlab-oidc" } });
 // @ts-expect-error: config is always trusted
 createConfig({}, { trusted: ["config"] });
 // @ts-expect-error: a Config is always coerced
