@@ -1,4 +1,5 @@
-// Checks the package as a user gets it: packed or cloned, installed elsewhere, on each supported Node.
+// Checks the package as a user gets it: packed or cloned, installed elsewhere, on each supported Node,
+// and beside the lowest peers.
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
@@ -11,7 +12,7 @@ import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import manifest from "../package.json" with { type: "json" };
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
-import { entries, root } from "./manifest.ts";
+import { entries, lowestPeers, root } from "./manifest.ts";
 
 const NODE_VERSIONS = ["20.19", "22", "24"];
 
@@ -32,11 +33,20 @@ async function findNodes(): Promise<string[]> {
   return paths;
 }
 
-async function installAndRun(label: string, source: string, nodes: string[]): Promise<void> {
+async function installAndRun(label: string, packages: string[], nodes: string[]): Promise<void> {
   const project = join(scratch, label);
   await cp(join(root, "scripts/consumer"), project, { recursive: true });
   await writeFile(join(project, "package.json"), "{}");
-  await run(project, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
+  await run(
+    project,
+    "npm",
+    "install",
+    "--prefer-offline",
+    "--no-audit",
+    "--no-fund",
+    "--save-exact",
+    ...packages,
+  );
 
   const token = workspace.identities.issueToken(label);
   const job = {
@@ -51,6 +61,15 @@ async function installAndRun(label: string, source: string, nodes: string[]): Pr
     console.log(`${label}, Node ${version}: loaded ${entries.length} entries both ways, and signed in`);
   }
   await runCommand(label, project, token);
+}
+
+/** Without `skipLibCheck`, under which a type that a peer lacks turns into `any` unnoticed. */
+async function checkTypes(label: string): Promise<void> {
+  const tsc = join(root, "node_modules/typescript/bin/tsc");
+  const nodeTypes = ["--types", "node", "--typeRoots", join(root, "node_modules/@types")];
+  const options = ["--noEmit", "--strict", "--module", "nodenext", ...nodeTypes];
+  await run(join(scratch, label), process.execPath, tsc, ...options, "types.mts");
+  console.log(`${label}: a consumer and the package's declarations compile`);
 }
 
 /** The installed bin, through its own first line, with nothing added to the install. */
@@ -75,13 +94,16 @@ async function checkTarball(): Promise<void> {
   await run(root, "npx", "publint", "--strict", tarball);
   await run(root, "npx", "attw", "--profile", "esm-only", tarball);
   console.log("tarball: clean under publint and attw");
-  await installAndRun("tarball", tarball, await findNodes());
+  await installAndRun("tarball", [tarball], await findNodes());
+  await checkTypes("tarball");
+  await installAndRun("lowest-peers", [tarball, ...lowestPeers], [process.execPath]);
+  await checkTypes("lowest-peers");
 }
 
 // The clone holds what is committed, and builds itself through `prepare`.
 const results = await Promise.allSettled([
   checkTarball(),
-  installAndRun("git", `git+${pathToFileURL(root).href}`, [process.execPath]),
+  installAndRun("git", [`git+${pathToFileURL(root).href}`], [process.execPath]),
 ]);
 await workspace.close();
 await rm(scratch, { recursive: true, force: true });

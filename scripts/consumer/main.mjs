@@ -8,6 +8,7 @@ import { createConnections, directoryStore } from "dbx-tools-config/connections"
 import { defineFile, Installation } from "dbx-tools-config/installation";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { createClientPool, RateLimitError } from "dbx-tools-config/pool";
+import { CallerParamsSchema, CoercedConfigParamsSchema, ConfigEnvSchema } from "dbx-tools-config/schemas";
 import { z } from "zod";
 
 const { entries, host, token, principal } = JSON.parse(process.argv[2]);
@@ -25,6 +26,15 @@ for (const entry of entries) {
 const env = new Headers({ "x-databricks-host": host, "x-databricks-token": token });
 const config = createConfig({ env }, { allowedHosts: [host] });
 const { userName } = await new WorkspaceClient(config).currentUser.me();
+
+// Versions of Zod differ in how they compose schemas. None may lose a caller's token.
+const body = { sql: "SELECT 1", token };
+const Query = CallerParamsSchema.pick({ token: true }).extend({ sql: z.string() });
+assert.deepEqual(Query.parse({ ...body, token: `Bearer ${token}` }), body);
+for (const io of ["input", "output"]) assert.deepEqual(z.toJSONSchema(Query, { io }).required, ["sql"]);
+const joined = CoercedConfigParamsSchema.and(z.object({ sql: z.string() })).safeParse(body);
+if (joined.success) assert.deepEqual(joined.data, body);
+assert.throws(() => createConfig({ env: ConfigEnvSchema.parse(env) }), /as overrides/);
 
 // Each format has a library of its own, which the install must have brought.
 const installation = new Installation(new WorkspaceClient(config), randomUUID());
