@@ -14,11 +14,18 @@ type SdkRequest = Parameters<ApiClient["request"]>[0];
 
 export function workspaceClient(caller: Caller): WorkspaceClient {
   const client = attach(new WorkspaceClient(caller.config), caller);
+  // From 0.18 each service names the workspace. In 0.17 only the `request` that we replace does.
+  const { apiClient, config } = client;
+  const send = apiClient.request.bind(apiClient);
+  apiClient.request = async (options, context) => {
+    await config.ensureResolved();
+    if (config.workspaceId)
+      (options.headers ??= new Headers()).set("x-databricks-workspace-id", config.workspaceId);
+    return send(options, context);
+  };
   // The SDK's own method leaves `contents` out, and so stores an empty file.
   client.files.upload = async ({ file_path, contents, overwrite }, context) => {
-    await client.config.ensureResolved();
     const headers = new Headers({ "content-type": "application/octet-stream" });
-    if (client.config.workspaceId) headers.set("x-databricks-workspace-id", client.config.workspaceId);
     const payload: unknown = typeof contents === "string" ? Buffer.from(contents) : contents;
     const path = `/api/2.0/fs/files${file_path}`;
     const upload = { path, method: "PUT", headers, query: { overwrite }, raw: false, payload } as const;
