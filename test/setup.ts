@@ -8,7 +8,8 @@ import { afterAll } from "vitest";
 const home = mkdtempSync(join(tmpdir(), "dbx-home-"));
 process.env.HOME = home;
 for (const name of Object.keys(process.env)) {
-  if (/^(DATABRICKS_|ARM_|GOOGLE_|DBX_TOOLS_|(HTTPS?|NO|ALL)_PROXY$)/i.test(name)) delete process.env[name];
+  if (/^(DATABRICKS_|ARM_|GOOGLE_|ACTIONS_ID_TOKEN_|SYSTEM_|DBX_TOOLS_|(HTTPS?|NO|ALL)_PROXY$)/i.test(name))
+    delete process.env[name];
 }
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 

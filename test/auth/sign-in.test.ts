@@ -10,6 +10,7 @@ import {
   failure,
   gate,
   ME,
+  METADATA,
   nameOf,
   startPooled,
   THING,
@@ -23,15 +24,20 @@ const all = (name: string) => Array.from({ length: 20 }, () => name);
 test.each([
   ["workspace", {}, "/oidc"],
   ["unified", { experimentalIsUnifiedHost: true, accountId: "a1", workspaceId: "7" }, "/oidc/accounts/a1"],
-])("many calls to a %s host make one discovery and one token request", async (_, fields, root) => {
-  const { workspace, robot } = await startPooled();
-  expect(await times(20, () => nameOf(robot(fields)))).toEqual(all("robot"));
-  expect(workspace.requests.map(({ path }) => path)).toEqual([
-    `${root}/.well-known/oauth-authorization-server`,
-    `${root}/v1/token`,
-    ...all(ME),
-  ]);
-});
+] as const)(
+  "many calls to a %s host make one discovery and one token request",
+  async (type, fields, root) => {
+    const { workspace, robot } = await startPooled();
+    workspace.metadata.type = type;
+    expect(await times(20, () => nameOf(robot(fields)))).toEqual(all("robot"));
+    expect(workspace.requests.map(({ path }) => path)).toEqual([
+      METADATA,
+      `${root}/.well-known/oauth-authorization-server`,
+      `${root}/v1/token`,
+      ...all(ME),
+    ]);
+  },
+);
 
 test("a profile's service principal signs in once", async () => {
   const { pool, host, principal, sentTo } = await startPooled();
@@ -173,7 +179,7 @@ test("close ends a stalled sign-in that nobody waits for", async () => {
   await expectNoLeak();
 });
 
-test("an SDK method runs once for many calls, and again after a 401", async () => {
+test("an SDK method runs once for many calls, and again after its token dies", async () => {
   const { workspace, pool, host, sentTo } = await startPooled({}, {});
   workspace.router.on("GET /metadata", () => ({
     access_token: workspace.identities.issueToken("machine"),

@@ -76,3 +76,34 @@ test.each([
 test("the root entry and the core share one error class", () => {
   expect(refusal(() => createConfig())).toBeInstanceOf(ConfigParamsError);
 });
+
+// nginx drops a header whose name has an underscore.
+test.each<[string, Record<string, string>, string[]]>([
+  ["no credentials", { "x-databricks-host": HOST }, ["X-Databricks-Token", "X-Databricks-Client-Secret"]],
+  ["no host", { "x-databricks-token": SECRET }, ["X-Databricks-Host"]],
+  [
+    "half of a method",
+    { "x-databricks-host": HOST, "x-databricks-client-secret": SECRET },
+    ["X-Databricks-Client-Id"],
+  ],
+  [
+    "two methods",
+    { "x-databricks-host": HOST, "x-databricks-token": SECRET, "x-databricks-username": "u" },
+    ["X-Databricks-Auth-Type"],
+  ],
+])("a caller whose headers have %s is told of headers", (_, headers, names) => {
+  for (const env of [headers, new Headers(headers)]) {
+    const { message } = refusal(() => createConfig({ env }));
+    for (const name of names) expect.soft(message).toContain(name);
+    expect.soft(message).not.toContain("DATABRICKS_");
+  }
+});
+
+test("so is one who sent no header of ours, and one who used variables is told of variables", () => {
+  expect(refusal(() => createConfig({ env: new Headers({ accept: "*/*" }) })).message).toContain(
+    "X-Databricks-Token",
+  );
+  expect(refusal(() => createConfig({ env: { DATABRICKS_HOST: HOST } })).message).toContain(
+    "DATABRICKS_TOKEN",
+  );
+});

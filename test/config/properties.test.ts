@@ -1,22 +1,29 @@
-import { type ConfigParams, ConfigParamsError, createConfig } from "dbx-tools-config";
+import { ConfigParamsError, createConfig } from "dbx-tools-config";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { callerLayer } from "../support/arbitraries.ts";
-import { CALLER, HOST, SECRET, SERVICE } from "../support/fixtures.ts";
+import { type Baseline, CALLER, HOST, SECRET, SERVICE } from "../support/fixtures.ts";
 import { fieldsOf, logged, outcome } from "../support/outcomes.ts";
 
-const signIn = fc.constantFrom<ConfigParams>(
+const signIn = fc.constantFrom<Baseline>(
   ...Object.values(SERVICE),
   { profile: "service" },
   { azureUseMsi: true },
   { authType: "azure-cli" },
   { authType: "default" },
+  { clientId: "service", oidcToken: `service-${SECRET}` },
+  { clientId: "service", oidcTokenFilepath: "service.jwt" },
+  { clientId: "service", oidcTokenEnv: "SERVICE_JWT" },
+  { clientId: "service", authType: "env-oidc" },
+  { clientId: "service", authType: "github-oidc", tokenAudience: "service" },
+  { authType: "azure-devops-oidc" },
+  { azureClientId: "service", azureTenantId: "service", authType: "github-oidc-azure" },
   { ...SERVICE.pat, ...SERVICE.basic, authType: "pat" },
 );
 const brought = fc.oneof(fc.constant({}), fc.constantFrom(...Object.values(CALLER)));
 
 test("whatever a caller sends, the service's identity stays with the service's host", () => {
-  const seen = { refused: 0, asService: 0, elsewhere: 0 };
+  const seen = { refused: 0, asService: 0, elsewhere: 0, federated: 0 };
   fc.assert(
     fc.property(
       signIn,
@@ -35,7 +42,19 @@ test("whatever a caller sends, the service's identity stays with the service's h
 
         const fields = fieldsOf(result);
         const holdsSecret = JSON.stringify(fields).includes(`service-${SECRET}`);
-        const usesMachine = !(String(fields.authType) in CALLER) || fields.profile || fields.azureUseMsi;
+        const readsJwt =
+          fields.oidcTokenFilepath ||
+          fields.oidcTokenEnv ||
+          (fields.authType === "env-oidc" && !fields.oidcToken);
+        const usesMachine =
+          !(String(fields.authType) in CALLER) || fields.profile || fields.azureUseMsi || readsJwt;
+        for (const name of ["oidcTokenFilepath", "oidcTokenEnv"] as const)
+          expect([undefined, service[name]]).toContain(fields[name]);
+        if (fields.oidcToken === CALLER["env-oidc"].oidcToken) {
+          seen.federated++;
+          expect([fields.authType, holdsSecret, Boolean(usesMachine)]).toEqual(["env-oidc", false, false]);
+          expect(fields.clientId).not.toBe("service");
+        }
         expect(fields.skipVerify).toBe(false);
         if (holdsSecret || usesMachine) {
           seen.asService++;
@@ -44,6 +63,8 @@ test("whatever a caller sends, the service's identity stays with the service's h
             undefined,
             undefined,
           ]);
+          expect(fields.tokenAudience).toBe(service.tokenAudience);
+          if (readsJwt) expect(fields.clientId).toBe(service.clientId);
         } else if (result.host && result.host !== HOST) {
           seen.elsewhere++;
           expect(result.host).toMatch(/^https:\/\/[\w.-]+\.databricks\.com$/);

@@ -1,27 +1,30 @@
-import {
-  type ConfigParams,
-  createConfig,
-  type CreateConfigOptions,
-  DATABRICKS_HOSTS,
-} from "dbx-tools-config";
+import { createConfig, type CreateConfigOptions, DATABRICKS_HOSTS } from "dbx-tools-config";
 import { describe, expect, test } from "vitest";
-import { CALLER, HOST, OTHER_HOST, RESOURCE_ID, SERVICE } from "../support/fixtures.ts";
+import {
+  type Baseline,
+  CALLER,
+  HOST,
+  MACHINE_AUTH_TYPES,
+  OTHER_HOST,
+  RESOURCE_ID,
+  SERVICE,
+} from "../support/fixtures.ts";
 import { fieldsOf, refusal } from "../support/outcomes.ts";
 
-const build = (config: ConfigParams, overrides: object, options?: CreateConfigOptions) =>
+const build = (config: Baseline, overrides: object, options?: CreateConfigOptions) =>
   fieldsOf(createConfig({ config, overrides }, options));
 const codeOf = (...args: Parameters<typeof build>) => refusal(() => build(...args)).code;
 
-const MACHINE: ConfigParams[] = [
+const MACHINE: Baseline[] = [
   { profile: "prod" },
   { configFile: "a.cfg" },
   { databricksCliPath: "bin/databricks" },
   { metadataServiceUrl: "http://127.0.0.1:1/" },
   { googleServiceAccount: "a@b.example" },
   { azureUseMsi: true },
-  ...(["default", "databricks-cli", "azure-cli", "azure-msi", "google-id", "metadata-service"] as const).map(
-    (authType) => ({ authType }),
-  ),
+  { oidcTokenFilepath: "token.jwt" },
+  { oidcTokenEnv: "MY_JWT" },
+  ...MACHINE_AUTH_TYPES.map((authType) => ({ authType })),
 ];
 
 describe("1. nothing that reaches into the server", () => {
@@ -37,7 +40,7 @@ describe("1. nothing that reaches into the server", () => {
     const error = refusal(() => build({ host: HOST, ...SERVICE.pat }, overrides));
     expect(error).toMatchObject({ code: "FIELD_NOT_ALLOWED", field, layer: "overrides" });
     const signIn = field === "azureLoginAppId" ? SERVICE["azure-client-secret"] : SERVICE.pat;
-    expect(build({ host: HOST, ...signIn }, overrides, { trusted: true }).host).toBe(HOST);
+    expect(build(signIn, { host: HOST, ...overrides }, { trusted: true }).host).toBe(HOST);
   });
 
   test.each([{ skipVerify: false }, { azureUseMsi: false }, { profile: "" }])(
@@ -62,7 +65,9 @@ describe("2. one complete way to sign in", () => {
   test.each(Object.entries(CALLER))("%s is pinned, and alone in the Config", (authType, credentials) => {
     const wanted = { host: HOST, ...credentials, authType, skipVerify: false };
     expect(build({ host: HOST }, credentials)).toEqual(wanted);
-    expect(build({ host: HOST }, { ...everything, authType })).toEqual(wanted);
+    // With a JWT, a client id says which service principal to become.
+    const clientId = authType === "env-oidc" ? everything.clientId : undefined;
+    expect(build({ host: HOST }, { ...everything, authType })).toEqual({ clientId, ...wanted });
   });
 
   test.each([
@@ -73,6 +78,7 @@ describe("2. one complete way to sign in", () => {
     { azureTenantId: "t" },
     { azureWorkspaceResourceId: RESOURCE_ID },
     { authType: "pat" },
+    { tokenAudience: "a" },
     { authType: "basic", token: "t" },
   ])("%j is not enough, trusted or not", (overrides) => {
     expect(codeOf({ host: HOST }, overrides)).toBe("MISSING_CREDENTIALS");
@@ -111,6 +117,8 @@ describe("3. the service's credentials stay where the service put them", () => {
       { accountId: "a" },
       { experimentalIsUnifiedHost: true },
       { azureEnvironment: "china" },
+      { tokenAudience: "other" },
+      { host: `${HOST}?account_id=a` },
     ])
       expect.soft(codeOf(config, overrides), JSON.stringify(overrides)).toBe("CREDENTIALS_BOUND");
 
@@ -124,7 +132,7 @@ describe("3. the service's credentials stay where the service put them", () => {
     expect(build(config, { ...free, host: `${HOST}/` })).toEqual({ ...build(config, {}), ...free });
   });
 
-  test.each<[string, ConfigParams, object]>([
+  test.each<[string, Baseline, object]>([
     ["clears a field", { ...SERVICE.pat, workspaceId: "1" }, { workspaceId: null }],
     ["clears the profile", { profile: "low", configFile: "a.cfg" }, { profile: null }],
     ["clears the host", { profile: "prod" }, { host: null }],
@@ -140,6 +148,32 @@ describe("3. the service's credentials stay where the service put them", () => {
     ],
   ])("a caller who %s is refused", (_, config, overrides) => {
     expect(codeOf({ host: HOST, ...config }, overrides)).toBe("CREDENTIALS_BOUND");
+  });
+
+  describe.for<Baseline>([
+    SERVICE["env-oidc"],
+    { oidcTokenFilepath: "token.jwt" },
+    { oidcTokenEnv: "MY_JWT" },
+    { authType: "github-oidc" },
+  ])("beside the service's %j", (federation) => {
+    test.each([
+      { username: "u" },
+      { password: "p" },
+      { clientSecret: "s" },
+      { azureClientSecret: "s" },
+      { azureTenantId: "t" },
+      { ...CALLER.pat, authType: "env-oidc" },
+    ])("a caller whose %j is not enough does not become the service", (overrides) => {
+      expect(codeOf({ host: HOST, ...federation }, overrides)).toMatch(
+        /MISSING_CREDENTIALS|CREDENTIALS_BOUND/,
+      );
+    });
+  });
+
+  test("half a secret beside the path of a JWT starts no search of the machine", () => {
+    expect(codeOf({ host: HOST, oidcTokenFilepath: "token.jwt", username: "u" }, {})).toBe(
+      "MISSING_CREDENTIALS",
+    );
   });
 
   test("skipVerify: false, the default, changes nothing on a profile", () => {
@@ -175,6 +209,7 @@ describe("4. a caller names only Databricks hosts", () => {
     expect(DATABRICKS_HOSTS).toEqual([
       "*.databricks.com",
       "*.cloud.databricks.us",
+      "*.cloud.databricks.mil",
       "*.azuredatabricks.net",
       "*.databricks.azure.us",
       "*.databricks.azure.cn",

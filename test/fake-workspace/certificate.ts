@@ -1,12 +1,25 @@
 import { generate } from "selfsigned";
+import { AZURE_CLOUDS } from "./azure.ts";
+
+// All but the first two lead here only through a `FakeProxy`.
+const NAMES = [
+  "localhost",
+  "accounts.localhost",
+  "*.cloud.databricks.com",
+  "*.cloud.databricks.mil",
+  ...Object.values(AZURE_CLOUDS).flatMap(({ workspace, login, resourceManager }) => [
+    workspace,
+    login,
+    resourceManager,
+  ]),
+];
 
 let certificate: Promise<{ key: string; cert: string }> | undefined;
 
 /** A self-signed certificate for loopback, made once per process. */
 export function loopbackCertificate(): Promise<{ key: string; cert: string }> {
   const altNames = [
-    { type: 2, value: "localhost" },
-    { type: 2, value: "accounts.localhost" },
+    ...NAMES.map((value) => ({ type: 2, value }) as const),
     { type: 7, ip: "127.0.0.1" },
   ] as const;
   return (certificate ??= generate([{ name: "commonName", value: "fake-workspace" }], {

@@ -1,6 +1,21 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import type { iam } from "@databricks/sdk-experimental";
-import { apiError, type FakeRequest, type Router } from "./router.ts";
+import { apiError, type FakeRequest, Reply, type Router } from "./router.ts";
+
+/** A token that no longer works, or never did. The code is a number. */
+export const DEAD_TOKEN = {
+  invalid: new Reply(403, { error_code: 403, message: "Invalid access token." }),
+  expired: new Reply(403, { error_code: 403, message: "Token is expired" }),
+};
+
+/** A token that works, and may not do this. */
+export const FORBIDDEN = {
+  grant: apiError(403, "PERMISSION_DENIED", "User does not have USE CATALOG on Catalog 'main'."),
+  scope: new Reply(403, {
+    error_code: 403,
+    message: "Provided OAuth token does not have required scopes: jobs",
+  }),
+};
 
 /** Who exists, and which tokens speak for them. */
 export class Identities {
@@ -34,6 +49,7 @@ export class Identities {
   authenticate({ headers }: FakeRequest): string {
     const owner = this.#tokens.get(headers.authorization?.replace(/^Bearer /, "") ?? "");
     if (owner && owner.expiresAt > Date.now()) return owner.user;
+    if (headers.authorization?.startsWith("Bearer ")) throw owner ? DEAD_TOKEN.expired : DEAD_TOKEN.invalid;
     throw apiError(
       401,
       "UNAUTHENTICATED",

@@ -4,12 +4,15 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Azure } from "./azure.ts";
 import { Catalog } from "./catalog.ts";
 import { loopbackCertificate } from "./certificate.ts";
 import { Clusters } from "./clusters.ts";
 import { Dbfs } from "./dbfs.ts";
 import { Directory } from "./directory.ts";
+import { Federation } from "./federation.ts";
 import { Files } from "./files.ts";
+import { HostMetadata } from "./host-metadata.ts";
 import { Identities } from "./identities.ts";
 import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
@@ -34,7 +37,12 @@ export class FakeWorkspace {
   readonly sockets = { opened: 0, open: 0 };
   readonly router = new Router();
   readonly identities = new Identities(this.router);
-  readonly oauth = new OAuthServer(this.router, this.identities, () => this.url);
+  readonly metadata = new HostMetadata(this.router, (request) => this.#originOf(request));
+  readonly federation = new Federation(this.router, () => this.url);
+  readonly oauth = new OAuthServer(this.router, this.identities, this.federation, (request) =>
+    this.#originOf(request),
+  );
+  readonly azure = new Azure(this.router, this.identities, this.federation);
   readonly catalog = new Catalog(this.router);
   readonly warehouses = new Warehouses(this.router);
   readonly statements = new Statements(this.router, this.warehouses);
@@ -72,6 +80,11 @@ export class FakeWorkspace {
     await new Promise((resolve) => this.#server.close(resolve));
   }
 
+  /** Behind a `FakeProxy` it goes by any name. */
+  #originOf({ headers }: FakeRequest): string {
+    return `${new URL(this.url).protocol}//${headers.host}`;
+  }
+
   async #serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
     try {
       const [path = "", search] = (incoming.url ?? "").split("?");
@@ -85,6 +98,7 @@ export class FakeWorkspace {
       };
       if (this.#records) this.requests.push(request);
       if (this.delayMs > 0) await sleep(this.delayMs);
+      this.metadata.admit(request);
       const user = path.startsWith("/api/") ? this.identities.authenticate(request) : "";
       (await this.router.answer(request, user)).send(response);
     } catch (error) {

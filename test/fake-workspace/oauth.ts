@@ -1,3 +1,4 @@
+import { type Federation, TOKEN_EXCHANGE } from "./federation.ts";
 import type { Identities } from "./identities.ts";
 import { type AppOptions, type Granted, OAuthApps, oauthError } from "./oauth-apps.ts";
 import type { FakeRequest, Router } from "./router.ts";
@@ -6,13 +7,20 @@ import type { FakeRequest, Router } from "./router.ts";
 export class OAuthServer {
   tokenLifetimeSeconds = 3600;
   readonly #identities: Identities;
+  readonly #federation: Federation;
   readonly #apps = new OAuthApps();
 
-  constructor(router: Router, identities: Identities, origin: () => string) {
+  constructor(
+    router: Router,
+    identities: Identities,
+    federation: Federation,
+    originOf: (request: FakeRequest) => string,
+  ) {
+    this.#federation = federation;
     this.#identities = identities;
     for (const prefix of ["/oidc", "/oidc/accounts/:account"]) {
-      router.on(`GET ${prefix}/.well-known/oauth-authorization-server`, ({ path }) => {
-        const issuer = origin() + path.slice(0, path.indexOf("/.well-known"));
+      router.on(`GET ${prefix}/.well-known/oauth-authorization-server`, (call) => {
+        const issuer = originOf(call) + call.path.slice(0, call.path.indexOf("/.well-known"));
         return {
           issuer,
           authorization_endpoint: `${issuer}/v1/authorize`,
@@ -41,15 +49,7 @@ export class OAuthServer {
   /** The token endpoint, for a test that replaces its route to hold or spoil a request. It throws a refusal. */
   token({ headers, body }: FakeRequest): Record<string, string | undefined> {
     const form = new URLSearchParams(body.toString());
-    // Databricks' own SDKs send both parts unescaped, so nothing is unescaped here.
-    const basic = Buffer.from(headers.authorization?.replace(/^Basic /, "") ?? "", "base64").toString();
-    const [basicId = "", ...rest] = basic.split(":");
-    const secret = rest.join(":") || undefined;
-    const { user, scope, refreshToken } = ["authorization_code", "refresh_token"].includes(
-      form.get("grant_type") ?? "",
-    )
-      ? this.#apps.grant(form, basicId || (form.get("client_id") ?? ""), secret)
-      : this.#asPrincipal(form, basicId, secret);
+    const { user, scope, refreshToken } = this.#grant(form, headers.authorization);
     return {
       access_token: this.#identities.issueToken(user, this.tokenLifetimeSeconds),
       refresh_token: refreshToken,
@@ -57,6 +57,19 @@ export class OAuthServer {
       scope,
       expires_in: String(this.tokenLifetimeSeconds),
     };
+  }
+
+  #grant(form: URLSearchParams, authorization: string | undefined): Omit<Granted, "clientId"> {
+    const grant = form.get("grant_type") ?? "";
+    if (grant === TOKEN_EXCHANGE)
+      return { user: this.#federation.exchange(form, authorization), scope: form.get("scope")! };
+    // Databricks' own SDKs send both parts unescaped, so nothing is unescaped here.
+    const basic = Buffer.from(authorization?.replace(/^Basic /, "") ?? "", "base64").toString();
+    const [basicId = "", ...rest] = basic.split(":");
+    const secret = rest.join(":") || undefined;
+    return ["authorization_code", "refresh_token"].includes(grant)
+      ? this.#apps.grant(form, basicId || (form.get("client_id") ?? ""), secret)
+      : this.#asPrincipal(form, basicId, secret);
   }
 
   #asPrincipal(form: URLSearchParams, clientId: string, secret: string | undefined): Granted {

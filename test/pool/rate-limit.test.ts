@@ -17,6 +17,10 @@ async function setUp(requests: number, options: ClientPoolOptions = {}) {
     host: workspace.url,
     ...workspace.identities.addServicePrincipal(name),
   });
+  const federated = (name: string) => ({
+    host: workspace.url,
+    oidcToken: workspace.federation.issueJwt(name),
+  });
   /** The user's name, or the `RateLimitError`. */
   const call = async (input: ConfigInput) => {
     const answer = pool.workspace(input).currentUser.me();
@@ -25,7 +29,7 @@ async function setUp(requests: number, options: ClientPoolOptions = {}) {
       (error: unknown) => (error instanceof RateLimitError ? error : Promise.reject(error)),
     );
   };
-  return { workspace, pool, user, principal, call };
+  return { workspace, pool, user, principal, federated, call };
 }
 
 function stopClock(): void {
@@ -79,7 +83,7 @@ test("the error is an ApiError that says when to come back, and holds no secret"
 });
 
 describe("an allowance of its own goes to", () => {
-  test.each(["user", "principal"] as const)("each %s", async (kind) => {
+  test.each(["user", "principal", "federated"] as const)("each %s caller", async (kind) => {
     const { call, [kind]: add } = await setUp(1);
     const [a, b] = [{ overrides: add("a") }, { overrides: add("b") }];
     expect([await call(a), await call(a), await call(b)]).toEqual(["a", expect.any(RateLimitError), "b"]);
@@ -90,6 +94,15 @@ describe("an allowance of its own goes to", () => {
     writeProfiles({ a: user("a"), b: user("b") });
     const [a, b] = [{ config: { profile: "a" } }, { config: { profile: "b" } }];
     expect([await call(a), await call(a), await call(b)]).toEqual(["a", expect.any(RateLimitError), "b"]);
+  });
+
+  test("a JWT, but not to each unused secret beside it", async () => {
+    const { federated, call } = await setUp(1);
+    const overrides = { ...federated("ada"), authType: "env-oidc" };
+    await call({ overrides });
+    expect(await call({ overrides: { ...overrides, clientSecret: "unused" } })).toBeInstanceOf(
+      RateLimitError,
+    );
   });
 
   test("a wrong secret, so that knowing a client id cannot spend its calls", async () => {
@@ -104,7 +117,8 @@ describe("an allowance of its own goes to", () => {
 describe.each([
   { kind: "user", authType: "pat" },
   { kind: "principal", authType: "oauth-m2m" },
-] as const)("a $kind earns no new allowance", ({ kind, authType }) => {
+  { kind: "federated", authType: "env-oidc" },
+] as const)("a $kind caller earns no new allowance", ({ kind, authType }) => {
   test.each([
     { clusterId: "c-2" },
     { warehouseId: "w-2" },
@@ -115,6 +129,7 @@ describe.each([
     { workspaceId: "2" },
     { experimentalIsUnifiedHost: true, accountId: "a-2", workspaceId: "2" },
     { skipVerify: false },
+    { tokenAudience: "other" },
     { authType },
     { authType, username: "unused", password: "unused" },
   ])("by adding %j", async (change) => {

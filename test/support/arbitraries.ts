@@ -1,16 +1,8 @@
 import { CONFIG_ATTRIBUTES, type ConfigAttribute } from "dbx-tools-config/core";
 import fc from "fast-check";
-import { CALLER, HOST, OTHER_HOST, RESOURCE_ID } from "./fixtures.ts";
+import { CALLER, HOST, MACHINE_AUTH_TYPES, OTHER_HOST, RESOURCE_ID } from "./fixtures.ts";
 
-export const AUTH_TYPES = [
-  ...Object.keys(CALLER),
-  "default",
-  "databricks-cli",
-  "azure-cli",
-  "azure-msi",
-  "google-id",
-  "metadata-service",
-];
+export const AUTH_TYPES = [...Object.keys(CALLER), ...MACHINE_AUTH_TYPES];
 
 const word = fc.stringMatching(/^[a-z0-9][a-z0-9.-]{0,8}$/);
 

@@ -1,3 +1,8 @@
+import type { ConfigInput } from "dbx-tools-config";
+
+/** What a service may put in `config`. */
+export type Baseline = NonNullable<ConfigInput["config"]>;
+
 export const HOST = "https://acme.cloud.databricks.com";
 export const OTHER_HOST = "https://other.cloud.databricks.com";
 export const RESOURCE_ID =
@@ -14,11 +19,26 @@ function credentialsOf(owner: string) {
     basic: { username: owner, password: secret },
     "oauth-m2m": { clientId: owner, clientSecret: secret },
     "azure-client-secret": { azureClientId: owner, azureTenantId: owner, azureClientSecret: secret },
+    "env-oidc": { oidcToken: secret },
     "google-credentials": {
       googleCredentials: JSON.stringify({ type: "service_account", private_key: secret }),
     },
   };
 }
+
+/** The ways to sign in that no caller can bring a secret for. */
+export const MACHINE_AUTH_TYPES = [
+  "default",
+  "databricks-cli",
+  "azure-cli",
+  "azure-msi",
+  "google-id",
+  "metadata-service",
+  "file-oidc",
+  "github-oidc",
+  "azure-devops-oidc",
+  "github-oidc-azure",
+] as const;
 
 export const SERVICE = credentialsOf("service");
 export const CALLER = credentialsOf("caller");

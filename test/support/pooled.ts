@@ -6,6 +6,7 @@ import { startWorkspace } from "./workspace.ts";
 
 export const ME = "/api/2.0/preview/scim/v2/Me";
 export const THING = "/api/2.0/thing";
+export const METADATA = "/.well-known/databricks-config";
 export const DISCOVERY = "/oidc/.well-known/oauth-authorization-server";
 export const TOKEN = "/oidc/v1/token";
 

@@ -4,9 +4,10 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FakeWorkspace } from "../fake-workspace/index.ts";
 import { FakeProxy, type ProxyBehaviour } from "../fake-workspace/proxy.ts";
+import { Reply } from "../fake-workspace/router.ts";
 import { SECRET } from "../support/fixtures.ts";
 import { logged } from "../support/outcomes.ts";
-import { callThing, eventually, failure, nameOf, startPooled } from "../support/pooled.ts";
+import { callThing, eventually, failure, METADATA, nameOf, startPooled } from "../support/pooled.ts";
 import { setProcessEnv } from "../support/workspace.ts";
 
 async function behindProxy(behaviour: ProxyBehaviour, options = {}) {
@@ -72,15 +73,20 @@ test("TLS is verified through a proxy too", async () => {
   await expectNoLeak();
 });
 
-test("an account host signs in without discovery", async () => {
+test("an account host that has no metadata signs in without discovery", async () => {
   const { workspace, pool, principal } = await behindProxy("tunnel");
+  workspace.router.on(`GET ${METADATA}`, () => new Reply(404));
   const path = "/api/2.0/accounts/a1/workspaces/7";
   workspace.router.on(`GET ${path}`, ({ user }) => ({ workspace_name: user }));
   const account = pool.account({
     config: { host: "https://accounts.localhost", accountId: "a1", ...principal },
   });
   expect(await account.workspaces.get({ workspace_id: 7 })).toEqual({ workspace_name: "robot" });
-  expect(workspace.requests.map((request) => request.path)).toEqual(["/oidc/accounts/a1/v1/token", path]);
+  expect(workspace.requests.map((request) => request.path)).toEqual([
+    METADATA,
+    "/oidc/accounts/a1/v1/token",
+    path,
+  ]);
 });
 
 test.each([

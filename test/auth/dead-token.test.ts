@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { inTurn } from "../fake-workspace/faults.ts";
+import { DEAD_TOKEN, FORBIDDEN } from "../fake-workspace/identities.ts";
+import { apiError, Reply } from "../fake-workspace/router.ts";
+import { callThing, startPooled, THING, TOKEN } from "../support/pooled.ts";
+
+test.each([
+  ...Object.entries(DEAD_TOKEN),
+  ["expired JWT", new Reply(403, { error_code: 403, message: "JWT has expired" })],
+  ["plain text", new Reply(403, "Invalid Token")],
+  ["web page", new Reply(403, "<html><title>Error 403 Invalid access token.</title></html>")],
+  ["401", apiError(401, "UNAUTHENTICATED", "No")],
+])("a dead token (%s) is renewed, once", async (_, refusal) => {
+  const { workspace, robot, sentTo } = await startPooled({}, {});
+  workspace.router.on(`POST ${THING}`, inTurn(refusal, { n: 1 }, refusal));
+  expect(await callThing(robot(), "POST")).toEqual({ n: 1 });
+  expect([sentTo(THING).length, sentTo(TOKEN).length]).toEqual([2, 2]);
+  await expect(callThing(robot(), "POST")).rejects.toMatchObject({ statusCode: refusal.status });
+  expect(sentTo(THING)).toHaveLength(4);
+});
+
+test.each([
+  ...Object.entries(FORBIDDEN),
+  [
+    "grant on a table of tokens",
+    apiError(403, "PERMISSION_DENIED", "User does not have SELECT on Table 'auth.token.expired'."),
+  ],
+  [
+    "grant on a folder",
+    apiError(403, "PERMISSION_DENIED", "ada lacks View permission on /Shared/Invalid access token"),
+  ],
+])("a missing %s renews nothing", async (_, refusal) => {
+  const { workspace, robot, sentTo } = await startPooled({}, {});
+  workspace.router.on(`POST ${THING}`, () => refusal);
+  await expect(callThing(robot(), "POST")).rejects.toMatchObject({ statusCode: 403 });
+  expect([sentTo(THING).length, sentTo(TOKEN).length]).toEqual([1, 1]);
+});
+
+test("a dead personal token is sent once", async () => {
+  const { workspace, user, sentTo } = await startPooled({}, {});
+  workspace.identities.revokeTokens("user");
+  await expect(callThing(user())).rejects.toMatchObject({
+    statusCode: 403,
+    message: "Invalid access token.",
+  });
+  expect(sentTo(THING)).toHaveLength(1);
+});

@@ -1,0 +1,67 @@
+// A stand-in for the `databricks` program. It uses only the shell's builtins, so it runs with nothing else on PATH.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+
+const SCRIPT = `#!/bin/sh
+here="\${0%/*}"
+if [ "$1" = version ]; then echo "Databricks CLI v0.296.0"; exit; fi
+echo "$*" >> "$here/runs"
+printf %s "$DATABRICKS_CONFIG_FILE" > "$here/config-file"
+. "$here/answer"
+`;
+
+export const LOGIN_ADVICE = `Error: A new access token could not be retrieved because the refresh token is invalid. To reauthenticate, run the following command:
+  $ databricks auth login --profile dev
+If this fails, check your network and your proxy, and that the profile names the workspace that you mean to use.
+If it still fails, please report this issue to the Databricks CLI maintainers, with the output of the command above.`;
+
+export class FakeCli {
+  readonly path: string;
+  readonly #directory: string;
+
+  constructor(directory: string) {
+    this.#directory = directory;
+    this.path = join(directory, "databricks");
+    writeFileSync(this.path, SCRIPT, { mode: 0o700 });
+    this.#write("runs", "");
+    this.fails(LOGIN_ADVICE);
+  }
+
+  /** The arguments of each run so far. */
+  get runs(): string[] {
+    return this.#read("runs").split("\n").slice(0, -1);
+  }
+
+  /** The `DATABRICKS_CONFIG_FILE` of the last run. */
+  get configFile(): string {
+    return this.#read("config-file");
+  }
+
+  /** Prints `token`, as the CLI does from its cache, or `refreshed` for `--force-refresh`. */
+  holds(token: string, refreshed = token): void {
+    const expiry = new Date(Date.now() + 3_600_000).toISOString().replace("Z", "123456+00:00");
+    const print = (access_token: string) =>
+      `echo ${quoted(JSON.stringify({ access_token, token_type: "Bearer", expiry }, null, 2))}`;
+    this.#write("answer", `case "$*" in *--force-refresh*) ${print(refreshed)};; *) ${print(token)};; esac`);
+  }
+
+  prints(stdout: string): void {
+    this.#write("answer", `echo ${quoted(stdout)}`);
+  }
+
+  fails(stderr: string): void {
+    this.#write("answer", `echo ${quoted(stderr)} >&2; exit 1`);
+  }
+
+  #read(name: string): string {
+    return readFileSync(join(this.#directory, name), "utf8");
+  }
+
+  #write(name: string, text: string): void {
+    writeFileSync(join(this.#directory, name), text);
+  }
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
