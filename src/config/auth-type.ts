@@ -11,7 +11,7 @@ import {
 import { AUTH_TYPES } from "../generated/fields.ts";
 import { type AuthTypeRule, ConfigParamsError, describe, refuse } from "../normalize/index.ts";
 import type { Spell } from "./advice.ts";
-import { FEDERATION_FIELDS } from "./replacing.ts";
+import { JWT_SOURCES } from "./replacing.ts";
 
 /** A way to sign in, with its fields looked up once. */
 interface AuthType extends Pick<AuthTypeRule, "authType" | "method" | "federated"> {
@@ -60,11 +60,13 @@ export function chooseAuthType(settings: readonly Setting[], circumstances: Circ
 
   let complete = candidates.filter(isComplete);
   // A search tries federation itself, after the profile and the CLI.
-  if (complete.length === 0 && !named && !maySearch) complete = FEDERATED.filter(isComplete);
+  if (complete.length === 0 && !named && !maySearch && !settings.some(startsOtherMethod))
+    complete = FEDERATED.filter(isComplete);
   // A caller who brought a secret means to be itself, even if the machine could sign in the same way.
   const bringsSecret = (type: AuthType): boolean => [secretOf(type)].some((s) => s && isCallers(s));
   const chosen = (complete.length > 1 ? complete.find(bringsSecret) : undefined) ?? complete[0] ?? named?.[0];
-  if (complete.length === 0 && !mayUseMachine) throw missingCredentials(settings, candidates, spell);
+  if (complete.length === 0 && !(named ? mayUseMachine : maySearch))
+    throw missingCredentials(settings, candidates, spell);
 
   const kept = settings.filter((setting) => setting !== authType && isUsed(setting, chosen));
   if (chosen) {
@@ -74,11 +76,16 @@ export function chooseAuthType(settings: readonly Setting[], circumstances: Circ
   return { settings: kept, secret: chosen && complete.length > 0 ? secretOf(chosen) : undefined };
 }
 
+/** Half of another method is a mistake to report, and no reason to fall back on a JWT. */
+function startsOtherMethod(setting: Setting): boolean {
+  return methodOf(setting) !== undefined && setting.field !== FIELD.clientId;
+}
+
 function isUsed(setting: Setting, chosen: AuthType | undefined): boolean {
   const { field } = setting;
+  if (chosen?.federated && field.sensitive) return chosen.needs.includes(field);
   if (field.auth !== undefined) return isOn(setting) && (!chosen || field.auth === chosen.method);
-  if (!chosen || !FEDERATION_FIELDS.has(field)) return true;
-  return field === FIELD.tokenAudience ? chosen.authType === "github-oidc" : chosen.needs.includes(field);
+  return !chosen || !JWT_SOURCES.has(field) || chosen.needs.includes(field);
 }
 
 /** The ways to sign in that the fields point to, when no `authType` names one. */

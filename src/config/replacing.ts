@@ -7,10 +7,11 @@ type IsCallers = (setting: Setting) => boolean;
 
 const FEDERATED = AUTH_TYPES.filter(({ federated }) => federated);
 
-export const FEDERATION_FIELDS: ReadonlySet<KnownField> = new Set([
-  FIELD.tokenAudience,
-  ...FEDERATED.flatMap(({ needs }) => needs.map((name) => FIELD[name])),
-]);
+export const JWT_SOURCES: ReadonlySet<KnownField> = new Set(
+  FEDERATED.flatMap(({ needs }) => needs.map((name) => FIELD[name])),
+);
+
+const FEDERATION_FIELDS = new Set([FIELD.tokenAudience, ...JWT_SOURCES]);
 
 const OTHER_SECRETS = new Set(
   AUTH_TYPES.flatMap(({ secret, federated }) => (secret && !federated ? [FIELD[secret]] : [])),
@@ -18,7 +19,7 @@ const OTHER_SECRETS = new Set(
 
 export function withoutReplaced(layers: Layers, isCallers: IsCallers): Layers {
   const matters = ({ field }: Setting): boolean =>
-    field === FIELD.profile || field === FIELD.oidcToken || field === FIELD.authType;
+    field === FIELD.profile || field === FIELD.authType || JWT_SOURCES.has(field);
   if (!layers.some((layer) => layer.some(matters))) return layers;
   return afterJwt(afterProfile(layers, isCallers), isCallers);
 }
@@ -42,7 +43,9 @@ function afterJwt(layers: Layers, isCallers: IsCallers): Layers {
   if (all.some((s) => comesWithJwt(s) && OTHER_SECRETS.has(s.field) && isOn(s))) {
     const isFederation = (s: Setting): boolean => FEDERATION_FIELDS.has(s.field) || namesFederation(s);
     const meansJwt = all.some((s) => comesWithJwt(s) && namesFederation(s));
-    if (!meansJwt) return layers.map((layer) => layer.filter((setting) => !isFederation(setting)));
+    // Naming federation keeps a JWT that came along, and never the service's.
+    if (!meansJwt || !jwt)
+      return layers.map((layer) => layer.filter((s) => !isFederation(s) || (meansJwt && comesWithJwt(s))));
   }
   if (!jwt) return layers;
   const kept = layers.map((layer) => layer.filter((s) => comesWithJwt(s) || !isCredential(s)));

@@ -14,7 +14,7 @@ import { chooseAuthType, type Circumstances, has } from "./auth-type.ts";
 import { checkDestination, picksHost, staysBehind } from "./destination.ts";
 import { checkCallerMaySet, isMachineSetting, trustHint } from "./machine.ts";
 import type { Policy } from "./policy.ts";
-import { FEDERATION_FIELDS, withoutReplaced } from "./replacing.ts";
+import { JWT_SOURCES, withoutReplaced } from "./replacing.ts";
 
 /** Everything that a `Config` is made from. */
 export interface Approved {
@@ -40,8 +40,7 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
   const own = merge(withoutReplaced(ownLayers, isCallers));
   const mayUseMachine = usesProcessEnv || own.some(isMachineSetting);
   const maySearch =
-    mayUseMachine &&
-    (usesProcessEnv || own.some((s) => isMachineSetting(s) && !FEDERATION_FIELDS.has(s.field)));
+    mayUseMachine && (usesProcessEnv || own.some((s) => isMachineSetting(s) && !JWT_SOURCES.has(s.field)));
   const spell = input.env == null || trustsEnv ? asVariable : spellingFor(layers);
   const circumstances = { mayUseMachine, maySearch, isCallers, spell };
   const merged = merge(withoutReplaced(layers, isCallers));
