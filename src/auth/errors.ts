@@ -2,7 +2,10 @@ import { ApiError, Config, ConfigError } from "@databricks/sdk-experimental";
 
 /** The settings or the machine are at fault. The SDK's class wants a `Config`, and lists its fields. */
 export function setupError(message: string): ConfigError {
-  return new ConfigError(message, new Config({ env: {} }));
+  // A bare `Config` is circular, so a logger could not write the error as JSON.
+  return Object.defineProperty(new ConfigError(message, new Config({ env: {} })), "config", {
+    enumerable: false,
+  });
 }
 
 /** A server gave an answer that leads to no token. */

@@ -96,6 +96,7 @@ export function redact(text: string, secrets: readonly string[]): string {
       secret,
       JSON.stringify(secret).slice(1, -1),
       encodeURIComponent(secret.toWellFormed()),
+      new URLSearchParams({ "": secret }).toString().slice(1),
     ]);
   return spellings.reduce((clean, secret) => clean.replaceAll(secret, "***"), text);
 }
