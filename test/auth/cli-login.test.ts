@@ -41,7 +41,25 @@ describe.each(ENTRIES)("through %s", (entry) => {
     const { host, client, cli } = await setUp(entry);
     const configFile = writeProfiles({ "my $(dev)": { host } }, "other.cfg");
     expect(await nameOf(client({ config: { profile: "my $(dev)", configFile } }))).toBe("ada");
-    expect([cli.runs, cli.configFile]).toEqual([["auth token --profile my $(dev)"], configFile]);
+    expect(cli.runs).toEqual(["auth token --profile my $(dev)"]);
+    expect(cli.variables).toContain(configFile);
+  });
+
+  test("it inherits no variable that would overrule the profile", async () => {
+    const { client, cli, login } = await setUp(entry);
+    writeProfiles({ dev: login });
+    setProcessEnv({ DATABRICKS_TOKEN: "leftover", DATABRICKS_AUTH_STORAGE: "plaintext" });
+    await nameOf(client({ config: { profile: "dev" } }));
+    expect(cli.variables).toContain("DATABRICKS_AUTH_STORAGE");
+    expect(cli.variables).not.toContain("leftover");
+  });
+
+  test("a version from before --profile is told the host", async () => {
+    const { host, client, cli, login } = await setUp(entry);
+    writeProfiles({ dev: login });
+    cli.lacks("--profile");
+    expect(await nameOf(client({ config: { profile: "dev" } }))).toBe("ada");
+    expect(cli.runs).toEqual(["auth token --profile dev", `auth token --host ${host}`]);
   });
 
   test("without a profile it is told the host, and it comes before federation", async () => {

@@ -70,6 +70,13 @@ test("a self-signed certificate stops the sign-in, without skipVerify", async ()
   expect(await whoAmI(createConfig({ config: { ...config, skipVerify: true } }))).toBe("robot");
 });
 
+test("google-id, whose token the SDK does not await, is refused before anything is sent", async () => {
+  const { client, proxy } = await startBehindProxy("createConfig");
+  const config = { host: "https://1.2.gcp.databricks.com", googleServiceAccount: "a@b.example" };
+  await expect(nameOf(client({ config }))).rejects.toThrow("google-id cannot sign in");
+  expect(proxy.targets).toEqual([]);
+});
+
 describe.each(ENTRIES)("the scopes of %s", (entry) => {
   test.each([
     [undefined, "", "all-apis"],

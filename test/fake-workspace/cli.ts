@@ -6,7 +6,9 @@ const SCRIPT = `#!/bin/sh
 here="\${0%/*}"
 if [ "$1" = version ]; then echo "Databricks CLI v0.296.0"; exit; fi
 echo "$*" >> "$here/runs"
-printf %s "$DATABRICKS_CONFIG_FILE" > "$here/config-file"
+export -p > "$here/variables"
+read -r unknown < "$here/unknown"
+for word; do [ "$word" = "$unknown" ] && echo "Error: unknown flag: $word" >&2 && exit 1; done
 . "$here/answer"
 `;
 
@@ -24,6 +26,7 @@ export class FakeCli {
     this.path = join(directory, "databricks");
     writeFileSync(this.path, SCRIPT, { mode: 0o700 });
     this.#write("runs", "");
+    this.lacks("--nothing");
     this.fails(LOGIN_ADVICE);
   }
 
@@ -32,9 +35,14 @@ export class FakeCli {
     return this.#read("runs").split("\n").slice(0, -1);
   }
 
-  /** The `DATABRICKS_CONFIG_FILE` of the last run. */
-  get configFile(): string {
-    return this.#read("config-file");
+  /** The environment of the last run, as the shell lists it. */
+  get variables(): string {
+    return this.#read("variables");
+  }
+
+  /** Makes it a version from before the flag. */
+  lacks(flag: string): void {
+    this.#write("unknown", `${flag}\n`);
   }
 
   /** Prints `token`, as the CLI does from its cache, or `refreshed` for `--force-refresh`. */

@@ -15,7 +15,8 @@ export const databricksCli: Method = ({ settings, channel }) => {
   const { host, profile, accountId, experimentalIsUnifiedHost } = settings;
   if (!host) return undefined;
   const byHost = [
-    ...["--host", host],
+    "--host",
+    host,
     ...(experimentalIsUnifiedHost ? ["--experimental-is-unified-host"] : []),
     ...(accountId ? ["--account-id", accountId] : []),
   ];
