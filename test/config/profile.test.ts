@@ -176,7 +176,7 @@ describe("properties", () => {
 
   test("no line after another section's name changes the one before it", async () => {
     const path = save("");
-    const junk = fc.string({ unit: fc.constantFrom(...'[]=:#;"` ab\n', "token", "host") });
+    const junk = fc.string({ unit: fc.constantFrom(...'[]=:#;"` ab\n'.split(""), "token", "host") });
     const outcomes = new Set();
     await fc.assert(
       fc.asyncProperty(junk, async (text) => {
