@@ -1,7 +1,7 @@
 import { globalAgent } from "node:https";
 import type { Config } from "@databricks/sdk-experimental";
 import type { ConfigInput } from "../core/index.ts";
-import type { Certificates } from "../transport/index.ts";
+import type { Certificates, Network } from "../transport/index.ts";
 import { buildConfig } from "./build-config.ts";
 import { compilePolicy, type CreateConfigOptions } from "./policy.ts";
 import { approve } from "./trust.ts";
@@ -20,12 +20,25 @@ export function createConfig(input: ConfigInput = {}, options?: CreateConfigOpti
   const policy = compilePolicy(options);
   return buildConfig(approve(input, policy), async (readSettings) => {
     // Only at the first call, so that importing this package stays quick.
-    const [{ SettingsAuthenticator }, { Network }] = await Promise.all([
-      import("../auth/index.ts"),
-      import("../transport/index.ts"),
-    ]);
-    // The SDK's own sign-in goes through the global agent, so that is where programs put their certificates.
-    const network = new Network(globalAgent.options.ca as Certificates | undefined);
-    return new SettingsAuthenticator(readSettings, { ...policy, network, retry: true });
+    const { SettingsAuthenticator } = await import("../auth/index.ts");
+    return new SettingsAuthenticator(readSettings, {
+      ...policy,
+      network: await sharedNetwork(),
+      retry: true,
+    });
   });
+}
+
+let shared: { madeFrom: unknown[]; network: Network } | undefined;
+
+/** A service may make a `Config` for every request, so their sign-ins share sockets. */
+async function sharedNetwork(): Promise<Network> {
+  const { Network } = await import("../transport/index.ts");
+  // The SDK's own sign-in goes through the global agent, so that is where programs put their certificates.
+  const ca = globalAgent.options.ca as Certificates | undefined;
+  const { HTTPS_PROXY, https_proxy, HTTP_PROXY, http_proxy } = process.env;
+  const madeFrom = [ca, HTTPS_PROXY, https_proxy, HTTP_PROXY, http_proxy];
+  if (!shared?.madeFrom.every((part, index) => part === madeFrom[index]))
+    shared = { madeFrom, network: new Network(ca) };
+  return shared.network;
 }
