@@ -2,6 +2,7 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import manifest from "../package.json" with { type: "json" };
 import { generateConfig } from "./config/generate.ts";
+import { generateMethods } from "./methods/generate.ts";
 import { Output } from "./output.ts";
 import { CodegenError, Sdk } from "./sdk.ts";
 import { TOOL_LIST } from "./tool-list.ts";
@@ -21,6 +22,7 @@ export async function runCodegen(
     const output = new Output(root);
     for (const line of await generateConfig(sdk, output)) print(line);
     for (const line of await generateTools(sdk, output, TOOL_LIST)) print(line);
+    for (const line of await generateMethods(sdk, output)) print(line);
     await output.add("src/generated/package.ts", packageModule());
 
     const stale = output.stalePaths();

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { WorkspaceClient } from "@databricks/sdk-experimental";
 import { createConfig } from "dbx-tools-config";
 import { createClientPool } from "dbx-tools-config/pool";
+import { parseJson } from "../../src/transport/long-integers.ts";
 import { liveHeap, race } from "../measure.ts";
 import { type RemoteWorkspace, withRemoteWorkspace } from "../remote-workspace.ts";
 import type { Row } from "../report.ts";
@@ -30,6 +31,27 @@ async function hit(): Promise<Row> {
   const perCall = 1000 / TENANTS;
   const name = "pool hit / new client";
   return { name, value: pooled * perCall, baseline: fresh * perCall, unit: "µs", target: { times: 0.1 } };
+}
+
+/** A job's output with 5 MB of log, and a list of small objects. Each has ids of 19 digits. */
+async function longIntegers(): Promise<Row[]> {
+  const id = "7904256123456789123";
+  const line = `26/12/01 10:00:00 INFO Task {"stage": 7, "id": ${id}} ended in "C:\\\\work" after 12 ms of waiting\n`;
+  const run = `{"run_id":${id},"run_name":"nightly","start_time":1764583200000,"state":{"result_state":"SUCCESS"}}`;
+  const answers = {
+    "a 5 MB log": `{"run_id":${id},"logs":${JSON.stringify(line.repeat(5e6 / line.length))}}`,
+    "10,000 runs": `{"runs":[${Array.from({ length: 10_000 }, () => run).join()}]}`,
+  };
+  const rows: Row[] = [];
+  for (const [what, built] of Object.entries(answers)) {
+    // Flat, as a text from the network is.
+    const text = Buffer.from(built).toString();
+    assert(JSON.stringify(parseJson(text)).includes(`"run_id":"${id}"`));
+    const { ours, bare } = await race({ ours: () => parseJson(text), bare: () => JSON.parse(text) }, 31);
+    const target = rows.length === 0 ? { times: 2 } : undefined;
+    rows.push({ name: `reading ${what} / JSON.parse`, value: ours, baseline: bare, unit: "ms", target });
+  }
+  return rows;
 }
 
 async function oauthCalls(workspace: RemoteWorkspace): Promise<Row[]> {
@@ -116,6 +138,7 @@ async function manyIdentities(workspace: RemoteWorkspace): Promise<Row[]> {
 export default async function pool(): Promise<Row[]> {
   return [
     await hit(),
+    ...(await longIntegers()),
     ...(await withRemoteWorkspace(oauthCalls)),
     ...(await withRemoteWorkspace(manyIdentities)),
   ];

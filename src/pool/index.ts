@@ -4,3 +4,4 @@ export { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
 export { type ClientPoolOptions, type RateLimitOptions } from "./options.ts";
 export { type ClientPool, createClientPool } from "./pool.ts";
 export { workspaceClient } from "./sdk-internals.ts";
+export { writeJson } from "./write-json.ts";

@@ -1,4 +1,4 @@
-// All that leans on how the SDK works inside. test/pool/sdk-internals.test.ts fails if an upgrade moves it.
+// With mend/, all that leans on how the SDK works inside. test/pool/sdk-internals.test.ts fails if an upgrade moves it.
 import {
   AccountClient,
   type ApiClient,
@@ -7,10 +7,16 @@ import {
   WorkspaceClient,
 } from "@databricks/sdk-experimental";
 import { ACCOUNT_CONFIG } from "../config/index.ts";
+import { ACCOUNT_METHODS, WORKSPACE_METHODS } from "../generated/methods.ts";
 import { type Body, header, isStream, readJson } from "../transport/index.ts";
 import { callApi, type Caller, credentialsFor } from "./api-call.ts";
+import { mender } from "./mend/client.ts";
+import { writeJson } from "./write-json.ts";
 
 type SdkRequest = Parameters<ApiClient["request"]>[0];
+
+const mendWorkspace = mender(WORKSPACE_METHODS);
+const mendAccount = mender(ACCOUNT_METHODS);
 
 export function workspaceClient(caller: Caller): WorkspaceClient {
   const client = attach(new WorkspaceClient(caller.config), caller);
@@ -23,14 +29,7 @@ export function workspaceClient(caller: Caller): WorkspaceClient {
       (options.headers ??= new Headers()).set("x-databricks-workspace-id", config.workspaceId);
     return send(options, context);
   };
-  // The SDK's own method leaves `contents` out, and so stores an empty file.
-  client.files.upload = async ({ file_path, contents, overwrite }, context) => {
-    const headers = new Headers({ "content-type": "application/octet-stream" });
-    const payload: unknown = typeof contents === "string" ? Buffer.from(contents) : contents;
-    const path = `/api/2.0/fs/files${file_path}`;
-    const upload = { path, method: "PUT", headers, query: { overwrite }, raw: false, payload } as const;
-    return (await client.apiClient.request(upload, context)) as object;
-  };
+  mendWorkspace(client);
   return client;
 }
 
@@ -45,6 +44,7 @@ export function accountClient(caller: Caller): AccountClient {
     // An OAuth sign-in learns it from the host.
     config.accountId ??= (await credentialsFor(caller)).accountId;
   };
+  mendAccount(client);
   return client;
 }
 
@@ -105,7 +105,7 @@ async function request(
 
 function toBody(payload: unknown): Body | undefined {
   if (payload == null) return undefined;
-  return payload instanceof Uint8Array || isStream(payload) ? payload : JSON.stringify(payload);
+  return payload instanceof Uint8Array || isStream(payload) ? payload : writeJson(payload);
 }
 
 function listen(token: CancellationToken | undefined): { signal?: AbortSignal; release?: () => void } {

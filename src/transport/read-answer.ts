@@ -1,12 +1,13 @@
 // The headers and the JSON of an answer.
 import { ApiError } from "@databricks/sdk-experimental";
 import type { Answer } from "./exchange.ts";
+import { parseJson } from "./long-integers.ts";
 
 /** The JSON object or list in a successful answer. */
-export function readJson(answer: Answer, parse: (text: string) => unknown = JSON.parse): object {
+export function readJson(answer: Answer): object {
   const text = answer.body.toString();
   try {
-    const json = text.trim() === "" ? {} : parse(text);
+    const json = text.trim() === "" ? {} : parseJson(text);
     if (typeof json === "object") return json ?? {};
   } catch {
     // The parser's own message quotes the body.

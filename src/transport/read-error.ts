@@ -6,7 +6,10 @@ import type { Answer } from "./exchange.ts";
 import { header, retryAfterSeconds } from "./read-answer.ts";
 
 const MAX_TEXT = 300;
+const MAX_MESSAGE = 2000;
+const MAX_PAGE = 50_000;
 const MAX_BODY_BYTES = 1 << 20;
+const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'", nbsp: " " }));
 
 export function readError(answer: Answer, origin: string, secrets: readonly string[]): ApiError {
   const { status } = answer;
@@ -14,7 +17,7 @@ export function readError(answer: Answer, origin: string, secrets: readonly stri
   if (status < 400 && location) return redirected(status, redact(location, secrets), origin);
 
   const text = redact(plainlyEscaped(answer.body.toString("utf8", 0, MAX_BODY_BYTES)), secrets);
-  const { message, ...body } = fromJson(text, status) ?? fromText(text, status);
+  const { message, ...body } = fromJson(text, status) ?? fromText(text, status, secrets);
   if (status !== 429) return new ApiError(message, body.errorCode, status, body.response, body.details);
   const limit = {
     source: "databricks",
@@ -33,6 +36,7 @@ function plainlyEscaped(text: string): string {
     return text;
   }
 }
+
 function count(answer: Answer, name: string): number | undefined {
   const digits = /^\d{1,9}\b/.exec(header(answer, name) ?? "");
   return digits ? Number(digits[0]) : undefined;
@@ -43,9 +47,11 @@ function redirected(status: number, location: string, origin: string): ApiError 
   const url = URL.parse(location, origin);
   const target = url ? shorten(url.origin + url.pathname) : "an invalid address";
   const hint =
-    url?.pathname === "/login.html"
+    url?.searchParams.get("error") === "private-link-validation-error"
       ? "A workspace behind Private Link answers like this when it is called from outside its network."
-      : "Check the host.";
+      : url?.pathname === "/login.html"
+        ? "It is a sign-in page: check the host and the credentials."
+        : "Check the host.";
   const message = `${origin} answered ${status}, a redirect to ${target}, which is not followed. ${hint}`;
   return new ApiError(message, "UNEXPECTED_REDIRECT", status, undefined, []);
 }
@@ -74,12 +80,23 @@ function fromJson(text: string, status: number): Reading | undefined {
   return { message, errorCode, response: json, details };
 }
 
-/** Of a web page, only the title says anything. */
-function fromText(text: string, status: number): Reading {
-  const start = text.slice(0, 10_000).trim();
-  const gist = shorten(start.startsWith("<") ? (/<title>([^<]*)/i.exec(start)?.[1] ?? "") : start);
+function fromText(text: string, status: number, secrets: readonly string[]): Reading {
+  const start = text.slice(0, MAX_PAGE).trim();
+  const words = start.startsWith("<") ? redact(wordsOfPage(start), secrets) : start;
+  const [, errorCode, rest = ""] = /^([A-Z][A-Z_]{2,60}): (.+)/s.exec(words) ?? [];
+  if (errorCode)
+    return { message: shorten(rest, MAX_MESSAGE), errorCode, response: shorten(words), details: [] };
+  const gist = shorten(words, /<pre\b/i.test(start) ? MAX_MESSAGE : MAX_TEXT);
   const message = `HTTP ${status} ${statusName(status)}${gist && `: ${gist}`}`;
   return { message, errorCode: statusName(status), response: gist, details: [] };
+}
+
+/** An older API puts its reason in `<pre>`. Of any other page, only the title says anything. */
+function wordsOfPage(html: string): string {
+  const words = /<pre\b[^<>]*>\s*([^<\s][^<]*)/i.exec(html)?.[1] ?? /<title>([^<]*)/i.exec(html)?.[1] ?? "";
+  return words.replaceAll(/&(?:(\w+)|#(\d{1,5}|x[\da-f]{1,4}));/gi, (entity, name?: string, code?: string) =>
+    name ? (ENTITIES.get(name) ?? entity) : String.fromCharCode(Number(`0${code}`)),
+  );
 }
 
 function textOf(value: unknown): string | undefined {
@@ -90,7 +107,7 @@ function statusName(status: number): string {
   return STATUS_CODES[status] ?? "UNKNOWN";
 }
 
-function shorten(text: string): string {
+function shorten(text: string, length = MAX_TEXT): string {
   const line = text.replaceAll(/\s+/g, " ").trim();
-  return line.length > MAX_TEXT ? `${line.slice(0, MAX_TEXT)}…` : line;
+  return line.length > length ? `${line.slice(0, length)}…` : line;
 }

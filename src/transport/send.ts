@@ -11,12 +11,15 @@ const MAX_RESENDS = 2;
 const FIRST_BACKOFF_MS = 250;
 const LONGEST_BACKOFF_MS = 10_000;
 const RESETS = new Set(["ECONNRESET", "EPIPE", "UND_ERR_SOCKET", "UND_ERR_RES_CONTENT_LENGTH_MISMATCH"]);
+// The Go SDK's list: a cluster or its workers are not ready yet, or SCIM throttles with a 500.
+const PASSING_FAULT =
+  /ClusterNotReadyException|UnknownWorkerEnvironmentException|does not have any associated worker environments|There is no worker environment with id|Unknown worker environment|worker env .{1,200} not found|REQUEST_LIMIT_EXCEEDED/;
 
 /** How one caller's requests travel. */
 export interface Channel extends Timeout {
   readonly network: Network;
   readonly skipVerify: boolean;
-  /** How long a 429 or 503 may be waited out. */
+  /** How long a passing fault may be waited out. */
   readonly retryBudgetMs: number;
 }
 
@@ -32,8 +35,7 @@ export async function send(channel: Channel, request: Outgoing): Promise<Answer>
       if (maySendAgain(request, error) && resends++ < MAX_RESENDS) continue;
       throw error;
     }
-    // A stream has been read by now, and cannot be read again.
-    if ((answer.status !== 429 && answer.status !== 503) || isStream(request.body)) return answer;
+    if (!mayPass(request, answer)) return answer;
 
     const waitMs = (retryAfterSeconds(answer) ?? 0) * 1000 || backoffMs(attempt);
     if (performance.now() + waitMs > deadline) return answer;
@@ -42,8 +44,19 @@ export async function send(channel: Channel, request: Outgoing): Promise<Answer>
 }
 
 /** A server may close a kept socket just as it is used. Any other verb might have taken effect. */
-function maySendAgain({ method }: Outgoing, error: unknown): boolean {
-  return (method === "GET" || method === "HEAD") && error instanceof TransportError && RESETS.has(error.code);
+function maySendAgain(request: Outgoing, error: unknown): boolean {
+  return onlyReads(request) && error instanceof TransportError && RESETS.has(error.code);
+}
+
+function mayPass(request: Outgoing, { status, body }: Answer): boolean {
+  // A stream has been read by now, and cannot be read again.
+  if (status === 429 || status === 503) return !isStream(request.body);
+  // An error's words do not prove that a write did nothing: they may quote the statement that it ran.
+  return status >= 400 && onlyReads(request) && PASSING_FAULT.test(body.toString("utf8", 0, 10_000));
+}
+
+function onlyReads({ method }: Outgoing): boolean {
+  return method === "GET" || method === "HEAD";
 }
 
 function backoffMs(attempt: number): number {

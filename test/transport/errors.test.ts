@@ -18,6 +18,13 @@ test.each([
   [new Reply(403, "Invalid Token"), "Forbidden", "Invalid Token"],
   [new Reply(500, "null"), "Internal Server Error", "500"],
   [new Reply(502, `<html><title>Down</title>${"<p>x</p>".repeat(9999)}</html>`), "Bad Gateway", /502.*Down$/],
+  [
+    new Reply(400, "<title>Error</title><pre>\n  No &lt;job&gt; &#39;a&#x27;</pre>"),
+    "Bad Request",
+    /: No <job> 'a'$/,
+  ],
+  [new Reply(400, "<pre>INVALID_STATE: Not ready</pre>"), "INVALID_STATE", /^Not ready$/],
+  [new Reply(400, "MALFORMED_REQUEST: No id:\nsee the docs"), "MALFORMED_REQUEST", /^No id: see the docs$/],
   [new Reply(200, "<html>Sign in</html>"), "INVALID_RESPONSE", "not JSON"],
 ])("answer %# is a short ApiError", async (reply, errorCode, message) => {
   const error = await errorFor(reply);
@@ -51,6 +58,7 @@ test.each<[string, (echo: string) => Reply]>([
   ["escaped JSON", (echo) => new Reply(400, JSON.stringify({ message: echo }).replaceAll("d", "\\u0064"))],
   ["text", (echo) => new Reply(500, echo)],
   ["a page", (echo) => new Reply(502, `<title>${echo}</title>`)],
+  ["entities", (echo) => new Reply(502, `<pre>${echo.replaceAll("d", "&#100;")}</pre>`)],
   ["a 429", (echo) => new Reply(429, { message: echo })],
   ["a redirect", (echo) => new Reply(302, "", { location: `/${echo}` })],
   ["a broken success", (echo) => new Reply(200, `{${echo}`)],

@@ -1,7 +1,7 @@
 import { ApiError } from "@databricks/sdk-experimental";
 import { expect, test } from "vitest";
 import { FAULTS, inTurn } from "../fake-workspace/faults.ts";
-import { Reply } from "../fake-workspace/router.ts";
+import { apiError, Reply } from "../fake-workspace/router.ts";
 import {
   callThing,
   cancellation,
@@ -26,10 +26,34 @@ test.each([301, 302, 307, 308])("a %i is not followed", async (status) => {
   await expectNoLeak();
 });
 
-test("a redirect to the login page points to Private Link", async () => {
+test.each([
+  ["?error=private-link-validation-error", true],
+  ["?error=x", false],
+  ["", false],
+])("a redirect to /login.html%s points to Private Link: %s", async (query, blames) => {
   const { workspace, user } = await startPooled();
-  workspace.router.on(`GET ${THING}`, () => new Reply(302, "", { location: "/login.html?error=x" }));
-  await expect(callThing(user())).rejects.toThrow(/login\.html.*Private Link/);
+  workspace.router.on(`GET ${THING}`, () => new Reply(302, "", { location: `/login.html${query}` }));
+  const { message } = await failure(callThing(user()));
+  expect(message).toContain("login.html");
+  expect(message.includes("Private Link")).toBe(blames);
+});
+
+test.each([
+  apiError(400, "INVALID_STATE", "com.databricks.ClusterNotReadyException: Cluster c not currently ready"),
+  apiError(500, "REQUEST_LIMIT_EXCEEDED", "Too many"),
+  new Reply(500, { detail: "REQUEST_LIMIT_EXCEEDED: Your request was rejected", status: "500" }),
+  apiError(400, "BAD_REQUEST", "Org 1 does not have any associated worker environments"),
+  apiError(400, "BAD_REQUEST", "There is no worker environment with id 7"),
+  apiError(404, "NOT_FOUND", "worker env WorkerEnvId(workerenv-7) not found"),
+  new Reply(400, "<html><pre>Unknown worker environment</pre></html>"),
+  new Reply(500, "com.databricks.backend.manager.util.UnknownWorkerEnvironmentException"),
+])("passing fault %# is waited out by a GET, and never by a POST", async (fault) => {
+  const { workspace, user, sentTo } = await startPooled();
+  for (const method of ["GET", "POST"])
+    workspace.router.on(`${method} ${THING}`, inTurn(fault, { ok: true }));
+  expect(await callThing(user())).toEqual({ ok: true });
+  await expect(callThing(user(), "POST")).rejects.toMatchObject({ statusCode: fault.status });
+  expect(sentTo(THING).map(({ method }) => method)).toEqual(["GET", "GET", "POST"]);
 });
 
 test.each([

@@ -1,15 +1,13 @@
-// The REST API as one caller, for one tool call. The SDK's services round ids and hide page tokens.
-import { parse, stringify } from "lossless-json";
+// The REST API as one caller, for one tool call. The SDK's services hide page tokens.
 import { PACKAGE } from "../../generated/package.ts";
 import { ENDPOINTS, type Method } from "../../generated/tools.ts";
-import { callApi, type Caller } from "../../pool/index.ts";
+import { callApi, type Caller, writeJson } from "../../pool/index.ts";
 import { type Answer, readJson } from "../../transport/index.ts";
 import type { Endpoint } from "./definition.ts";
 
 export type Json = Record<string, unknown>;
 
 const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
-const MAY_HOLD_LONG_NUMBER = /[:,[]\s*-?\d{16}/;
 
 export class Api {
   readonly caller: Caller;
@@ -22,7 +20,7 @@ export class Api {
 
   /** An integer that a number cannot hold comes back as a string. */
   async call<Result = Json>(name: Method, args: Json): Promise<Result> {
-    return readJson(await this.send(name, args), parseExactly) as Result;
+    return readJson(await this.send(name, args)) as Result;
   }
 
   /** Sends those of `args` that the method takes. */
@@ -47,16 +45,9 @@ export class Api {
         given(query).map(([key, value]): [string, string] => [key, String(value)]),
       ).toString(),
       headers,
-      body: body && stringify(Object.fromEntries(given(body))),
+      body: body && writeJson(Object.fromEntries(given(body))),
       streams,
       signal: this.signal,
     });
   }
-}
-
-function parseExactly(text: string): unknown {
-  if (!MAY_HOLD_LONG_NUMBER.test(text)) return JSON.parse(text);
-  return parse(text, null, (digits) =>
-    /^-?\d+$/.test(digits) && !Number.isSafeInteger(Number(digits)) ? digits : Number(digits),
-  );
 }

@@ -1,0 +1,32 @@
+import type { Mends } from "../../src/pool/mend/mends.ts";
+import type { Output } from "../output.ts";
+import type { Sdk } from "../sdk.ts";
+import { readMends } from "./read-mends.ts";
+import { readServices } from "./services.ts";
+
+/** Adds the table of what the pool mends in each method to `output`, and returns what to tell the maintainer. */
+export async function generateMethods(sdk: Sdk, output: Output): Promise<string[]> {
+  if (!sdk.has("dist/WorkspaceClient.js"))
+    return ["This copy of the SDK has no clients, so the table of methods stays as it is."];
+  const table = (name: string, client: string): string =>
+    `/** By service, each method of \`${client}\` that pages or needs mending. */\n` +
+    `export const ${name} = ${JSON.stringify(readClient(sdk, client))} as const;`;
+  await output.add(
+    "src/generated/methods.ts",
+    `${table("WORKSPACE_METHODS", "WorkspaceClient")}\n\n${table("ACCOUNT_METHODS", "AccountClient")}`,
+  );
+  return [];
+}
+
+function readClient(sdk: Sdk, client: string): Record<string, Record<string, Mends>> {
+  const services = readServices(sdk, client).map((service) => {
+    const methods = service.types
+      .getMethods()
+      .map((method) => [method.getName(), readMends(sdk, service, method)] as const)
+      .filter(([, mends]) => Object.values(mends).some(Boolean));
+    return [service.path, methods] as const;
+  });
+  return Object.fromEntries(
+    services.flatMap(([path, methods]) => (methods.length > 0 ? [[path, Object.fromEntries(methods)]] : [])),
+  );
+}

@@ -1,0 +1,70 @@
+// Lists that go on past an empty page, and end. The SDK's stop at the first empty one, or never.
+import { ApiError } from "@databricks/sdk-experimental";
+import type { Json, Method, Paging } from "./mends.ts";
+
+type Fetch = (request: Json) => Promise<Json>;
+
+export function listing(name: string, paging: Paging): Method {
+  return async function* (request = {}, context) {
+    const fetch: Fetch = (page) => this[`_${name}`]!(page, context) as Promise<Json>;
+    if (paging.by === "index" || paging.by === "page") return yield* byPosition(fetch, request, paging);
+    for await (const page of pages(fetch, request, paging)) yield* itemsOf(page, paging);
+  };
+}
+
+/** Every answer, for as long as one names the next. The caller's request is left as it is. */
+export async function* pages(fetch: Fetch, first: Json, paging?: Paging): AsyncGenerator<Json> {
+  const { field = "page_token", keeps } = paging?.by === "token" ? paging : {};
+  const kept = keeps
+    ? Object.fromEntries(Object.entries(first).filter(([key]) => keeps.includes(key)))
+    : first;
+  const seen = new Set([first[field]]);
+  for (let request = first; ;) {
+    const page = await fetch(request);
+    yield page;
+    const whole = paging?.by === "request" ? (page.next_page as Json | undefined) : undefined;
+    const next = whole ? JSON.stringify(whole) : page.next_page_token;
+    if (!next) return;
+    if (seen.has(next)) throw repeats();
+    seen.add(next);
+    request = whole ?? { ...kept, [field]: next };
+  }
+}
+
+/** These lists name no next page. An item may also slide onto it, when another is added meanwhile. */
+async function* byPosition(fetch: Fetch, request: Json, paging: Paging): AsyncGenerator<Json> {
+  const isByIndex = paging.by === "index";
+  const field = isByIndex ? "startIndex" : "page";
+  const seen = new Set<unknown>();
+  const first = Math.max(1, Number(request[field]) || 1);
+  for (let position = first, stalls = 0; ;) {
+    const page = await fetch({ ...request, [field]: position });
+    const items = itemsOf(page, paging);
+    const fresh = items.filter(({ id }) => id === undefined || !seen.has(id));
+    for (const { id } of fresh) seen.add(id);
+    yield* fresh;
+
+    // Past the end some servers repeat their last page.
+    const total = Number(isByIndex ? page.totalResults : page.count);
+    if (items.length > 0 && fresh.length === 0) {
+      const skipped = (first - 1) * (isByIndex ? 1 : items.length);
+      if (!(skipped + seen.size < total)) return;
+      if (++stalls > 1) throw repeats();
+    } else stalls = 0;
+    // An empty page short of the total is one whose items may not be seen.
+    const size =
+      items.length || Number(page.itemsPerPage || page.page_size || request.count || request.page_size || 0);
+    position += isByIndex ? size : 1;
+    const passed = isByIndex ? position - 1 : (position - 1) * size;
+    if (items.length === 0 && !(size > 0 && passed < total)) return;
+  }
+}
+
+function itemsOf(page: Json, { items }: Paging): Json[] {
+  return (page[items] ?? []) as Json[];
+}
+
+function repeats(): ApiError {
+  const message = "Databricks gave the same page twice, so this list would never end.";
+  return new ApiError(message, "INVALID_RESPONSE", 200, undefined, []);
+}

@@ -1,0 +1,33 @@
+// The shape of the generated table of methods, and of the SDK's services that it describes.
+
+export type Json = Record<string, unknown>;
+
+/** How a list gets to its next page. `items` is the field of an answer that holds them. */
+export type Paging = { readonly items: string } & (
+  | {
+      readonly by: "token";
+      /** The request's field for the token. */
+      readonly field: string;
+      /** The only other fields that may be sent beside it, if Databricks is strict about that. */
+      readonly keeps?: readonly string[] | undefined;
+    }
+  /** SCIM's `startIndex`; a page's number; the request that an answer holds; or there is one page. */
+  | { readonly by: "index" | "page" | "request" | "nothing" }
+);
+
+/** What one method needs. */
+export interface Mends {
+  readonly paging?: Paging | undefined;
+  /** The field that holds a file's path, which the SDK pastes into the URL as it is. */
+  readonly filePath?: string | undefined;
+  /** The field that the SDK forgets to send as the body, or `true` for the whole request. */
+  readonly body?: string | true | undefined;
+  /** Fields of the body that take a 64-bit id. */
+  readonly longIds?: readonly string[] | undefined;
+  /** The method that its waiter polls, and the optional objects that the waiter reads as if they were there. */
+  readonly waiter?: { readonly polls: string; readonly reads: readonly string[] } | undefined;
+}
+
+/** Each public `method` calls a `_method`, which makes one request. */
+export type Service = Record<string, Method>;
+export type Method = (this: Service, request?: Json, context?: unknown) => unknown;
