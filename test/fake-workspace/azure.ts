@@ -5,7 +5,7 @@ import type { Identities } from "./identities.ts";
 import { oauthError } from "./oauth-apps.ts";
 import { type Call, Reply, type Router } from "./router.ts";
 
-export const DATABRICKS_APP_ID = "2ff814a6-3304-4ab8-85cb-cd0e6f879c1d";
+const DATABRICKS_APP_ID = "2ff814a6-3304-4ab8-85cb-cd0e6f879c1d";
 
 export const AZURE_CLOUDS = {
   public: {

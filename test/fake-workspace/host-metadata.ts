@@ -1,7 +1,7 @@
 import { apiError, type FakeRequest, type Router } from "./router.ts";
 
 export const ACCOUNT_ID = "0d26daa6-5e44-4c97-a497-ef015f91254a";
-export const WORKSPACE_ID = "7474650000000001";
+const WORKSPACE_ID = "7474650000000001";
 
 /** What kind of host this is, and the `/.well-known/databricks-config` that says so. */
 export class HostMetadata {
