@@ -55,7 +55,8 @@ export class Network {
 
   async #open(skipVerify: boolean): Promise<Dispatcher> {
     // Only now, since it is slow to load and a `Config` with a token never needs it.
-    const { buildConnector, EnvHttpProxyAgent, Pool } = await import("undici");
+    // By its file, since Bun answers the bare name with a stub that cannot dispatch.
+    const { buildConnector, EnvHttpProxyAgent, Pool } = await import("undici/index.js");
     const trust = {
       ...(this.#extraRoots && { secureContext: trusting(this.#extraRoots) }),
       timeout: CONNECT_TIMEOUT_MS,
