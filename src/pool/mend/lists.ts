@@ -37,7 +37,7 @@ async function* byPosition(fetch: Fetch, request: Json, paging: Paging): AsyncGe
   const field = isByIndex ? "startIndex" : "page";
   const seen = new Set<unknown>();
   const first = Math.max(1, Number(request[field]) || 1);
-  for (let position = first, stalls = 0; ;) {
+  for (let position = first, stalls = 0, size = 0; ;) {
     const page = await fetch({ ...request, [field]: position });
     const items = itemsOf(page, paging);
     const fresh = items.filter(({ id }) => id === undefined || !seen.has(id));
@@ -52,8 +52,9 @@ async function* byPosition(fetch: Fetch, request: Json, paging: Paging): AsyncGe
       if (++stalls > 1) throw repeats();
     } else stalls = 0;
     // An empty page short of the total is one whose items may not be seen.
-    const size =
-      items.length || Number(page.itemsPerPage || page.page_size || request.count || request.page_size || 0);
+    size =
+      items.length ||
+      Number(page.itemsPerPage || page.page_size || size || request.count || request.page_size || 0);
     position += isByIndex ? size : 1;
     const passed = isByIndex ? position - 1 : (position - 1) * size;
     if (items.length === 0 && !(size > 0 && passed < total)) return;

@@ -1,16 +1,29 @@
 // The SDK's waiters read `health.summary` and the like, and throw a `TypeError` where there is no `health`.
 import type { Json, Mends, Method, Service } from "./mends.ts";
 
+interface Waiter {
+  wait(options?: { onProgress?: (answer: Json) => unknown }): Promise<Json>;
+}
+
+/** The SDK reads a padded copy of each answer. The caller gets the answer as Databricks sent it. */
 export function waiting(start: Method, { polls, reads }: NonNullable<Mends["waiter"]>): Method {
-  return function (request, context) {
+  return async function (request, context): Promise<Waiter> {
+    const asSent = new WeakMap<Json, Json>();
     const poll: Method = async (...args) => {
       const answer = (await this[polls]!(...args)) as Json;
-      // Hidden, so that the answer that the waiter returns still looks as Databricks sent it.
-      for (const field of reads)
-        if (answer[field] == null)
-          Object.defineProperty(answer, field, { value: {}, writable: true, enumerable: false });
-      return answer;
+      const padded = { ...answer };
+      for (const field of reads) padded[field] ??= {};
+      asSent.set(padded, answer);
+      return padded;
     };
-    return start.call(Object.create(this, { [polls]: { value: poll } }) as Service, request, context);
+    const service = Object.create(this, { [polls]: { value: poll } }) as Service;
+    const waiter = (await start.call(service, request, context)) as Waiter;
+    return {
+      ...waiter,
+      async wait(options) {
+        const onProgress = (padded: Json): unknown => options?.onProgress?.(asSent.get(padded)!);
+        return asSent.get(await waiter.wait({ ...options, onProgress }))!;
+      },
+    };
   };
 }
