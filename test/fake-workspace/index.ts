@@ -18,6 +18,7 @@ import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 import { Statements } from "./statements.ts";
+import { Volumes } from "./volumes.ts";
 import { Warehouses } from "./warehouses.ts";
 
 export interface FakeOptions {
@@ -49,6 +50,7 @@ export class FakeWorkspace {
   readonly jobs = new Jobs(this.router);
   readonly clusters = new Clusters(this.router);
   readonly files = new Files(this.router);
+  readonly volumes = new Volumes(this.router);
   readonly dbfs = new Dbfs(this.router);
   readonly directory = new Directory(this.router);
   readonly #server: Server;

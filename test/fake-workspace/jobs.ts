@@ -51,8 +51,10 @@ export class Jobs {
     router.on(`GET ${ROOT}/runs/list`, (call) => this.#listRuns(call));
     router.on(`GET ${ROOT}/runs/get`, (call) => {
       const run = this.#run(required(call, "run_id"));
-      const { items: tasks, next_page_token } = this.#taskPager.page(call, run.tasks);
-      return { ...run, tasks, next_page_token };
+      // A for-each task's run pages its iterations, and repeats its tasks.
+      const paged = run.iterations ? "iterations" : "tasks";
+      const { items, next_page_token } = this.#taskPager.page<object>(call, run[paged] ?? []);
+      return { ...run, [paged]: items, next_page_token };
     });
     router.on(`GET ${ROOT}/runs/get-output`, (call) => this.#output(this.#run(required(call, "run_id"))));
     router.on(`POST ${ROOT}/run-now`, (call) => ({ run_id: this.#runNow(call).run_id }));
@@ -90,7 +92,10 @@ export class Jobs {
     const name = call.query.get("name")?.toLowerCase();
     const found = this.all
       .filter(({ settings }) => !name || settings?.name?.toLowerCase() === name)
-      .map((job) => ({ ...job, settings: { ...job.settings, tasks: undefined } }));
+      .map((job) => {
+        const { tasks, has_more } = this.#listedTasks(call, job.settings?.tasks);
+        return { ...job, settings: { ...job.settings, tasks }, has_more };
+      });
     const { items, next_page_token } = this.pager.page(call, found, limitOf(call, 100));
     return { jobs: items, next_page_token };
   }
@@ -105,9 +110,16 @@ export class Jobs {
       .filter(({ state }) => (state?.result_state ? active_only : completed_only) !== "true")
       .filter(({ start_time = 0 }) => start_time >= Number(start_time_from ?? 0))
       .filter(({ start_time = 0 }) => start_time <= Number(start_time_to ?? Infinity))
-      .map((run) => ({ ...run, tasks: undefined }));
+      .map((run) => ({ ...run, ...this.#listedTasks(call, run.tasks) }));
     const { items, next_page_token } = this.pager.page(call, found, limitOf(call, 24));
     return { runs: items, next_page_token };
+  }
+
+  /** A list has tasks only when asked, and then only their first page. */
+  #listedTasks({ query }: Call, all: readonly object[] = []): { tasks?: object[]; has_more?: true } {
+    if (query.get("expand_tasks") !== "true") return { tasks: undefined };
+    const { size } = this.#taskPager;
+    return { tasks: all.slice(0, size), has_more: all.length > size || undefined };
   }
 
   #output({ tasks, ...metadata }: Run): object {

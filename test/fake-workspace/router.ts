@@ -53,10 +53,14 @@ type Handler = (call: Call) => unknown;
 export class Router {
   readonly #routes: { method: string; pattern: RegExp; handler: Handler }[] = [];
 
-  /** `on("GET /api/2.0/things/:id", …)`. A later route wins, so a test can replace one. */
+  /** `on("GET /api/2.0/things/:id", …)`; a last `*name` takes the rest. A later route wins, so a test can replace one. */
   on(route: string, handler: Handler): void {
     const [method = "", path = ""] = route.split(" ");
-    const pattern = new RegExp(`^${path.replaceAll(".", "\\.").replaceAll(/:(\w+)/g, "(?<$1>[^/]+)")}$`);
+    const source = path
+      .replaceAll(".", "\\.")
+      .replaceAll(/:(\w+)/g, "(?<$1>[^/]+)")
+      .replace(/\*(\w+)$/, "(?<$1>.+)");
+    const pattern = new RegExp(`^${source}$`);
     this.#routes.unshift({ method, pattern, handler });
   }
 

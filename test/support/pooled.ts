@@ -96,3 +96,9 @@ export function cancellation() {
 export function asContents(stream: object): files.UploadRequest["contents"] {
   return stream as files.UploadRequest["contents"];
 }
+
+export async function collect<T>(list: AsyncIterable<T>): Promise<T[]> {
+  const items: T[] = [];
+  for await (const item of list) items.push(item);
+  return items;
+}
