@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { whyNotReadOnly } from "../../src/mcp/tools/sql/read-only.ts";
+import { whyNotReadOnly } from "../../test/support/read-only.ts";
 import { race } from "../measure.ts";
 import { type Identity, type RemoteServer, withRemoteServer } from "../remote-server.ts";
 import { type RemoteWorkspace, withRemoteWorkspace } from "../remote-workspace.ts";

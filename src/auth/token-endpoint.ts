@@ -33,6 +33,21 @@ export interface Tokens {
 export async function requestTokens(
   channel: Channel,
   endpoint: string,
+  client: OAuthClient,
+  grant: Grant,
+): Promise<Tokens> {
+  const { signIns } = channel.network;
+  const tokens = await askForTokens(channel, endpoint, client, grant).catch((error: unknown) => {
+    signIns.error++;
+    throw error;
+  });
+  signIns.ok++;
+  return tokens;
+}
+
+async function askForTokens(
+  channel: Channel,
+  endpoint: string,
   { clientId, clientSecret }: OAuthClient,
   { grant_type: grant, ...parameters }: Grant,
 ): Promise<Tokens> {

@@ -19,9 +19,19 @@ export const FLAGS = {
   "public-url": { type: "string" },
   "allow-host": { type: "string", multiple: true },
   "data-dir": { type: "string" },
+  "pool-size": { type: "string" },
+  "metrics-port": { type: "string" },
 } as const;
 
-const HTTP_ONLY = ["port", "bind", "public-url", "allow-host", "data-dir"] as const;
+const HTTP_ONLY = [
+  "port",
+  "bind",
+  "public-url",
+  "allow-host",
+  "data-dir",
+  "pool-size",
+  "metrics-port",
+] as const;
 
 const SOURCE_OF_OPTION = new Map([
   ["tags", "--tags"],
@@ -41,6 +51,7 @@ export class UsageError extends Error {
 export interface Listen {
   readonly port: number;
   readonly bind: string;
+  readonly metricsPort?: number | undefined;
 }
 
 export interface WhoAmI {
@@ -86,18 +97,28 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | Who
   if (values["data-dir"] && values["redis-url"])
     throw new UsageError("Connections are stored in --data-dir or in --redis-url. Give only one.");
 
-  const limit = values["rate-limit"];
+  const given = (
+    flag: "rate-limit" | "pool-size" | "metrics-port",
+    min: number,
+    max: number,
+  ): number | undefined =>
+    values[flag] === undefined ? undefined : integer(`--${flag}`, values[flag], min, max);
+  const requests = given("rate-limit", 1, 1e9);
   const options = {
     allowWrites: values["allow-writes"],
     tags: list(values.tags) as ToolTag[] | undefined,
     scopes: list(values.scopes),
     allowedHosts: list(values["allow-host"]),
     publicUrl: values["public-url"],
-    rateLimit:
-      limit === undefined ? undefined : { requests: integer("--rate-limit", limit, 1, 1e9), perSeconds: 1 },
+    poolSize: given("pool-size", 1, 1e6),
+    rateLimit: requests === undefined ? undefined : { requests, perSeconds: 1 },
   };
   const listen = values.http
-    ? { port: portOf(values.port, env), bind: values.bind ?? "127.0.0.1" }
+    ? {
+        port: portOf(values.port, env),
+        bind: values.bind ?? "127.0.0.1",
+        metricsPort: given("metrics-port", 0, 65_535),
+      }
     : undefined;
   return { name, profile, options, listen, redisUrl: values["redis-url"], dataDir: values["data-dir"] };
 }

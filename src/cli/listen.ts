@@ -19,11 +19,12 @@ export interface Listening {
 export async function listen(
   { port, bind }: Listen,
   mount: (url: string) => DatabricksMcp,
+  flag = "--port",
 ): Promise<Listening> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });
   const host = isIPv6(bind) ? `[${bind}]` : bind;
   await once(server.listen(port, bind), "listening").catch(({ code }: NodeJS.ErrnoException) => {
-    const reason = code === "EADDRINUSE" ? "the port is already in use. Pick another with --port" : code;
+    const reason = code === "EADDRINUSE" ? `the port is already in use. Pick another with ${flag}` : code;
     throw new Error(`Cannot listen on ${host}:${port}: ${reason}.`);
   });
   const url = `http://${host}:${(server.address() as AddressInfo).port}`;

@@ -49,6 +49,7 @@ export interface Internals {
   readonly publicUrl: URL;
   readonly authorization: Authorization;
   readonly links: Links;
+  readonly network: Network;
   callerFor(connection: ConnectionRecord): Caller;
 }
 
@@ -112,6 +113,6 @@ export function createConnections(options: ConnectionsOptions): Connections {
     workspace: (id) => tracked(async () => workspaceClient(caller(await vault.read("connections", id)))),
     close: () => (closing ??= close()),
   };
-  internals.set(connections, { publicUrl, authorization, links, callerFor: caller });
+  internals.set(connections, { publicUrl, authorization, links, network, callerFor: caller });
   return connections;
 }

@@ -4,12 +4,21 @@ import {
   isLegacyRequest,
   WebStandardStreamableHTTPServerTransport,
 } from "@modelcontextprotocol/server";
+import { deliver } from "./delivery.ts";
 import { createProtocolServer, type Session } from "./protocol.ts";
 
 interface Message {
   id?: unknown;
   method?: unknown;
   params?: { _meta?: { progressToken?: unknown } };
+}
+
+/** Decides whether there is room for a request's work, and hears when that work is over. */
+export interface Admission {
+  /** A refusal, unless there is room for so many answers at once. */
+  admit(answers: number): Response | undefined;
+  /** The answer is being read bit by bit. Gives the function to call once it has been. */
+  holdForDelivery(): () => void;
 }
 
 export function rpcError(
@@ -27,20 +36,28 @@ export class McpOverHttp {
   );
 
   /** `text` is the body of a POST. */
-  async serve(request: Request, text: string, given: Session): Promise<Response> {
+  async serve(request: Request, text: string, given: Session, admission: Admission): Promise<Response> {
     const body = parse(text);
     if (body === undefined) return rpcError(400, "Parse error: the body is not JSON.", undefined, -32_700);
     const messages = [body].flat() as (Message | null)[];
     if (wouldHang(messages))
       return rpcError(400, "A batch may not repeat an id, or cancel a request.", undefined, -32_600);
+    const isBatch = Array.isArray(body);
+    if (isBatch || messages[0]?.method === "tools/call") {
+      const refusal = admission.admit(messages.length);
+      if (refusal) return refusal;
+    }
 
     let limitHeaders: Readonly<Record<string, string>> = {};
     const session: Session = { ...given, onRateLimit: ({ headers }) => (limitHeaders = headers) };
     const wantsProgress = messages.some((message) => message?.params?._meta?.progressToken !== undefined);
-    const response =
+    let response =
       !wantsProgress && (await isLegacyRequest(request, body))
         ? await serveAsJson(request, body, session)
         : await this.#serveByHandler(request, body, session);
+    const isEventStream = response.headers.get("content-type")?.startsWith("text/event-stream");
+    if ((isEventStream || isBatch) && response.body)
+      response = new Response(await deliver(response.body, admission.holdForDelivery()), response);
 
     for (const [name, value] of Object.entries(limitHeaders)) response.headers.set(name, value);
     response.headers.set("cache-control", "no-store, no-transform");
@@ -51,11 +68,9 @@ export class McpOverHttp {
     return this.#handler.close();
   }
 
-  async #serveByHandler(request: Request, parsedBody: unknown, session: Session): Promise<Response> {
+  #serveByHandler(request: Request, parsedBody: unknown, session: Session): Promise<Response> {
     const authInfo = { token: "", clientId: "", scopes: [], extra: { session } };
-    const response = await this.#handler.fetch(request, { parsedBody, authInfo });
-    const isEventStream = response.headers.get("content-type")?.startsWith("text/event-stream");
-    return isEventStream && response.body ? new Response(await onceBegun(response.body), response) : response;
+    return this.#handler.fetch(request, { parsedBody, authInfo });
   }
 }
 
@@ -78,20 +93,6 @@ async function serveAsJson(request: Request, parsedBody: unknown, session: Sessi
     // This also aborts a tool that is still running.
     await server.close();
   }
-}
-
-/** The same stream, once it has something to say. */
-async function onceBegun(stream: ReadableStream<Uint8Array>): Promise<ReadableStream<Uint8Array>> {
-  const reader = stream.getReader();
-  const first = [await reader.read()];
-  return new ReadableStream({
-    async pull(controller) {
-      const { done, value } = first.pop() ?? (await reader.read());
-      if (done) controller.close();
-      else controller.enqueue(value);
-    },
-    cancel: (reason) => reader.cancel(reason),
-  });
 }
 
 /** The library waits for one answer to each request of a batch. */

@@ -1,5 +1,6 @@
 // The MCP protocol and the tools. It knows no store and no page.
-export { McpOverHttp, rpcError } from "./http.ts";
+export { createDrain } from "./drain.ts";
+export { type Admission, McpOverHttp, rpcError } from "./http.ts";
 export { type Log, logToStderr, type McpLogEntry } from "./log.ts";
 export type { Session } from "./protocol.ts";
 export { startStdio } from "./stdio.ts";

@@ -7,6 +7,13 @@ export interface McpLogEntry {
   identity: string | null;
   outcome: "ok" | "invalid" | "refused" | "rate_limited" | "cancelled" | "error";
   durationMs: number;
+  /** Of a call that failed, like the fields below: Databricks' code, Node's, or one of our own. */
+  errorCode?: string;
+  /** The HTTP status, if Databricks answered with an error. */
+  upstreamStatus?: number;
+  host?: string;
+  /** The stored connection that the call acted as. */
+  connectionId?: string;
 }
 
 export type Log = (entry: McpLogEntry) => void;

@@ -11,7 +11,7 @@ import type { Caller } from "../pool/index.ts";
 import { type InFlight, RateLimitError } from "../transport/index.ts";
 import type { Log, McpLogEntry } from "./log.ts";
 import { Api } from "./toolkit/api.ts";
-import { errorResult, outcomeOf, rootOf } from "./toolkit/errors.ts";
+import { causeOf, errorResult, outcomeOf, rootOf } from "./toolkit/errors.ts";
 import type { Tool, ToolContext } from "./toolkit/tool.ts";
 import type { Toolset } from "./toolset.ts";
 
@@ -21,9 +21,13 @@ const FINGERPRINT_LENGTH = 12;
 export interface Session {
   readonly toolset: Toolset;
   /** Asked only when a tool is called, so that listing them takes no credentials. */
-  caller(): Caller;
+  caller(this: void): Caller;
+  /** The stored connection that it acts as, for the log. */
+  readonly connection?: { readonly id: string; readonly host: string };
   readonly log: Log;
-  readonly calls: InFlight;
+  readonly calls: Pick<InFlight, "track">;
+  /** Aborts when the server begins to shut down. */
+  readonly draining: AbortSignal;
   onRateLimit?(error: RateLimitError): void;
 }
 
@@ -47,26 +51,37 @@ async function callTool(
 ): Promise<CallToolResult> {
   const startedAt = performance.now();
   const { signal } = context.mcpReq;
-  let identity: string | null = null;
-  let outcome: McpLogEntry["outcome"] = "ok";
+  const { toolset, draining, connection } = session;
+  let caller: Caller | undefined;
+  let ending: Pick<McpLogEntry, "outcome"> & Partial<McpLogEntry> = { outcome: "ok" };
   try {
-    const caller = session.caller();
-    identity = caller.identity.slice(0, FINGERPRINT_LENGTH);
-    const { allowWrites } = session.toolset;
+    caller = session.caller();
     const result = await tool.run(given, {
       api: new Api(caller, signal),
-      allowWrites,
+      allowWrites: toolset.allowWrites,
+      draining,
       report: reporter(context),
     });
     return { content: [{ type: "text", text: JSON.stringify(result) }], structuredContent: result };
   } catch (error) {
     const root = rootOf(error);
-    outcome = signal.aborted ? "cancelled" : outcomeOf(root);
+    const host = caller?.config.host ?? connection?.host;
+    ending = {
+      outcome: signal.aborted ? "cancelled" : outcomeOf(root),
+      ...(!signal.aborted && causeOf(root)),
+      ...(host && { host }),
+      ...(connection && { connectionId: connection.id }),
+    };
     if (root instanceof RateLimitError) session.onRateLimit?.(root);
     return errorResult(error);
   } finally {
-    const durationMs = Math.round(performance.now() - startedAt);
-    write(session.log, { time: new Date().toISOString(), tool: tool.name, identity, outcome, durationMs });
+    write(session.log, {
+      time: new Date().toISOString(),
+      tool: tool.name,
+      identity: caller?.identity.slice(0, FINGERPRINT_LENGTH) ?? null,
+      ...ending,
+      durationMs: Math.round(performance.now() - startedAt),
+    });
   }
 }
 

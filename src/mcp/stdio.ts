@@ -5,6 +5,7 @@ import type { ToolTag } from "../generated/tools.ts";
 import { ConfigParamsError } from "../normalize/index.ts";
 import { type Caller, type ClientPoolOptions, IdentityCache } from "../pool/index.ts";
 import { InFlight, TransportError } from "../transport/index.ts";
+import { createDrain } from "./drain.ts";
 import { logToStderr } from "./log.ts";
 import { createProtocolServer } from "./protocol.ts";
 import { toolsetFor } from "./toolset.ts";
@@ -31,10 +32,13 @@ export async function startStdio({
   const caller = await signedIn(cache, profile);
 
   const calls = new InFlight();
+  const drain = createDrain();
   const handle = serveStdio(() =>
-    createProtocolServer({ toolset, caller: () => caller, log: logToStderr, calls }),
+    createProtocolServer({ toolset, caller: () => caller, log: logToStderr, calls, draining: drain.signal }),
   );
   return async () => {
+    // A client that has gone cannot be told a statement's id, so its calls are cancelled instead.
+    if (!process.stdin.readableEnded) drain.abort();
     await calls.settled();
     await handle.close();
     await cache.close();

@@ -4,12 +4,12 @@ import type { Authenticator, Credentials } from "../auth/index.ts";
 import {
   type Answer,
   awaitSignIn,
-  type Body,
   type Channel,
   DEFAULT_TIMEOUT_SECONDS,
   isDeadToken,
   isStream,
   type Network,
+  type Outgoing,
   readError,
   safePath,
   send,
@@ -28,15 +28,10 @@ export interface Caller {
   readonly retry: boolean;
 }
 
-export interface ApiCall {
-  readonly method: string;
-  readonly path: string;
-  /** Escaped, without the `?`. */
+/** The names of its headers are in lower case. */
+export interface ApiCall extends Omit<Outgoing, "origin"> {
+  /** Escaped, without the `?`, and not part of `path`. */
   readonly query: string;
-  /** With lower-case names. */
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body?: Body | undefined;
-  readonly streams?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -64,15 +59,14 @@ export async function credentialsFor(caller: Caller): Promise<Credentials> {
 }
 
 async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<Answer> {
-  const { method, body, streams, signal } = call;
-  let channel = channelOf(caller, signal);
-  for (let mayRenew = !isStream(body); ; mayRenew = false) {
+  let channel = channelOf(caller, call.signal);
+  for (let mayRenew = !isStream(call.body); ; mayRenew = false) {
     const pending = caller.authenticator.credentials();
     const credentials = pending instanceof Promise ? await awaitSignIn(pending, channel) : pending;
     const { origin, secrets } = credentials;
     const headers = { ...call.headers, ...credentials.headers };
     const sentAt = performance.now();
-    const answer = await send(channel, { origin, path, method, headers, body, streams });
+    const answer = await send(channel, { ...call, origin, path, headers });
     if (answer.status < 300) return answer;
     const error = readError(answer, origin, secrets);
     // A dead token did nothing, so even a POST may go again.
@@ -82,9 +76,10 @@ async function sendSigned(caller: Caller, call: ApiCall, path: string): Promise<
   }
 }
 
-function channelOf({ config, network, retry }: Caller, signal: AbortSignal | undefined): Channel {
+function channelOf({ config, network, identity, retry }: Caller, signal: AbortSignal | undefined): Channel {
   return {
     network,
+    owner: identity,
     skipVerify: config.skipVerify === true,
     timeoutMs: toDelay(config.httpTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS),
     retryBudgetMs: retry ? toDelay(config.retryTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS) : 0,

@@ -90,6 +90,10 @@ export class IdentityCache {
     return (entry ?? this.#add(key, approved, make)).value as Value;
   }
 
+  get network(): Network {
+    return this.#context.network;
+  }
+
   stats(): ClientPoolStats {
     this.#entries.purgeStale();
     return { size: this.#entries.size, ...this.#counts };

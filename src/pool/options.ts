@@ -36,9 +36,13 @@ export interface ClientPoolOptions extends CreateConfigOptions {
 // The cache sets aside room for every entry at the start.
 const LARGEST_MAX = 1_000_000;
 
-export function checkOptions({ max, idleSeconds, rateLimit, retry }: ClientPoolOptions): void {
+export function checkMax(max: number | undefined, option: string): void {
   if (max !== undefined)
-    expect(isCount(max) && max <= LARGEST_MAX, "max", "a whole number from 1 to 1,000,000");
+    expect(isCount(max) && max <= LARGEST_MAX, option, "a whole number from 1 to 1,000,000");
+}
+
+export function checkOptions({ max, idleSeconds, rateLimit, retry }: ClientPoolOptions): void {
+  checkMax(max, "max");
   if (idleSeconds !== undefined)
     expect(typeof idleSeconds === "number" && idleSeconds > 0, "idleSeconds", "a number above zero");
   if (retry !== undefined) expect(typeof retry === "boolean", "retry", "true or false");

@@ -33,6 +33,7 @@ export function byLink({ toolset, cache: { limiter } }: Offer, stored: Internals
     context.set("access", {
       toolset: toolsetFor(toolset.allowWrites && link.allowWrites, tags),
       caller: () => ({ ...stored.callerFor(connection), limiter, retry: false }),
+      connection,
     });
     return next();
   };

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { toPublicUrl } from "../connections/index.ts";
-import { logToStderr, McpOverHttp, rpcError, toolsetFor } from "../mcp/index.ts";
-import { IdentityCache } from "../pool/index.ts";
-import { InFlight } from "../transport/index.ts";
-import type { AppHandler } from "./context.ts";
-import { baselineOf, type DatabricksMcpOptions } from "./options.ts";
+import { internalsOf, toPublicUrl } from "../connections/index.ts";
+import { createDrain, logToStderr, rpcError, toolsetFor } from "../mcp/index.ts";
+import { type ClientPoolStats, IdentityCache } from "../pool/index.ts";
+import { InFlight, type Network } from "../transport/index.ts";
+import { baselineOf, type DatabricksMcpOptions, poolSizeOf } from "./options.ts";
 import { createRoutes } from "./routes.ts";
+import { RpcEndpoint } from "./rpc.ts";
 
 const BODY_GRACE_MS = 10_000;
 
@@ -29,6 +29,21 @@ export interface DatabricksMcp {
  * ```
  */
 export function createDatabricksMcp(options: DatabricksMcpOptions = {}): DatabricksMcp {
+  const { fetch, close } = createApp(options);
+  return { fetch, close };
+}
+
+/** What the server is doing now, and has done so far. */
+export interface Load {
+  readonly callsInFlight: number;
+  readonly requestsQueued: number;
+  readonly upstreamInFlight: number;
+  readonly upstreamQueued: number;
+  readonly signIns: Network["signIns"];
+  readonly pool: ClientPoolStats;
+}
+
+export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load(this: void): Load } {
   const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
   const toolset = toolsetFor(options.allowWrites, options.tags);
@@ -36,6 +51,7 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
   const publicUrl = options.publicUrl === undefined ? undefined : toPublicUrl(options.publicUrl);
   // An agent can do something else while it waits, so a 429 goes straight to it.
   const cache = new IdentityCache({
+    max: poolSizeOf(options),
     allowedHosts,
     rateLimit,
     scopes,
@@ -43,14 +59,21 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
     aliases: TOKEN_HEADERS,
     retry: false,
   });
-  const overHttp = new McpOverHttp();
-  const [requests, calls] = [new InFlight(), new InFlight()];
+  const drain = createDrain();
+  const rpc = new RpcEndpoint({ log, draining: drain.signal });
+  const requests = new InFlight();
   let closing: Promise<void> | undefined;
 
-  const serveMcp: AppHandler = (context) =>
-    overHttp.serve(context.req.raw, context.get("body"), { ...context.get("access"), log, calls });
   if (adminToken !== undefined && !connections) throw new TypeError("adminToken needs connections.");
-  const routes = createRoutes({ toolset, cache, config, publicUrl, connections, adminToken, serveMcp });
+  const routes = createRoutes({
+    toolset,
+    cache,
+    config,
+    publicUrl,
+    connections,
+    adminToken,
+    serveMcp: rpc.serve,
+  });
 
   async function route(request: Request): Promise<Response> {
     if (closing) return rpcError(503, "The server is shutting down.", { "retry-after": "1" });
@@ -58,13 +81,27 @@ export function createDatabricksMcp(options: DatabricksMcpOptions = {}): Databri
   }
 
   async function close(): Promise<void> {
+    drain.abort();
     // A tool call is waited for however long it takes. A request whose body has stalled is not.
     const grace = sleep(BODY_GRACE_MS, undefined, { ref: false });
     await Promise.race([requests.settled(), grace]);
-    await calls.settled();
-    await overHttp.close();
+    await rpc.close();
     await cache.close();
   }
 
-  return { fetch: (request) => requests.track(route(request)), close: () => (closing ??= close()) };
+  function load(): Load {
+    const networks = [cache.network, ...(connections ? [internalsOf(connections).network] : [])];
+    const sum = (count: (network: Network) => number): number =>
+      networks.reduce((total, network) => total + count(network), 0);
+    return {
+      callsInFlight: rpc.capacity.calls.used,
+      requestsQueued: rpc.capacity.bodies.queued,
+      upstreamInFlight: sum(({ sockets }) => sockets.count("used")),
+      upstreamQueued: sum(({ sockets }) => sockets.count("queued")),
+      signIns: { ok: sum(({ signIns }) => signIns.ok), error: sum(({ signIns }) => signIns.error) },
+      pool: cache.stats(),
+    };
+  }
+
+  return { load, fetch: (request) => requests.track(route(request)), close: () => (closing ??= close()) };
 }

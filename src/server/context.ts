@@ -6,7 +6,7 @@ export interface AppEnv {
   Variables: {
     body: string;
     /** Who an MCP request acts as, and with which tools. */
-    access: Pick<Session, "toolset" | "caller">;
+    access: Pick<Session, "toolset" | "caller" | "connection">;
   };
 }
 

@@ -6,7 +6,6 @@ import { isForUs } from "./address.ts";
 import type { Middleware } from "./context.ts";
 import { jsonError, unauthorized } from "./responses.ts";
 
-const MAX_RPC_BYTES = 4 << 20;
 const MAX_ADMIN_BYTES = 64 << 10;
 
 /** An `undefined` address stands for loopback. */
@@ -41,15 +40,6 @@ export function bearsToken(request: Request, tokenHash: string): boolean {
   const token = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   return token !== undefined && matches(token, tokenHash);
 }
-
-export const rpcBody: Middleware = async (context, next) => {
-  if (context.req.method !== "POST")
-    return rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" });
-  const read = await readRequestBody(context.req.raw, MAX_RPC_BYTES).catch(() => undefined);
-  if (read?.tooLarge) return rpcError(413, `The body is over ${MAX_RPC_BYTES >> 20} MiB.`);
-  context.set("body", read?.text ?? "");
-  return next();
-};
 
 export const adminBody: Middleware = async (context, next) => {
   const read = await readRequestBody(context.req.raw, MAX_ADMIN_BYTES).catch(() => undefined);

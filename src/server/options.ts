@@ -3,7 +3,7 @@ import type { Connections } from "../connections/index.ts";
 import { type ConfigInput, mergeInput, methodOf, toParams } from "../core/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
 import type { Log } from "../mcp/index.ts";
-import type { ClientPoolOptions } from "../pool/index.ts";
+import { type ClientPoolOptions, checkMax } from "../pool/index.ts";
 
 /** Options of `createDatabricksMcp`. */
 export interface DatabricksMcpOptions extends Pick<
@@ -21,6 +21,11 @@ export interface DatabricksMcpOptions extends Pick<
   publicUrl?: string | URL | undefined;
   /** What every request starts from, such as a host and a warehouse. It may hold no credentials. */
   config?: ConfigInput["config"];
+  /**
+   * How many identities keep their sign-in. Past it, the one that called longest ago has to sign in again.
+   * @default 1000
+   */
+  poolSize?: number | undefined;
   /** Hears of each tool call. The default writes a line of JSON to standard error. */
   log?: Log | undefined;
   /** Serves their sign-in pages and links. They stay yours to close, after the server. */
@@ -39,4 +44,9 @@ export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"]
     );
   }
   return toParams(settings) as ConfigInput["config"];
+}
+
+export function poolSizeOf({ poolSize }: DatabricksMcpOptions): number | undefined {
+  checkMax(poolSize, "poolSize");
+  return poolSize;
 }

@@ -7,7 +7,7 @@ import { routeOf } from "./address.ts";
 import { reply } from "./admin.ts";
 import { callback, connect } from "./connect.ts";
 import type { AppEnv, AppHandler } from "./context.ts";
-import { adminBody, checkHost, only, requireAdmin, rpcBody } from "./middleware.ts";
+import { adminBody, checkHost, only, requireAdmin } from "./middleware.ts";
 import { jsonError } from "./responses.ts";
 
 interface Services extends Offer {
@@ -28,10 +28,10 @@ export function createRoutes(services: Services): Hono<AppEnv> {
   // Before the check of the host, since a load balancer asks by address and not by name.
   app.all("/healthz", () => Response.json({ status: "ok" }));
   app.use(checkHost(addresses));
-  app.all("/mcp", byHeaders(services), rpcBody, serveMcp);
+  app.all("/mcp", byHeaders(services), serveMcp);
   if (!stored) return app;
 
-  app.all("/mcp/:token{.+}", byLink(services, stored), rpcBody, serveMcp);
+  app.all("/mcp/:token{.+}", byLink(services, stored), serveMcp);
   app.all("/connect/*", only("GET", "HEAD", "POST"), connect(stored));
   app.all("/oauth/callback", only("GET"), callback(stored));
   if (adminToken === undefined) return app;

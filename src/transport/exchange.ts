@@ -1,85 +1,128 @@
 // One request and its answer. undici's own timeouts leave out queueing, connecting and uploading; this one does not.
 import type { IncomingHttpHeaders } from "node:http";
-import { ReadableStream, type ReadableStreamDefaultController } from "node:stream/web";
 import type { Dispatcher } from "undici";
 import { cancelled, TransportError } from "./errors.ts";
+import { Allowance, type Download, openDownload, type Sieve, WholeBody } from "./intake.ts";
+import { type Answer, isStream, type Outgoing, type Timeout } from "./messages.ts";
+import type { Network } from "./network.ts";
+import type { Lease } from "./shares.ts";
 
 const MAX_BUFFERED_BYTES = 256 << 20;
-const STREAM_BUFFER_BYTES = 256 << 10;
 const NO_BYTES = Buffer.alloc(0);
 
-export type Body = string | Uint8Array | AsyncIterable<Uint8Array | string>;
-
-export interface Outgoing {
-  readonly origin: string;
-  /** Escaped, and with its query. */
-  readonly path: string;
-  readonly method: string;
-  readonly headers: Record<string, string>;
-  readonly body?: Body | undefined;
-  /** A successful answer comes as a stream. */
-  readonly streams?: boolean | undefined;
+export interface Sender extends Timeout {
+  readonly network: Network;
+  /** Whose share of the sockets and the memory it uses. Sign-ins have none, and so share one. */
+  readonly owner?: string | undefined;
 }
 
-export interface Answer {
-  readonly status: number;
-  readonly headers: IncomingHttpHeaders;
-  /** Empty if there is a `stream`. */
-  readonly body: Buffer;
-  readonly stream?: ReadableStream<Uint8Array>;
-  /** Resolves once the `stream` has ended, in whatever way. */
-  readonly streamed?: Promise<void>;
-}
-
-export interface Timeout {
-  /** How long nothing may move. */
-  readonly timeoutMs: number;
-  readonly signal?: AbortSignal | undefined;
-}
-
-export function isStream(body: unknown): body is AsyncIterable<Uint8Array | string> {
-  return typeof body === "object" && body !== null && Symbol.asyncIterator in body;
-}
-
-export function exchange(dispatcher: Dispatcher, request: Outgoing, timeout: Timeout): Promise<Answer> {
-  if (timeout.signal?.aborted) return Promise.reject(cancelled());
-  return new Promise((resolve, reject) => new Exchange(request, timeout, resolve, reject).start(dispatcher));
+export function exchange(dispatcher: Dispatcher, request: Outgoing, sender: Sender): Promise<Answer> {
+  if (sender.signal?.aborted) return Promise.reject(cancelled());
+  return new Promise((resolve, reject) => new Exchange(request, sender, resolve, reject).start(dispatcher));
 }
 
 class Exchange implements Dispatcher.DispatchHandler {
   readonly #request: Outgoing;
-  readonly #timeout: Timeout;
+  readonly #sender: Sender;
   readonly #resolve: (answer: Answer) => void;
   readonly #reject: (error: Error) => void;
   readonly #timer: NodeJS.Timeout;
-  readonly #onAbort = (): void => this.#fail(cancelled());
-  readonly #chunks: Buffer[] = [];
-  #bytes = 0;
-  #status = 0;
-  #headers: IncomingHttpHeaders = {};
   #isOver = false;
+  #slot: Lease | undefined;
   #socket: Dispatcher.DispatchController | undefined;
-  #reader: ReadableStreamDefaultController<Uint8Array> | undefined;
-  #onStreamed: (() => void) | undefined;
+  #waits: AbortController | undefined;
+  #download: (Download & { onEnd(): void }) | undefined;
+  #reading: { status: number; headers: IncomingHttpHeaders; sieve: Sieve; allowance: Allowance } | undefined;
 
   constructor(
     request: Outgoing,
-    timeout: Timeout,
+    sender: Sender,
     resolve: (answer: Answer) => void,
     reject: (error: Error) => void,
   ) {
     this.#request = request;
-    this.#timeout = timeout;
+    this.#sender = sender;
     this.#resolve = resolve;
     this.#reject = reject;
     this.#timer = setTimeout(() => {
-      const seconds = timeout.timeoutMs / 1000;
+      const seconds = sender.timeoutMs / 1000;
       this.#fail(this.#error(`timed out: nothing moved for ${seconds} s (httpTimeoutSeconds)`, "ETIMEDOUT"));
-    }, timeout.timeoutMs);
-    timeout.signal?.addEventListener("abort", this.#onAbort);
+    }, sender.timeoutMs);
+    sender.signal?.addEventListener("abort", this.#onAbort);
   }
 
   start(dispatcher: Dispatcher): void {
+    const { network, owner = "" } = this.#sender;
+    try {
+      const slot = network.sockets.take(this.#request.origin, owner, this.#untilOver);
+      if (slot instanceof Promise) slot.then((granted) => this.#dispatch(dispatcher, granted), this.#fail);
+      else this.#dispatch(dispatcher, slot);
+    } catch (error) {
+      this.#fail(error as Error);
+    }
+  }
+
+  onRequestStart(socket: Dispatcher.DispatchController): void {
+    this.#socket = socket;
+    if (this.#isOver) socket.abort(cancelled());
+  }
+
+  onResponseStart(socket: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
+    if (status < 200 || this.#isOver) return;
+    this.#timer.refresh();
+    if (this.#request.streams && status < 300) {
+      const download = openDownload(
+        () => this.#resume(socket),
+        () => this.#fail(cancelled()),
+      );
+      const streamed = new Promise<void>((onEnd) => (this.#download = { ...download, onEnd }));
+      this.#resolve({ status, headers, body: NO_BYTES, stream: download.stream, streamed });
+    } else {
+      const sieve = (status < 300 && this.#request.sieve?.()) || new WholeBody();
+      const allowance = new Allowance(this.#sender.owner ?? "", Number(headers["content-length"]));
+      this.#reading = { status, headers, sieve, allowance };
+    }
+  }
+
+  onResponseData(socket: Dispatcher.DispatchController, chunk: Buffer): void {
+    if (this.#isOver) return;
+    this.#timer.refresh();
+    if (this.#download) {
+      this.#download.writer.enqueue(chunk);
+      if ((this.#download.writer.desiredSize ?? 0) <= 0) socket.pause();
+      return;
+    }
+    const { sieve, allowance } = this.#reading!;
+    sieve.write(chunk);
+    if (sieve.isFull) {
+      this.onResponseEnd();
+      socket.abort(cancelled());
+    } else if (sieve.keptBytes > MAX_BUFFERED_BYTES) {
+      this.#fail(this.#error(`got an answer of over ${MAX_BUFFERED_BYTES >> 20} MiB`, "ANSWER_TOO_LARGE"));
+    } else {
+      const room = allowance.cover(sieve.keptBytes, this.#untilOver);
+      if (room) socket.pause();
+      room?.then(() => this.#resume(socket), this.#fail);
+    }
+  }
+
+  onResponseEnd(): void {
+    if (!this.#finish()) return;
+    if (this.#download) return this.#download.writer.close();
+    const { status, headers, sieve } = this.#reading!;
+    this.#resolve({ status, headers, body: sieve.body });
+  }
+
+  onResponseError(_socket: unknown, error: Error & { code?: unknown }): void {
+    const code = typeof error.code === "string" ? error.code : "EFAILED";
+    // A new error as the cause, since a parser's error carries the bytes that it choked on.
+    const cause = Object.assign(new Error(error.message), { code });
+    this.#fail(this.#error(`failed: ${error.message || "could not connect"} (${code})`, code, { cause }));
+  }
+
+  #dispatch(dispatcher: Dispatcher, slot: Lease): void {
+    this.#slot = slot;
+    if (this.#isOver) return this.#freeSlot();
     const { origin, path, method, headers, body } = this.#request;
     try {
       // undici takes any async iterable, though its types do not say so.
@@ -93,60 +136,6 @@ class Exchange implements Dispatcher.DispatchHandler {
     }
   }
 
-  onRequestStart(socket: Dispatcher.DispatchController): void {
-    this.#socket = socket;
-    if (this.#isOver) socket.abort(cancelled());
-  }
-
-  onResponseStart(socket: Dispatcher.DispatchController, status: number, headers: IncomingHttpHeaders): void {
-    if (status < 200 || this.#isOver) return;
-    this.#timer.refresh();
-    this.#status = status;
-    this.#headers = headers;
-    if (!this.#request.streams || status >= 300) return;
-
-    const stream = new ReadableStream<Uint8Array>(
-      {
-        start: (reader) => void (this.#reader = reader),
-        pull: () => {
-          if (this.#isOver) return;
-          this.#timer.refresh();
-          socket.resume();
-        },
-        cancel: () => this.#fail(cancelled()),
-      },
-      { highWaterMark: STREAM_BUFFER_BYTES, size: (chunk) => chunk.byteLength },
-    );
-    const streamed = new Promise<void>((resolve) => (this.#onStreamed = resolve));
-    this.#resolve({ status, headers, body: NO_BYTES, stream, streamed });
-  }
-
-  onResponseData(socket: Dispatcher.DispatchController, chunk: Buffer): void {
-    if (this.#isOver) return;
-    this.#timer.refresh();
-    if (this.#reader) {
-      this.#reader.enqueue(chunk);
-      if ((this.#reader.desiredSize ?? 0) <= 0) socket.pause();
-    } else if ((this.#bytes += chunk.length) <= MAX_BUFFERED_BYTES) {
-      this.#chunks.push(chunk);
-    } else {
-      this.#fail(this.#error(`got an answer of over ${MAX_BUFFERED_BYTES >> 20} MiB`, "ANSWER_TOO_LARGE"));
-    }
-  }
-
-  onResponseEnd(): void {
-    if (!this.#finish()) return;
-    if (this.#reader) this.#reader.close();
-    else this.#resolve({ status: this.#status, headers: this.#headers, body: Buffer.concat(this.#chunks) });
-  }
-
-  onResponseError(_socket: unknown, error: Error & { code?: unknown }): void {
-    const code = typeof error.code === "string" ? error.code : "EFAILED";
-    // A new error as the cause, since a parser's error carries the bytes that it choked on.
-    const cause = Object.assign(new Error(error.message), { code });
-    this.#fail(this.#error(`failed: ${error.message || "could not connect"} (${code})`, code, { cause }));
-  }
-
   async *#upload(body: AsyncIterable<Uint8Array | string>): AsyncIterable<Uint8Array | string> {
     for await (const chunk of body) {
       if (this.#isOver) return;
@@ -155,30 +144,47 @@ class Exchange implements Dispatcher.DispatchHandler {
     }
   }
 
-  #error(problem: string, code: string, options?: ErrorOptions): TransportError {
-    const { method, origin } = this.#request;
-    return new TransportError(
-      `A ${method} to ${origin} ${problem}.`,
-      code,
-      this.#socket !== undefined,
-      options,
-    );
+  #resume(socket: Dispatcher.DispatchController): void {
+    if (this.#isOver) return;
+    this.#timer.refresh();
+    socket.resume();
   }
 
-  #fail(error: Error): void {
+  #error(problem: string, code: string, options?: ErrorOptions): TransportError {
+    const { method, origin } = this.#request;
+    const wasSent = this.#socket !== undefined;
+    return new TransportError(`A ${method} to ${origin} ${problem}.`, code, wasSent, options);
+  }
+
+  /** Made on demand, since few exchanges ever wait. */
+  readonly #untilOver = (): AbortSignal => (this.#waits ??= new AbortController()).signal;
+
+  readonly #onAbort = (): void => {
+    if (!this.#socket || !this.#request.finishesOnceSent) this.#fail(cancelled());
+  };
+
+  readonly #fail = (error: Error): void => {
     if (!this.#finish()) return;
-    if (this.#reader) this.#reader.error(error);
+    if (this.#download) this.#download.writer.error(error);
     else this.#reject(error);
     this.#socket?.abort(error);
-  }
+  };
 
   /** True the first time. */
   #finish(): boolean {
     if (this.#isOver) return false;
     this.#isOver = true;
     clearTimeout(this.#timer);
-    this.#timeout.signal?.removeEventListener("abort", this.#onAbort);
-    this.#onStreamed?.();
+    this.#sender.signal?.removeEventListener("abort", this.#onAbort);
+    this.#waits?.abort();
+    this.#freeSlot();
+    this.#reading?.allowance.release();
+    this.#download?.onEnd();
     return true;
+  }
+
+  #freeSlot(): void {
+    this.#slot?.release();
+    this.#sender.network.sockets.forgetIfIdle(this.#request.origin);
   }
 }

@@ -1,10 +1,12 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows no identity.
 export { isDeadToken, RateLimitError, redact, TransportError } from "./errors.ts";
-export { type Answer, type Body, isStream } from "./exchange.ts";
 export { InFlight } from "./in-flight.ts";
+export type { Sieve } from "./intake.ts";
+export { type Answer, type Body, isStream, type Outgoing } from "./messages.ts";
 export { type Certificates, Network } from "./network.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-answer.ts";
 export { readError } from "./read-error.ts";
 export { type Channel, DEFAULT_TIMEOUT_SECONDS, send } from "./send.ts";
+export { type Lease, Shares } from "./shares.ts";
 export { awaitSignIn, shared, toDelay } from "./waiting.ts";

@@ -7,8 +7,8 @@ import { setImmediate } from "node:timers/promises";
 import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
 import type { buildConnector, Dispatcher } from "undici";
 import { InFlight } from "./in-flight.ts";
+import { SocketShares, SOCKETS_PER_HOST } from "./sockets.ts";
 
-const SOCKETS_PER_HOST = 256;
 const KEEP_ALIVE_MS = 15_000;
 const CONNECT_TIMEOUT_MS = 10_000;
 
@@ -19,11 +19,14 @@ export class Network {
   readonly calls = new InFlight();
   /** Calls that are still reading a profile, and so have not reached the transport. */
   readonly starting = new InFlight();
+  readonly sockets = new SocketShares();
+  /** How many requests to a token endpoint have ended in each way. */
+  readonly signIns = { ok: 0, error: 0 };
   readonly #extraRoots: readonly string[] | undefined;
   // Two, so that a socket that was never verified serves no identity that wants it verified.
   readonly #dispatchers = new Map<boolean, Promise<Dispatcher>>();
   // undici does not destroy a socket that is still connecting.
-  readonly #sockets = new Set<Socket>();
+  readonly #opened = new Set<Socket>();
   readonly #shutdown = new AbortController();
   #isClosed = false;
   #closing: Promise<void> | undefined;
@@ -87,7 +90,7 @@ export class Network {
     const connect = connector as (...args: Parameters<buildConnector.connector>) => Socket;
     return (target, callback) => {
       const socket = connect(target, callback);
-      this.#sockets.add(socket.once("close", () => this.#sockets.delete(socket)));
+      this.#opened.add(socket.once("close", () => this.#opened.delete(socket)));
     };
   }
 
@@ -103,7 +106,7 @@ export class Network {
     await Promise.allSettled(
       [...this.#dispatchers.values()].map(async (opening) => (await opening).destroy()),
     );
-    for (const socket of this.#sockets) socket.destroy();
+    for (const socket of this.#opened) socket.destroy();
   }
 }
 

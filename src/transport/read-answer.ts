@@ -1,6 +1,6 @@
 // The headers and the JSON of an answer.
 import { ApiError } from "@databricks/sdk-experimental";
-import type { Answer } from "./exchange.ts";
+import type { Answer } from "./messages.ts";
 import { parseJson } from "./long-integers.ts";
 
 /** The JSON object or list in a successful answer. */

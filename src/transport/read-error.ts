@@ -2,7 +2,7 @@
 import { STATUS_CODES } from "node:http";
 import { ApiError } from "@databricks/sdk-experimental";
 import { type ErrorBody, RateLimitError, redact } from "./errors.ts";
-import type { Answer } from "./exchange.ts";
+import type { Answer } from "./messages.ts";
 import { header, retryAfterSeconds } from "./read-answer.ts";
 
 const MAX_TEXT = 300;

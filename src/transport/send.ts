@@ -1,8 +1,8 @@
 // When a request is sent again, and when it is not.
 import { setTimeout as sleep } from "node:timers/promises";
 import { cancelled, TransportError } from "./errors.ts";
-import { type Answer, exchange, isStream, type Outgoing, type Timeout } from "./exchange.ts";
-import type { Network } from "./network.ts";
+import { exchange, type Sender } from "./exchange.ts";
+import { type Answer, isStream, type Outgoing } from "./messages.ts";
 import { retryAfterSeconds } from "./read-answer.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
@@ -16,8 +16,7 @@ const PASSING_FAULT =
   /ClusterNotReadyException|UnknownWorkerEnvironmentException|does not have any associated worker environments|There is no worker environment with id|Unknown worker environment|worker env .{1,200} not found|REQUEST_LIMIT_EXCEEDED/;
 
 /** How one caller's requests travel. */
-export interface Channel extends Timeout {
-  readonly network: Network;
+export interface Channel extends Sender {
   readonly skipVerify: boolean;
   /** How long a passing fault may be waited out. */
   readonly retryBudgetMs: number;

@@ -60,18 +60,27 @@ describe.each(ERAS)("a %s client", (era) => {
   });
 });
 
-test("a log entry has five fields, and a fingerprint that tells identities apart", async () => {
+test("a log entry says why a call failed, and has a fingerprint that tells identities apart", async () => {
   const workspace = await startWorkspace();
   const { call, log, headers } = startAgent(workspace);
   await call("get_current_user");
   await call("get_current_user", { unknown: 1 });
   await call("get_current_user", {}, { headers: { ...headers, authorization: "Bearer wrong" } });
   expect(log).toEqual(
-    ["ok", "invalid", "error"].map((outcome) => ({
+    [
+      { outcome: "ok" },
+      { outcome: "invalid", errorCode: "INVALID_ARGUMENTS", host: workspace.url },
+      {
+        outcome: "error",
+        errorCode: expect.stringMatching(/^\w+$/),
+        upstreamStatus: 403,
+        host: workspace.url,
+      },
+    ].map((ending) => ({
       time: expect.stringMatching(/^\d{4}-.*Z$/),
       tool: "get_current_user",
       identity: expect.stringMatching(/^[\w-]{12}$/),
-      outcome,
+      ...ending,
       durationMs: expect.any(Number),
     })),
   );

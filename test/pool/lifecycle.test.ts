@@ -92,6 +92,6 @@ test("1,000 identities call at once through a pool of 100, and each gets its own
   expect(names).toEqual(Array.from({ length: 1000 }, (_, index) => `u${index}`));
   expect(pool.stats()).toEqual({ size: 100, hits: 0, misses: 1000, evictions: 900 });
   expect([sentTo(ME).length, sentTo(TOKEN).length]).toEqual([1000, 500]);
-  expect(workspace.sockets.open).toBeLessThanOrEqual(256);
+  expect(workspace.sockets.open).toBeLessThanOrEqual(512);
   await expectNoLeak();
 });

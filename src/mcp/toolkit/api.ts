@@ -2,10 +2,12 @@
 import { PACKAGE } from "../../generated/package.ts";
 import { ENDPOINTS, type Method } from "../../generated/tools.ts";
 import { callApi, type Caller, writeJson } from "../../pool/index.ts";
-import { type Answer, readJson } from "../../transport/index.ts";
+import { type Answer, type Outgoing, readJson } from "../../transport/index.ts";
 import type { Endpoint } from "./definition.ts";
 
 export type Json = Record<string, unknown>;
+
+export type Reading = Pick<Outgoing, "sieve" | "finishesOnceSent">;
 
 const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
 
@@ -18,13 +20,22 @@ export class Api {
     this.signal = signal;
   }
 
+  /** For a call that the rate limit has counted already, or must not refuse. */
+  get uncounted(): Api {
+    return new Api({ ...this.caller, limiter: undefined }, this.signal);
+  }
+
+  until(signal: AbortSignal): Api {
+    return new Api(this.caller, signal);
+  }
+
   /** An integer that a number cannot hold comes back as a string. */
   async call<Result = Json>(name: Method, args: Json): Promise<Result> {
     return readJson(await this.send(name, args)) as Result;
   }
 
   /** Sends those of `args` that the method takes. */
-  send(name: Method, args: Json, { streams = false }: { streams?: boolean } = {}): Promise<Answer> {
+  send(name: Method, args: Json, reading: Reading = {}): Promise<Answer> {
     const { method, path, query, body, ids }: Endpoint = ENDPOINTS[name];
     const given = (names: readonly string[]): [string, unknown][] =>
       names
@@ -46,7 +57,7 @@ export class Api {
       ).toString(),
       headers,
       body: body && writeJson(Object.fromEntries(given(body))),
-      streams,
+      ...reading,
       signal: this.signal,
     });
   }

@@ -12,9 +12,12 @@ const MAX_MESSAGE_LENGTH = 4000;
 /** An error whose message was written for the agent. */
 export class ToolError extends Error {
   readonly outcome: McpLogEntry["outcome"];
+  /** For the log. */
+  readonly code: string;
 
-  constructor(message: string, outcome: McpLogEntry["outcome"] = "error") {
+  constructor(message: string, outcome: McpLogEntry["outcome"] = "error", code?: string) {
     super(message);
+    this.code = code ?? (outcome === "invalid" ? "INVALID_ARGUMENTS" : "TOOL_ERROR");
     this.outcome = outcome;
   }
 }
@@ -44,6 +47,20 @@ export function outcomeOf(error: unknown): McpLogEntry["outcome"] {
   return isRefused ? "refused" : "error";
 }
 
+/** What a log may say of an error. Never its message, which may quote SQL or data. */
+export function causeOf(error: unknown): Pick<McpLogEntry, "errorCode" | "upstreamStatus"> {
+  const { code, name } =
+    error instanceof Error ? (error as NodeJS.ErrnoException) : ({} as NodeJS.ErrnoException);
+  const given = error instanceof ApiError ? error.errorCode : typeof code === "string" ? code : name;
+  const errorCode = /^[\w.-]{1,64}$/.test(given ?? "") ? given : "UNKNOWN";
+  const isUpstream = error instanceof ApiError && !isOwnLimit(error);
+  return isUpstream ? { errorCode, upstreamStatus: error.statusCode } : { errorCode };
+}
+
+function isOwnLimit(error: unknown): boolean {
+  return error instanceof RateLimitError && error.source === "pool";
+}
+
 export function errorResult(error: unknown): CallToolResult {
   const root = rootOf(error);
   const advice = error instanceof AdvisedError ? error.message : undefined;
@@ -60,8 +77,7 @@ function describe(error: unknown): string {
   const message = clip(error instanceof Error ? error.message : "The call failed.", MAX_MESSAGE_LENGTH);
   if (error instanceof ConfigParamsError || error instanceof ConnectionError)
     return `${error.code}: ${message}`;
-  if (!(error instanceof ApiError) || (error instanceof RateLimitError && error.source === "pool"))
-    return message;
+  if (!(error instanceof ApiError) || isOwnLimit(error)) return message;
   return `Databricks answered ${error.statusCode} ${clip(error.errorCode, 100)}: ${message}`;
 }
 

@@ -7,6 +7,8 @@ export type Definition = ToolDefinition<Method>;
 export interface ToolContext {
   readonly api: Api;
   readonly allowWrites: boolean;
+  /** Aborts when the server begins to shut down. */
+  readonly draining: AbortSignal;
   /** Tells a client that asked for progress. */
   report(this: void, message: string): Promise<void>;
 }

@@ -29,7 +29,11 @@ test.each<[string, Reply, RegExp]>([
   ["429 with no time", apiError(429, "RESOURCE_EXHAUSTED", "Slow down"), /Wait a few seconds/],
   ["500", apiError(500, "INTERNAL_ERROR", "Shard not found"), /Databricks' side. Try again/],
   ["a proxy's page", new Reply(502, "<html><title>Bad gateway</title>"), /Bad gateway\n.*Try again/],
-  ["Private Link", new Reply(302, "", { location: "/login.html" }), /Private Link.*\n.*ask the user/i],
+  [
+    "Private Link",
+    new Reply(302, "", { location: "/login.html?error=private-link-validation-error" }),
+    /Private Link.*\n.*ask the user/i,
+  ],
   ["a login page", new Reply(200, "<html>"), /not JSON.*\n.*ask the user/i],
   ["half an answer", FAULTS.cut, /Try again shortly/],
   ["a huge message", apiError(400, "BAD_REQUEST", "x".repeat(200_000)), /truncated.*\nChange the request/],

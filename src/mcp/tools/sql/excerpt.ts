@@ -6,22 +6,31 @@ import { RESULT_BYTES } from "../../toolkit/fit.ts";
 import { RowWindow } from "./row-window.ts";
 
 /** An answer whose `data_array` starts at the row that was asked for, and holds about a page. */
-export type Excerpt<Answer> = Answer & { readonly rowsInChunk: number };
+export type Excerpt<Answer> = Answer & {
+  /** At least one more than the excerpt reaches to, unless the chunk ends with it. */
+  readonly rowsInChunk: number;
+};
+
+interface Options {
+  readonly firstRow: number;
+  /** The fields that are wanted besides the rows. If one comes after them, all of them are downloaded. */
+  readonly needs?: readonly string[];
+  readonly finishesOnceSent?: boolean;
+  /** Is given the start of an answer that broke off. */
+  onBreak?(this: void, received: string): void;
+}
 
 export async function fetchExcerpt<Answer>(
   api: Api,
   name: Method,
   args: Json,
-  firstRow: number,
-  onBreak?: (received: string) => void,
+  { firstRow, needs, finishesOnceSent, onBreak }: Options,
 ): Promise<Excerpt<Answer>> {
-  const answer = await api.send(name, args, { streams: true });
-  const window = new RowWindow(firstRow, RESULT_BYTES);
-  try {
-    for await (const piece of answer.stream ?? [answer.body]) window.write(piece);
-  } catch (error) {
-    onBreak?.(window.body.toString());
+  let window: RowWindow | undefined;
+  const sieve = (): RowWindow => (window = new RowWindow(firstRow, RESULT_BYTES, needs));
+  const answer = await api.send(name, args, { sieve, finishesOnceSent }).catch((error: unknown) => {
+    if (window) onBreak?.(window.body.toString());
     throw error;
-  }
-  return { ...(readJson({ ...answer, body: window.body }) as Answer), rowsInChunk: window.rowCount };
+  });
+  return { ...(readJson(answer) as Answer), rowsInChunk: window!.rowCount };
 }

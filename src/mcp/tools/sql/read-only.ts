@@ -1,5 +1,5 @@
 // Whether a statement only reads. It is a second guard: the boundary is the token's scope and grants.
-import { NotReadOnlyError, type Token, tokenize } from "./tokens.ts";
+import { NotReadOnlyError, type Steps, type Token, tokenize, TOKENS_PER_STEP } from "./tokens.ts";
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
@@ -22,15 +22,18 @@ const REACHING_FUNCTIONS = words(
 );
 
 /** Why the statement may do more than read, or `undefined` if it cannot. */
-export function whyNotReadOnly(sql: string): string | undefined {
+export function* whyNotReadOnly(sql: string): Steps<string | undefined> {
   try {
-    const tokens = tokenize(sql);
+    const tokens = yield* tokenize(sql);
     while (bare(tokens.at(-1)) === ";") tokens.pop();
     if (tokens.some((token) => bare(token) === ";"))
       throw new NotReadOnlyError("it has more than one statement");
-    const closers = matchBrackets(tokens);
+    const closers = yield* matchBrackets(tokens);
     checkStart(tokens, closers);
-    tokens.forEach((_, index) => checkToken(tokens, index, closers));
+    for (let index = 0; index < tokens.length; index++) {
+      if (index % TOKENS_PER_STEP === 0) yield;
+      checkToken(tokens, index, closers);
+    }
     return undefined;
   } catch (error) {
     if (error instanceof NotReadOnlyError) return error.message;
@@ -44,18 +47,19 @@ function bare(token: Token | undefined): string {
 }
 
 /** From the index of each `(` and `/*+` to that of its end. */
-function matchBrackets(tokens: readonly Token[]): Map<number, number> {
+function* matchBrackets(tokens: readonly Token[]): Steps<Map<number, number>> {
   const closers = new Map<number, number>();
   const open: number[] = [];
-  tokens.forEach((token, index) => {
-    const text = bare(token);
+  for (let index = 0; index < tokens.length; index++) {
+    if (index % TOKENS_PER_STEP === 0) yield;
+    const text = bare(tokens[index]);
     if (text === "(" || text === "/*+") open.push(index);
-    if (text !== ")" && text !== "*/") return;
+    if (text !== ")" && text !== "*/") continue;
     const opener = open.pop() ?? -1;
     if (bare(tokens[opener]) !== (text === ")" ? "(" : "/*+"))
       throw new NotReadOnlyError(`a ${text} closes nothing`);
     closers.set(opener, index);
-  });
+  }
   if (open.length > 0) throw new NotReadOnlyError("a bracket is not closed");
   return closers;
 }

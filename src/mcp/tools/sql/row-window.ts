@@ -1,19 +1,28 @@
 // Reads an answer of up to 25 MiB as it arrives, and keeps only the rows that one page could hold.
 // A row is known by its shape: nothing else in these answers is a list directly inside a list.
+import type { Sieve } from "../../../transport/index.ts";
 
 const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\[]{}');
+// To stop reading is to lose the socket, so a short rest is read after all.
+const WORTH_STOPPING_BYTES = 128 << 10;
 
-export class RowWindow {
+export class RowWindow implements Sieve {
   /** All the rows that went by, kept or not. */
   rowCount = 0;
+  keptBytes = 0;
+  isFull = false;
   readonly #firstRow: number;
   readonly #bytes: number;
   readonly #kept: Buffer[] = [];
-  #keptBytes = 0;
+  readonly #needs: readonly string[];
   /** How many bytes had been kept before the first row that was. */
   #windowStart = Infinity;
+  #keptRows = 0;
   #isKeeping = true;
-  #depth = 0;
+  /** The brackets that would close what is open, outermost first. */
+  readonly #closers: number[] = [];
+  /** What has gone by since the page was full. */
+  #surplusBytes = 0;
   /** The depth inside the list of rows, while it is open. */
   #rowsDepth = NaN;
   #lastBracket = 0;
@@ -22,14 +31,15 @@ export class RowWindow {
   #overrun = 0;
 
   /** Keeps the rows from `firstRow` up to the one that passes `bytes`. */
-  constructor(firstRow: number, bytes: number) {
+  constructor(firstRow: number, bytes: number, needs: readonly string[] = []) {
+    this.#needs = needs;
     this.#firstRow = firstRow;
     this.#bytes = bytes;
   }
 
   /** The answer, which is still JSON, without the other rows. */
   get body(): Buffer {
-    return Buffer.concat(this.#kept);
+    return Buffer.concat(this.isFull ? [...this.#kept, this.#ending] : this.#kept);
   }
 
   write(piece: Uint8Array): void {
@@ -43,7 +53,7 @@ export class RowWindow {
       } else if (isInString) {
         if (byte === BACKSLASH) at++;
       } else if (byte === OPEN_LIST || byte === CLOSE_LIST || byte === OPEN_OBJECT || byte === CLOSE_OBJECT) {
-        const keeps = this.#keepsAfter(byte, this.#keptBytes + at - keptFrom);
+        const keeps = this.#keepsAfter(byte, this.keptBytes + at - keptFrom);
         if (keeps === this.#isKeeping) continue;
         if (keeps) keptFrom = at;
         else this.#keep(piece.subarray(keptFrom, byte === CLOSE_LIST ? at + 1 : at));
@@ -53,14 +63,35 @@ export class RowWindow {
     if (this.#isKeeping) this.#keep(piece.subarray(keptFrom));
     this.#isInString = isInString;
     this.#overrun = at - piece.length;
+    this.#stopIfFull(piece.length);
+  }
+
+  get #ending(): Buffer {
+    return Buffer.from(this.#closers.slice(0, this.#rowsDepth).toReversed());
+  }
+
+  #stopIfFull(arrived: number): void {
+    if (this.#isKeeping || this.rowCount <= this.#firstRow + this.#keptRows) return;
+    if (!((this.#surplusBytes += arrived) > WORTH_STOPPING_BYTES)) return;
+    // The fields before the rows will not change, so they are looked at once.
+    this.#surplusBytes = NaN;
+    try {
+      const head = Buffer.concat([Buffer.concat(this.#kept, this.#windowStart), this.#ending]);
+      const fields = JSON.parse(head.toString()) as object;
+      this.isFull = this.#needs.every((name) => name in fields);
+    } catch {
+      // Whoever parses the whole answer says what is wrong with it.
+    }
   }
 
   /** `position` counts kept bytes, and means something only while keeping. */
   #keepsAfter(bracket: number, position: number): boolean {
     const opens = bracket === OPEN_LIST || bracket === OPEN_OBJECT;
-    if (bracket === OPEN_LIST && this.#lastBracket === OPEN_LIST) this.#rowsDepth ||= this.#depth;
+    if (bracket === OPEN_LIST && this.#lastBracket === OPEN_LIST) this.#rowsDepth ||= this.#closers.length;
     this.#lastBracket = bracket;
-    const outerDepth = opens ? this.#depth++ : --this.#depth;
+    if (!opens) this.#closers.pop();
+    const outerDepth = this.#closers.length;
+    if (opens) this.#closers.push(bracket === OPEN_LIST ? CLOSE_LIST! : CLOSE_OBJECT!);
 
     if (outerDepth < this.#rowsDepth) {
       this.#rowsDepth = NaN;
@@ -69,14 +100,15 @@ export class RowWindow {
     if (outerDepth !== this.#rowsDepth) return this.#isKeeping;
     if (!opens) return this.#isKeeping && position - this.#windowStart <= this.#bytes;
     const row = this.rowCount++;
-    if (row !== this.#firstRow) return row > this.#firstRow && this.#isKeeping;
-    this.#windowStart = this.#isKeeping ? position : this.#keptBytes;
-    return true;
+    if (row === this.#firstRow) this.#windowStart = this.#isKeeping ? position : this.keptBytes;
+    const keeps = row === this.#firstRow || (row > this.#firstRow && this.#isKeeping);
+    if (keeps) this.#keptRows++;
+    return keeps;
   }
 
   #keep(bytes: Uint8Array): void {
     // A copy, since a view would hold the whole piece in memory.
     this.#kept.push(Buffer.from(bytes));
-    this.#keptBytes += bytes.length;
+    this.keptBytes += bytes.length;
   }
 }

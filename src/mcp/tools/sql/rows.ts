@@ -42,7 +42,7 @@ export async function pageOfRows(
   const fetchRows = async ({ chunk, row }: RowPosition): Promise<Excerpt<sql.ResultData>> => {
     if (chunk === 0 && (result || !manifest?.total_row_count)) return { ...result, rowsInChunk };
     const args = { statement_id: id, chunk_index: chunk };
-    return fetchExcerpt(api, "sql.StatementExecution.getStatementResultChunkN", args, row);
+    return fetchExcerpt(api, "sql.StatementExecution.getStatementResultChunkN", args, { firstRow: row });
   };
   const { rows, next } = await takeRows(fetchRows, from, RESULT_BYTES - sizeOf(columns));
 

@@ -1,12 +1,12 @@
 // A statement's life: submitted once, polled, and cancelled if its call is.
-import { setTimeout as sleep } from "node:timers/promises";
 import type { sql } from "@databricks/sdk-experimental";
 import type { ToolArguments } from "../../../generated/tools.ts";
-import { Api, type Json } from "../../toolkit/api.ts";
+import type { Api, Json } from "../../toolkit/api.ts";
 import { AdvisedError, isUnclear, ToolError } from "../../toolkit/errors.ts";
+import { deadlineIn, poll } from "../../toolkit/poll.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
 import { type Excerpt, fetchExcerpt } from "./excerpt.ts";
-import { whyNotReadOnly } from "./read-only.ts";
+import { guardReadOnly } from "./guard.ts";
 import { pageOfRows, readRowToken, type RowPosition } from "./rows.ts";
 import { findWarehouse } from "./warehouse.ts";
 
@@ -14,23 +14,15 @@ import { findWarehouse } from "./warehouse.ts";
 const SUBMIT_WAIT_SECONDS = 5;
 // Databricks fails an inline result of over 25 MiB, unless a limit cuts it first.
 const BYTE_LIMIT = 24_000_000;
-const FIRST_POLL_MS = 200;
-const SLOWEST_POLL_MS = 2000;
+const BESIDES_ROWS = ["statement_id", "status", "manifest"];
 
 type Statement = Excerpt<sql.StatementResponse>;
 
 export async function executeSql(args: ToolArguments["execute_sql"], context: ToolContext): Promise<Json> {
-  const deadline = performance.now() + args.wait_seconds * 1000;
-  const reason = context.allowWrites ? undefined : whyNotReadOnly(args.statement);
-  if (reason) {
-    const allowed =
-      "Only one query, SHOW, DESCRIBE or EXPLAIN may run here. Rewrite it, or ask the user to allow writes (--allow-writes).";
-    throw new ToolError(
-      `This server is read-only, and refused the statement because ${reason}. ${allowed}`,
-      "refused",
-    );
-  }
-  const submitted = await submit(context.api, args);
+  const deadline = deadlineIn(args.wait_seconds);
+  const api = context.allowWrites ? context.api : await guardReadOnly(args.statement, context.api);
+  const warehouse_id = args.warehouse_id ?? (await findWarehouse(context.api));
+  const submitted = await submit(api, { ...args, warehouse_id });
   if (!submitted.statement_id)
     throw new ToolError(
       "Databricks gave no statement_id. The statement may be running, so do not send it again.",
@@ -39,7 +31,7 @@ export async function executeSql(args: ToolArguments["execute_sql"], context: To
 }
 
 export function getSqlResult(args: ToolArguments["get_sql_result"], context: ToolContext): Promise<Json> {
-  const deadline = performance.now() + args.wait_seconds * 1000;
+  const deadline = deadlineIn(args.wait_seconds);
   return follow(
     args.statement_id,
     { deadline, from: readRowToken(args.statement_id, args.page_token) },
@@ -48,31 +40,22 @@ export function getSqlResult(args: ToolArguments["get_sql_result"], context: Too
 }
 
 async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<Statement> {
-  const warehouse_id = args.warehouse_id ?? (await findWarehouse(api));
   const longestWait = Math.min(args.wait_seconds, (api.caller.config.httpTimeoutSeconds ?? Infinity) / 2);
   const wait_timeout = longestWait < SUBMIT_WAIT_SECONDS ? "0s" : `${SUBMIT_WAIT_SECONDS}s`;
   const request = {
     ...args,
-    warehouse_id,
     wait_timeout,
     on_wait_timeout: "CONTINUE",
     disposition: "INLINE",
     format: "JSON_ARRAY",
     byte_limit: BYTE_LIMIT,
   };
-  api.signal?.throwIfAborted();
   let id: string | undefined;
   const findId = (received: string): void =>
     void (id = /"statement_id"\s*:\s*"([\w-]+)"/.exec(received)?.[1]);
   try {
-    // Without the signal: only the answer tells which statement to cancel.
-    return await fetchExcerpt(
-      new Api(api.caller),
-      "sql.StatementExecution.executeStatement",
-      request,
-      0,
-      findId,
-    );
+    const options = { firstRow: 0, needs: BESIDES_ROWS, finishesOnceSent: true, onBreak: findId };
+    return await fetchExcerpt(api, "sql.StatementExecution.executeStatement", request, options);
   } catch (error) {
     if (id) throw new AdvisedError(error, submittedAs(id));
     if (!isUnclear(error)) throw error;
@@ -93,29 +76,21 @@ interface WaitOptions {
 async function follow(
   id: string,
   { submitted, deadline, from }: WaitOptions,
-  { api, report }: ToolContext,
+  context: ToolContext,
 ): Promise<Json> {
-  const { signal } = api;
-  const poll = (): Promise<Statement> =>
-    fetchExcerpt(api, "sql.StatementExecution.getStatement", { statement_id: id }, from.row);
+  const { api } = context;
+  const options = { firstRow: from.row, needs: BESIDES_ROWS };
+  const fetch = (through: Api): Promise<Statement> =>
+    fetchExcerpt(through, "sql.StatementExecution.getStatement", { statement_id: id }, options);
+  const describe = ({ status }: Statement): string => `Statement ${id} is ${status?.state}.`;
   let statement = submitted;
   try {
-    statement ??= await poll();
-    for (
-      let pauseMs = FIRST_POLL_MS;
-      isRunning(statement);
-      pauseMs = Math.min(pauseMs * 1.5, SLOWEST_POLL_MS)
-    ) {
-      signal?.throwIfAborted();
-      const leftMs = deadline - performance.now();
-      if (leftMs <= 0) return stillRunning(id, statement);
-      await report(`Statement ${id} is ${statement.status?.state}.`);
-      await sleep(Math.min(pauseMs, leftMs + 1), undefined, { signal });
-      statement = await poll();
-    }
+    statement ??= await fetch(api);
+    statement = await poll<Statement>(statement, { deadline, isRunning, describe, fetch }, context);
+    if (isRunning(statement)) return stillRunning(id, statement);
     if (statement.status?.state === "SUCCEEDED") return await pageOfRows(api, id, statement, from);
   } catch (error) {
-    if (signal?.aborted && (!statement || isRunning(statement))) await cancel(api, id);
+    if (api.signal?.aborted && (!statement || isRunning(statement))) await cancel(api, id);
     const advice = statement
       ? submittedAs(id)
       : `This was for statement_id ${id}. Results last an hour; if it is more recent, call get_sql_result again.`;
@@ -144,12 +119,18 @@ function ended(id: string, { status }: sql.StatementResponse): Error {
     CANCELED: "It was cancelled, and has no result.",
     CLOSED: "It ran, but its result is no longer kept.",
   };
-  const reason = new ToolError(`The statement is ${status?.state}. ${status?.error?.message ?? ""}`.trim());
+  const reason = new ToolError(
+    `The statement is ${status?.state}. ${status?.error?.message ?? ""}`.trim(),
+    "error",
+    status?.error?.error_code ?? `STATEMENT_${status?.state}`,
+  );
   return new AdvisedError(reason, `Its statement_id is ${id}. ${advice[status?.state ?? ""] ?? ""}`.trim());
 }
 
 /** Best effort, since nobody is left to tell. Not counted, since a statement that runs on costs more than a call. */
-async function cancel({ caller }: Api, id: string): Promise<void> {
-  const api = new Api({ ...caller, limiter: undefined }, AbortSignal.timeout(10_000));
-  await api.call("sql.StatementExecution.cancelExecution", { statement_id: id }).catch(() => undefined);
+async function cancel(api: Api, id: string): Promise<void> {
+  await api.uncounted
+    .until(AbortSignal.timeout(10_000))
+    .call("sql.StatementExecution.cancelExecution", { statement_id: id })
+    .catch(() => undefined);
 }

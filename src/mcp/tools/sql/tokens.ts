@@ -16,11 +16,18 @@ const LINE_COMMENT = /--[^\r\n]*/y;
 const SYMBOL = /\/\*\+|\*\/|[()[\],.;:+\-*/%=<>!|&^~?@]/y;
 const COMMENT_MARK = /\/\*[+/]?|\*\//g;
 
-export function tokenize(sql: string): Token[] {
+/** Long work that pauses now and then, so that whoever runs it can let others have a turn. */
+export type Steps<Result> = Generator<void, Result>;
+
+export const TOKENS_PER_STEP = 10_000;
+
+export function* tokenize(sql: string): Steps<Token[]> {
   // Spark fills these in before it lexes, even inside strings and comments.
   if (sql.includes("${")) throw new NotReadOnlyError("it has a ${variable}; pass such text in parameters");
 
   const tokens: Token[] = [];
+  // Half of a long list is commas.
+  const symbols = new Map<string, Token>();
   let at = 0;
   const take = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = at;
@@ -29,7 +36,8 @@ export function tokenize(sql: string): Token[] {
     return text;
   };
 
-  while (at < sql.length) {
+  for (let turn = 1; at < sql.length; turn++) {
+    if (turn % TOKENS_PER_STEP === 0) yield;
     if (take(SPACE)) continue;
     const comment = take(LINE_COMMENT);
     if (comment?.endsWith("\\")) throw new NotReadOnlyError("a -- comment ends in a backslash");
@@ -58,7 +66,8 @@ export function tokenize(sql: string): Token[] {
         throw new NotReadOnlyError(
           `it has the character ${JSON.stringify(sql[at]?.toWellFormed())} outside quotes`,
         );
-      tokens.push({ kind: "symbol", text });
+      if (!symbols.has(text)) symbols.set(text, { kind: "symbol", text });
+      tokens.push(symbols.get(text)!);
     }
   }
   return tokens;

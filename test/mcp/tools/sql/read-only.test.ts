@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { whyNotReadOnly } from "../../../../src/mcp/tools/sql/read-only.ts";
+import { whyNotReadOnly } from "../../../support/read-only.ts";
 import { DISGUISED_WRITES, WRITES } from "./disguised-writes.ts";
 import { ORDINARY_QUERIES } from "./ordinary-queries.ts";
 import { startSql } from "./setup.ts";

@@ -1,0 +1,44 @@
+// An answer that may be large or slow, handed over a piece at a time, so that we know when the client has taken it.
+
+const PIECE_BYTES = 64 << 10;
+const STALL_MS = 30_000;
+
+/** The same stream, once it has something to say. `onEnd` runs when it is read, given up, or left unread too long. */
+export async function deliver(
+  stream: ReadableStream<Uint8Array>,
+  onEnd: () => void,
+): Promise<ReadableStream<Uint8Array>> {
+  const reader = stream.getReader();
+  const next = async (): Promise<Uint8Array | undefined> =>
+    (await reader.read().catch(() => undefined))?.value;
+  let rest = await next();
+  let stall: NodeJS.Timeout | undefined;
+  let isOver = false;
+
+  function end(): void {
+    clearTimeout(stall);
+    [rest, isOver] = [undefined, true];
+    onEnd();
+    reader.cancel().catch(() => undefined);
+  }
+  function awaitClient(controller: ReadableStreamDefaultController): void {
+    stall = setTimeout(() => {
+      controller.error(new Error("The client did not read its answer."));
+      end();
+    }, STALL_MS).unref();
+  }
+  async function pull(controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> {
+    clearTimeout(stall);
+    if (!rest?.length) rest = await next();
+    if (isOver) return;
+    if (!rest) {
+      controller.close();
+      return end();
+    }
+    // A copy, since a view in a socket's buffer would hold the whole answer in memory.
+    controller.enqueue(rest.slice(0, PIECE_BYTES));
+    rest = rest.subarray(PIECE_BYTES);
+    awaitClient(controller);
+  }
+  return new ReadableStream({ pull, cancel: end });
+}

@@ -1,0 +1,50 @@
+// Waits for something that Databricks is working on.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Api } from "./api.ts";
+import type { ToolContext } from "./tool.ts";
+
+const FIRST_POLL_MS = 200;
+const SLOWEST_POLL_MS = 2000;
+
+export interface Wait<State> {
+  /** On the clock of `performance.now()`. */
+  readonly deadline: number;
+  isRunning(state: State): boolean;
+  /** For a client that asked for progress. */
+  describe(state: State): string;
+  fetch(api: Api): Promise<State>;
+}
+
+export function deadlineIn(seconds: number): number {
+  return performance.now() + seconds * 1000;
+}
+
+/** The last state that was seen, which is still a running one at the deadline or at a shutdown. */
+export async function poll<State>(
+  first: State,
+  wait: Wait<State>,
+  { api, draining, report }: ToolContext,
+): Promise<State> {
+  if (!wait.isRunning(first)) return first;
+  // Not `AbortSignal.any`, which in Node 20 keeps what it made for as long as `draining` lives.
+  const stop = new AbortController();
+  const abort = (): void => stop.abort();
+  for (const signal of [api.signal, draining]) signal?.addEventListener("abort", abort);
+
+  let state = first;
+  try {
+    for (let pauseMs = FIRST_POLL_MS; wait.isRunning(state); pauseMs *= 1.5) {
+      api.signal?.throwIfAborted();
+      const leftMs = wait.deadline - performance.now();
+      if (leftMs <= 0 || draining.aborted) break;
+      await report(wait.describe(state));
+      await sleep(Math.min(pauseMs, SLOWEST_POLL_MS, leftMs + 1), undefined, { signal: stop.signal });
+      state = await wait.fetch(api.until(stop.signal));
+    }
+  } catch (error) {
+    if (!draining.aborted || api.signal?.aborted) throw error;
+  } finally {
+    for (const signal of [api.signal, draining]) signal?.removeEventListener("abort", abort);
+  }
+  return state;
+}

@@ -1,0 +1,75 @@
+// An MCP request: its body is read and its calls are run only if there is room for them.
+import { McpOverHttp, rpcError, type Session } from "../mcp/index.ts";
+import { InFlight } from "../transport/index.ts";
+import { Capacity, FREE_BODY_BYTES, Ticket } from "./capacity.ts";
+import type { AppHandler } from "./context.ts";
+
+const MAX_BYTES = 4 << 20;
+// A body that trickles in would keep its room for ever.
+const READ_MS = 60_000;
+
+export class RpcEndpoint {
+  readonly capacity = new Capacity();
+  readonly #overHttp = new McpOverHttp();
+  readonly #calls = new InFlight();
+  readonly #shared: Pick<Session, "log" | "draining">;
+
+  constructor(shared: Pick<Session, "log" | "draining">) {
+    this.#shared = shared;
+  }
+
+  readonly serve: AppHandler = async ({ req: { raw: request }, var: { access } }) => {
+    if (request.method !== "POST")
+      return rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" });
+    const caller = once(access.caller);
+    const ticket = new Ticket(this.capacity, caller);
+    const calls: Session["calls"] = { track: (call) => ticket.work.track(this.#calls.track(call)) };
+    try {
+      const text = await readBody(request, ticket);
+      if (typeof text !== "string") return text;
+      return await this.#overHttp.serve(request, text, { ...access, ...this.#shared, caller, calls }, ticket);
+    } finally {
+      void ticket.release();
+    }
+  };
+
+  async close(): Promise<void> {
+    await this.#calls.settled();
+    await this.#overHttp.close();
+  }
+}
+
+/** The text, or a refusal. A body that breaks off is empty. */
+async function readBody(request: Request, ticket: Ticket): Promise<string | Response> {
+  const tooLarge = (): Response => rpcError(413, `The body is over ${MAX_BYTES >> 20} MiB.`);
+  const declared = Number(request.headers.get("content-length"));
+  if (declared > MAX_BYTES) return tooLarge();
+  const reader = request.body?.getReader() as ReadableStreamDefaultReader<Uint8Array> | undefined;
+  const pieces: Uint8Array[] = [];
+  let [size, room] = [0, FREE_BODY_BYTES];
+  let limit: NodeJS.Timeout | undefined;
+  try {
+    for (let piece; (piece = (await reader?.read())?.value);) {
+      pieces.push(piece);
+      if ((size += piece.length) > MAX_BYTES) return tooLarge();
+      if (size <= room) continue;
+      // A compressed body, for one, is longer than it says.
+      const more = (declared >= size ? declared : MAX_BYTES) - room;
+      const refusal = await ticket.admitBody(more);
+      if (refusal) return refusal;
+      room += more;
+      limit ??= setTimeout(() => void reader?.cancel().catch(() => undefined), READ_MS);
+    }
+    return new TextDecoder().decode(Buffer.concat(pieces));
+  } catch {
+    return "";
+  } finally {
+    clearTimeout(limit);
+    reader?.releaseLock();
+  }
+}
+
+function once<Value extends object>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= make());
+}

@@ -1,0 +1,41 @@
+// What goes out, and what comes back.
+import type { IncomingHttpHeaders } from "node:http";
+import type { ReadableStream } from "node:stream/web";
+import type { Sieve } from "./intake.ts";
+
+export type Body = string | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+export interface Outgoing {
+  readonly origin: string;
+  /** Escaped, and with its query. */
+  readonly path: string;
+  readonly method: string;
+  readonly headers: Record<string, string>;
+  readonly body?: Body | undefined;
+  /** A successful answer comes as a stream. */
+  readonly streams?: boolean | undefined;
+  /** Makes what reads a successful answer, which is otherwise kept whole. */
+  readonly sieve?: (() => Sieve) | undefined;
+  /** Once it has reached a socket it cannot be cancelled, since only its answer tells what it began. */
+  readonly finishesOnceSent?: boolean | undefined;
+}
+
+export interface Answer {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  /** Empty if there is a `stream`. */
+  readonly body: Buffer;
+  readonly stream?: ReadableStream<Uint8Array>;
+  /** Resolves once the `stream` has ended, in whatever way. */
+  readonly streamed?: Promise<void>;
+}
+
+export interface Timeout {
+  /** How long nothing may move. */
+  readonly timeoutMs: number;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export function isStream(body: unknown): body is AsyncIterable<Uint8Array | string> {
+  return typeof body === "object" && body !== null && Symbol.asyncIterator in body;
+}
