@@ -28,6 +28,10 @@ export const FAULTS = {
   cut: cutAfter("{"),
 };
 
+export function stallAfter(start: string): Reply {
+  return new Fault((response) => response.writeHead(200).write(start));
+}
+
 export function cutAfter(start: string): Reply {
   return new Fault((response) =>
     response.writeHead(200, PROMISES_MORE).write(start, () => response.destroy()),

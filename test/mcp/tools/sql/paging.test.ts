@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { RowWindow } from "../../../../src/mcp/tools/sql/row-window.ts";
+import { stallAfter } from "../../../fake-workspace/faults.ts";
 import type { Row } from "../../../fake-workspace/statements.ts";
 import { startAgent } from "../../../support/mcp.ts";
 import { QUERY, STATEMENTS, startSql } from "./setup.ts";
@@ -41,6 +42,34 @@ test("two replicas serve the pages in turn, and no row is lost or repeated", SLO
     { numRuns: 50 },
   );
   expect(other.log.length).toBeGreaterThan(20);
+});
+
+test("a page is given without waiting for the rest of its chunk", async () => {
+  const rows = numbered(2000, "x".repeat(1000));
+  const { workspace, agent } = await startSql({
+    columns: ["n", "text"],
+    rows,
+    chunkSizes: [2000],
+    runsFor: 1,
+  });
+  workspace.router.on(`GET ${STATEMENTS}/:id`, (call) =>
+    stallAfter(JSON.stringify(workspace.statements.poll(call)).slice(0, 1e6)),
+  );
+  const first = await agent.result("execute_sql", { ...QUERY, row_limit: 2000 });
+  const { statement_id, next_page_token: page_token } = first;
+  const second = await agent.result("get_sql_result", { statement_id, page_token });
+  expect([...first.rows, ...second.rows]).toEqual(rows.slice(0, first.rows.length + second.rows.length));
+  expect(second).toMatchObject({ columns: first.columns, next_page_token: expect.any(String) });
+});
+
+test("a manifest that comes after the rows is waited for", async () => {
+  const rows = numbered(1000, "x".repeat(1000));
+  const { workspace, agent } = await startSql({ columns: ["n", "text"], rows });
+  workspace.router.on(`POST ${STATEMENTS}`, (call) => {
+    const { manifest, ...rest } = workspace.statements.submit(call);
+    return { ...rest, manifest };
+  });
+  expect((await agent.result("execute_sql", QUERY)).columns).toMatchObject([{ name: "n" }, { name: "text" }]);
 });
 
 test("an answer gives the same rows however it is spaced, and split on the wire", () => {

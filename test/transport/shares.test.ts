@@ -1,0 +1,71 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { type Lease, Shares } from "../../src/transport/index.ts";
+import { FAULTS } from "../fake-workspace/faults.ts";
+import { Reply } from "../fake-workspace/router.ts";
+import {
+  callThing,
+  cancellation,
+  eventually,
+  failure,
+  nameOf,
+  startPooled,
+  THING,
+  times,
+} from "../support/pooled.ts";
+
+test("300 hung calls of one identity leave its neighbour a socket, and the queued ones are never sent", async () => {
+  const { workspace, user, robot, sentTo } = await startPooled({}, { tls: false });
+  workspace.router.on(`POST ${THING}`, () => FAULTS.hang);
+  const { context, cancel } = cancellation();
+  const hung = times(300, () => failure(callThing(user(), "POST", context)));
+  await eventually(() => expect(sentTo(THING)).toHaveLength(256));
+
+  expect(await nameOf(robot())).toBe("robot");
+  cancel();
+  expect(new Set((await hung).map(({ name }) => name))).toEqual(new Set(["AbortError"]));
+  expect(await nameOf(user())).toBe("user");
+  expect(sentTo(THING)).toHaveLength(256);
+});
+
+test("answers that together pass the memory budget all arrive whole", { timeout: 30_000 }, async () => {
+  const { workspace, user } = await startPooled({}, { tls: false });
+  const sizes = [60e6, 20e6, 20e6, 1e6, 1e6, 200e3, 10];
+  const left = [...sizes];
+  workspace.router.on(`GET ${THING}`, () => new Reply(200, `{"text":"${"x".repeat(left.shift()!)}"}`));
+  const lengths = await times(sizes.length, async () => ((await callThing(user())) as any).text.length);
+  expect(lengths.toSorted((a, b) => b - a)).toEqual(sizes);
+});
+
+test("whatever the order, shares stay within capacity, serve everyone, and end empty", async () => {
+  const asks = fc.array(
+    fc.record({
+      owner: fc.constantFrom("a", "b", "c"),
+      amount: fc.integer({ min: 1, max: 10 }),
+      givesUp: fc.boolean(),
+    }),
+  );
+  await fc.assert(
+    fc.asyncProperty(asks, fc.infiniteStream(fc.nat()), async (list, picks) => {
+      const [shares, leaving] = [new Shares(20), new AbortController()];
+      const held: Lease[] = [];
+      let ended = 0;
+      for (const { owner, amount, givesUp } of list) {
+        const taking = shares.take(owner, amount, givesUp ? leaving.signal : undefined);
+        void taking.then(
+          (lease) => held.push(lease),
+          () => ended++,
+        );
+      }
+      leaving.abort();
+      for (await Promise.resolve(); held.length > 0; await Promise.resolve()) {
+        expect(shares.used).toBeLessThanOrEqual(20);
+        const { release } = held.splice(picks.next().value % held.length, 1)[0]!;
+        release();
+        release();
+        ended++;
+      }
+      expect([ended, shares.used, shares.queued]).toEqual([list.length, 0, 0]);
+    }),
+  );
+});
