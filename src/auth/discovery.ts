@@ -1,7 +1,6 @@
 // Where a host's OAuth server is.
-import { ApiError } from "@databricks/sdk-experimental";
 import { type HostTest, isAccountHost } from "../normalize/index.ts";
-import type { Channel } from "../transport/index.ts";
+import { ApiError, type Channel } from "../transport/index.ts";
 import { signInFailed } from "./errors.ts";
 import { fetchJson, textOf } from "./fetch-json.ts";
 import type { AuthSettings } from "./method.ts";

@@ -1,4 +1,5 @@
-import { ApiError, Config, ConfigError } from "@databricks/sdk-experimental";
+import { ApiError } from "../transport/index.ts";
+import { Config, ConfigError } from "./sdk-config.ts";
 
 /** The settings or the machine are at fault. The SDK's class wants a `Config`, and lists its fields. */
 export function setupError(message: string): ConfigError {

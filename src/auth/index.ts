@@ -2,5 +2,6 @@
 export { type Authenticator, bearer, type Credentials, signInChannel } from "./authenticator.ts";
 export { discover, type OAuthServer } from "./discovery.ts";
 export type { AuthSettings } from "./method.ts";
+export { Config, ConfigError, DefaultCredentials } from "./sdk-config.ts";
 export { type AuthContext, DEFAULT_SCOPES, SettingsAuthenticator } from "./settings-authenticator.ts";
 export { requestTokens } from "./token-endpoint.ts";

@@ -2,7 +2,6 @@
 import { Console } from "node:console";
 import { startStdio } from "../mcp/index.ts";
 import { asUsageError, type Serve } from "./flags.ts";
-import { startHttp } from "./http.ts";
 import { connectRedis } from "./redis.ts";
 
 export async function serve(command: Serve): Promise<void> {
@@ -16,9 +15,10 @@ export async function serve(command: Serve): Promise<void> {
     ...command.options,
     rateLimit: command.options.rateLimit && { ...command.options.rateLimit, redis },
   };
+  // A client waits for stdio to start, so that does not load the web app.
   const stop = await (
     command.listen
-      ? startHttp(command.listen, options, { dataDir: command.dataDir, redis })
+      ? (await import("./http.ts")).startHttp(command.listen, options, { dataDir: command.dataDir, redis })
       : startStdio({ ...options, profile: command.profile })
   ).catch((error: unknown) => {
     throw asUsageError(error);

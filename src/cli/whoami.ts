@@ -1,7 +1,7 @@
 // `whoami`: signs in as the stdio server would, and says how.
 import { ApiError, ConfigError } from "@databricks/sdk-experimental";
 import { isAccountHost } from "../normalize/index.ts";
-import { IdentityCache } from "../pool/index.ts";
+import { IdentityCache, workspaceClient } from "../pool/index.ts";
 import { isDeadToken, TransportError } from "../transport/index.ts";
 import type { WhoAmI } from "./flags.ts";
 import { type Sources, traceSources } from "./sources.ts";
@@ -23,7 +23,7 @@ export async function whoami({ profile, json }: WhoAmI): Promise<number> {
     const { origin, authType } = await cache.caller(input).authenticator.credentials();
     Object.assign(report, { host: origin, authType });
     if (isAccountHost(origin)) report.warnings.push("This is an account's host, which reports no user.");
-    else report.user = (await cache.workspace(input).currentUser.me()).userName;
+    else report.user = (await workspaceClient(cache.caller(input)).currentUser.me()).userName;
   } catch (error) {
     report.error = withFix(error as Error);
   } finally {

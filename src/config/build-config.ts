@@ -1,7 +1,7 @@
 // The SDK's `Config`, with our profile reader as its loader and our sign-in as its credentials.
 import { inspect } from "node:util";
-import { Config, type ConfigOptions, type Loader } from "@databricks/sdk-experimental";
-import type { AuthSettings } from "../auth/index.ts";
+import type { ConfigOptions, Loader } from "@databricks/sdk-experimental";
+import { type AuthSettings, Config } from "../auth/index.ts";
 import { type AllParams, type RawConfigParams, SECRET_FIELDS, toParams } from "../core/index.ts";
 import { FIELDS } from "../generated/fields.ts";
 import { isAccountHost } from "../normalize/index.ts";

@@ -1,4 +1,4 @@
-import { Config, ConfigError } from "@databricks/sdk-experimental";
+import { Config, ConfigError } from "../auth/index.ts";
 
 /** The class that the SDK's own loader throws. It wants a `Config`, and would list its fields. */
 export function configError(message: string): ConfigError {

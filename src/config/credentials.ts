@@ -1,6 +1,6 @@
 // Our sign-in in the shape of the SDK's `credentials`, which any copy of the SDK can use.
-import { type Config, type CredentialProvider, DefaultCredentials } from "@databricks/sdk-experimental";
-import type { Authenticator, AuthSettings } from "../auth/index.ts";
+import type { Config, CredentialProvider } from "@databricks/sdk-experimental";
+import { type Authenticator, type AuthSettings, DefaultCredentials } from "../auth/index.ts";
 import { type RawConfigParams, SECRET_FIELDS } from "../core/index.ts";
 import { configError } from "./config-error.ts";
 

@@ -1,10 +1,10 @@
 // The server for one person, signed in as any Databricks tool would be.
-import { ApiError, ConfigError } from "@databricks/sdk-experimental";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { ConfigError } from "../auth/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
 import { ConfigParamsError } from "../normalize/index.ts";
 import { type Caller, type ClientPoolOptions, IdentityCache } from "../pool/index.ts";
-import { InFlight, TransportError } from "../transport/index.ts";
+import { ApiError, InFlight, TransportError } from "../transport/index.ts";
 import { createDrain } from "./drain.ts";
 import { logToStderr } from "./log.ts";
 import { createProtocolServer } from "./protocol.ts";

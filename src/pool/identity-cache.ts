@@ -1,5 +1,4 @@
 // From a request's layers to what the pool keeps for them.
-import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
 import { LRUCache } from "lru-cache";
 import { type AuthContext, type Authenticator, SettingsAuthenticator } from "../auth/index.ts";
 import {
@@ -16,7 +15,6 @@ import type { Caller } from "./api-call.ts";
 import { identityOf, keyOf, signInPart } from "./keys.ts";
 import { checkOptions, type ClientPoolOptions } from "./options.ts";
 import { RateLimiter } from "./rate-limit.ts";
-import { accountClient, workspaceClient } from "./sdk-internals.ts";
 
 /** What a pool holds, and what it has done so far. */
 export interface ClientPoolStats {
@@ -66,21 +64,13 @@ export class IdentityCache {
     });
   }
 
-  workspace(input: ConfigInput): WorkspaceClient {
-    return this.#get("workspace", input, workspaceClient);
-  }
-
-  account(input: ConfigInput): AccountClient {
-    return this.#get("account", input, accountClient);
-  }
-
   /** For code that calls the REST API without an SDK client. */
   caller(input: ConfigInput): Caller {
-    return this.#get("caller", input, (caller) => caller);
+    return this.get("caller", input, (caller) => caller);
   }
 
   /** What `make` made for these layers. `kind` keeps one `make` apart from another. */
-  #get<Value>(kind: string, input: ConfigInput, make: (caller: Caller) => Value): Value {
+  get<Value>(kind: string, input: ConfigInput, make: (caller: Caller) => Value): Value {
     this.#context.network.assertOpen();
     // Before the look-up: a caller may spell a key that only the service may use.
     const approved = approve(input, this.#policy);

@@ -2,6 +2,7 @@ import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimenta
 import type { ConfigInput } from "../core/index.ts";
 import { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
 import type { ClientPoolOptions } from "./options.ts";
+import { accountClient, workspaceClient } from "./sdk-internals.ts";
 
 /** The SDK's clients, one per identity. */
 export interface ClientPool extends AsyncDisposable {
@@ -27,8 +28,8 @@ export function createClientPool(options: ClientPoolOptions = {}): ClientPool {
   const cache = new IdentityCache(options);
   const close = (): Promise<void> => cache.close();
   return {
-    workspace: (input = {}) => cache.workspace(input),
-    account: (input = {}) => cache.account(input),
+    workspace: (input = {}) => cache.get("workspace", input, workspaceClient),
+    account: (input = {}) => cache.get("account", input, accountClient),
     stats: () => cache.stats(),
     close,
     [Symbol.asyncDispose]: close,

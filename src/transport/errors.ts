@@ -1,4 +1,4 @@
-import { ApiError } from "@databricks/sdk-experimental";
+import { ApiError } from "./sdk-error.ts";
 
 interface Limit {
   source: "pool" | "databricks";

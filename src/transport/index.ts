@@ -7,6 +7,7 @@ export { type Certificates, Network } from "./network.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-answer.ts";
 export { readError } from "./read-error.ts";
+export { ApiError } from "./sdk-error.ts";
 export { type Channel, DEFAULT_TIMEOUT_SECONDS, send } from "./send.ts";
 export { type Lease, Shares } from "./shares.ts";
 export { awaitSignIn, shared, toDelay } from "./waiting.ts";

@@ -1,7 +1,7 @@
 // The headers and the JSON of an answer.
-import { ApiError } from "@databricks/sdk-experimental";
 import type { Answer } from "./messages.ts";
 import { parseJson } from "./long-integers.ts";
+import { ApiError } from "./sdk-error.ts";
 
 /** The JSON object or list in a successful answer. */
 export function readJson(answer: Answer): object {

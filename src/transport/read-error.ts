@@ -1,9 +1,9 @@
 // From an answer that is not a success to the SDK's `ApiError`.
 import { STATUS_CODES } from "node:http";
-import { ApiError } from "@databricks/sdk-experimental";
 import { type ErrorBody, RateLimitError, redact } from "./errors.ts";
 import type { Answer } from "./messages.ts";
 import { header, retryAfterSeconds } from "./read-answer.ts";
+import { ApiError } from "./sdk-error.ts";
 
 const MAX_TEXT = 300;
 const MAX_MESSAGE = 2000;

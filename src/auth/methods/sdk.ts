@@ -1,10 +1,11 @@
 // The ways that stay the SDK's, since they lean on a cloud's own libraries, programs and addresses.
-import { Config, ConfigError, type ConfigOptions } from "@databricks/sdk-experimental";
+import type { ConfigOptions } from "@databricks/sdk-experimental";
 import { SECRET_FIELDS } from "../../core/index.ts";
 import { awaitSignIn, redact } from "../../transport/index.ts";
 import { azureCloudOf, isAzure } from "../azure-clouds.ts";
 import { setupError } from "../errors.ts";
 import { type AuthSettings, type CredentialSource, type Method, NotSetUp } from "../method.ts";
+import { Config, ConfigError } from "../sdk-config.ts";
 
 type SdkAuthType = NonNullable<ConfigOptions["authType"]>;
 

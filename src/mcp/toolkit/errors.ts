@@ -1,9 +1,8 @@
 // From whatever went wrong to a tool error that tells the agent what to do next.
-import { ApiError } from "@databricks/sdk-experimental";
 import type { CallToolResult } from "@modelcontextprotocol/server";
 import { ConnectionError } from "../../connections/index.ts";
 import { ConfigParamsError } from "../../normalize/index.ts";
-import { isDeadToken, RateLimitError, TransportError } from "../../transport/index.ts";
+import { ApiError, isDeadToken, RateLimitError, TransportError } from "../../transport/index.ts";
 import type { McpLogEntry } from "../log.ts";
 import { clip } from "./fit.ts";
 

@@ -1,7 +1,8 @@
 // The job tools that take more than one call, or need judgement.
 import { randomUUID } from "node:crypto";
-import { ApiError, type jobs } from "@databricks/sdk-experimental";
+import type { jobs } from "@databricks/sdk-experimental";
 import type { Method, ToolArguments } from "../../generated/tools.ts";
+import { ApiError } from "../../transport/index.ts";
 import type { Api, Json } from "../toolkit/api.ts";
 import { AdvisedError, isUnclear, ToolError } from "../toolkit/errors.ts";
 import { RESULT_BYTES, sizeOf } from "../toolkit/fit.ts";

@@ -1,5 +1,5 @@
-import { ApiError } from "@databricks/sdk-experimental";
 import type { Method } from "../../generated/tools.ts";
+import { ApiError } from "../../transport/index.ts";
 import { AdvisedError } from "../toolkit/errors.ts";
 import { runPlain } from "../toolkit/plain.ts";
 import type { Handler } from "../toolkit/tool.ts";

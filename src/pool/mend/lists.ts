@@ -1,5 +1,5 @@
 // Lists that go on past an empty page, and end. The SDK's stop at the first empty one, or never.
-import { ApiError } from "@databricks/sdk-experimental";
+import { ApiError } from "../../transport/index.ts";
 import type { Json, Method, Paging } from "./mends.ts";
 
 type Fetch = (request: Json) => Promise<Json>;
