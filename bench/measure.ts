@@ -1,7 +1,7 @@
 // Measuring on a noisy machine: contenders take turns, and each figure is a median.
 import assert from "node:assert/strict";
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 

@@ -13,6 +13,8 @@ export interface RemoteServer {
   rpc(method: string, params: object, identity?: Identity, path?: string): Promise<any>;
   /** The result of a tool call that must succeed. */
   call(name: string, args: object, identity: Identity, path?: string): Promise<any>;
+  /** The milliseconds of CPU that it has used, on all its threads. */
+  cpu(): Promise<number>;
   /** In megabytes: `heap` and `resident` after a full collection, and the most that was ever resident. */
   memory(): Promise<{ heap: number; resident: number; peak: number }>;
 }
@@ -59,7 +61,11 @@ export async function withRemoteServer<T>(
       child.send("memory");
       return (await once(child, "message", { signal }))[0];
     };
-    return await work({ rpc, call, memory }).finally(() => pool.destroy());
+    const cpu: RemoteServer["cpu"] = async () => {
+      child.send("cpu");
+      return (await once(child, "message", { signal }))[0];
+    };
+    return await work({ rpc, call, cpu, memory }).finally(() => pool.destroy());
   } finally {
     child.kill();
     rmSync(home, { recursive: true });

@@ -1,5 +1,9 @@
-// Preloaded into a server, to answer ../remote-server.ts in megabytes.
-process.on("message", () => {
+// Preloaded into a server, to answer ../remote-server.ts in milliseconds or megabytes.
+process.on("message", (question) => {
+  if (question === "cpu") {
+    const { user, system } = process.cpuUsage();
+    return void process.send((user + system) / 1000);
+  }
   const peak = (process.resourceUsage().maxRSS * 1024) / 1e6;
   globalThis.gc();
   const { heapUsed, rss } = process.memoryUsage();
