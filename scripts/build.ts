@@ -14,23 +14,40 @@ execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json", "--emitDeclara
   stdio: "inherit",
 });
 
-// esbuild cuts a chunk wherever entry points differ in what they use. If all use the whole core, it stays one file.
-const wholeCore: Plugin = {
-  name: "whole-core",
+// esbuild cuts a chunk wherever entry points differ in what they reach.
+const chunking: Plugin = {
+  name: "chunking",
   setup(builder) {
     builder.onLoad({ filter: /\.ts$/ }, ({ path }) => {
       if (
         !/^src.(?:schemas|transport|auth|config|pool|connections|mcp|server|cli)\b/.test(relative(root, path))
       )
         return undefined;
+      // If all reach the whole core, it stays one file.
       const core = JSON.stringify(resolve("src/exports/core.ts"));
-      return { contents: `${readFileSync(path, "utf8")}\nimport ${core};`, loader: "ts" };
+      return { contents: `${pastIndexes(path)}\nimport ${core};`, loader: "ts" };
     });
   },
 };
 
+/**
+ * A file's source, importing each name of the upper layers from the file that has it.
+ * Through an index it would reach the whole layer, and stdio would load the SDK's clients and the stores.
+ */
+function pastIndexes(path: string): string {
+  const imports = /^import \{([^}]+)\} from "([./]+(?:pool|connections|mcp))\/index\.ts";/gm;
+  return readFileSync(path, "utf8").replace(imports, (_, list: string, layer: string) => {
+    const index = readFileSync(resolve(path, "..", layer, "index.ts"), "utf8");
+    const names = list.split(",").map((name) => name.trim());
+    const values = names.filter((name) => name && !name.startsWith("type "));
+    const fileOf = (name: string): string =>
+      new RegExp(`[{,]\\s*${name}\\s*(?:,[^}]*)?\\} from "\\./(.+)"`).exec(index)?.[1] ?? "index.ts";
+    return values.map((name) => `import { ${name} } from "${layer}/${fileOf(name)}";`).join("");
+  });
+}
+
 await build({
-  plugins: [wholeCore],
+  plugins: [chunking],
   logOverride: { "ignored-bare-import": "silent" },
   entryPoints: sources,
   outbase: "src",
