@@ -43,11 +43,9 @@ async function cpuPerCall(server: RemoteServer, tenants: Identity[]): Promise<nu
 
 async function cpu(workspace: RemoteWorkspace): Promise<Row> {
   const { url, ca } = workspace;
-  const tenants: Identity[] = [];
-  while (tenants.length < TENANTS) {
-    const token = await workspace.ask("issueToken", `tenant-${tenants.length}`);
-    tenants.push({ "x-databricks-host": url, authorization: `Bearer ${token}` });
-  }
+  const users = Array.from({ length: TENANTS }, (_, index) => `tenant-${index}`);
+  const tokens = await workspace.ask("issueTokens", users);
+  const tenants = tokens.map((token) => ({ "x-databricks-host": url, authorization: `Bearer ${token}` }));
   const ours: number[] = [];
   const bare: number[] = [];
   await withRemoteServer([COMMAND, "mcp", "--http", "--port", "0", "--allow-host", url], ca, (server) =>
@@ -77,7 +75,7 @@ async function listTools([program, ...args]: [string, ...string[]], env: NodeJS.
 
 async function startUp(workspace: RemoteWorkspace): Promise<Row> {
   const HOME = mkdtempSync(join(tmpdir(), "dbx-bench-"));
-  const token = await workspace.ask("issueToken", "ada");
+  const [token] = await workspace.ask("issueTokens", ["ada"]);
   const env = { HOME, DATABRICKS_HOST: workspace.url, DATABRICKS_TOKEN: token };
   const times = await race(
     {
@@ -86,7 +84,12 @@ async function startUp(workspace: RemoteWorkspace): Promise<Row> {
     },
     STARTS,
   ).finally(() => rmSync(HOME, { recursive: true }));
-  return { name: "first tools/list over stdio / an empty server", ...times, unit: "ms", target: { times: 0.8 } };
+  return {
+    name: "first tools/list over stdio / an empty server",
+    ...times,
+    unit: "ms",
+    target: { times: 0.8 },
+  };
 }
 
 export default function overhead(): Promise<Row[]> {

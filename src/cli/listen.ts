@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
-import { toNodeHandler } from "@modelcontextprotocol/node";
+import { getRequestListener } from "@hono/node-server";
 import type { DatabricksMcp } from "../server/index.ts";
 import type { Listen } from "./flags.ts";
 
@@ -29,7 +29,18 @@ export async function listen(
   });
   const url = `http://${host}:${(server.address() as AddressInfo).port}`;
   const mcp = mount(url);
-  const handle = toNodeHandler(mcp);
+  let isStopping = false;
+  // It swaps the global `Request` and `Response` for ones that make no stream unless asked. This process is ours.
+  const handle = getRequestListener(
+    async (request, { incoming, outgoing }) => {
+      const response = await mcp.fetch(request);
+      if (isStopping || response.status === 413) outgoing.setHeader("connection", "close");
+      // A body that was refused half way is thrown away, or its sender would be stuck before it read the refusal.
+      if (!incoming.complete) incoming.removeAllListeners("data").resume();
+      return response;
+    },
+    { hostname: "localhost" },
+  );
   server.on("request", (request, response) => {
     const status = refusalOf(request);
     if (status) response.writeHead(status, { connection: "close" }).end();
@@ -37,6 +48,7 @@ export async function listen(
   });
 
   async function stop(): Promise<void> {
+    isStopping = true;
     const closed = new Promise((resolve) => server.close(resolve));
     await mcp.close();
     // The last answers may still be on their way, and their sockets then idle.

@@ -44,6 +44,11 @@ async function readBody(request: Request, ticket: Ticket): Promise<string | Resp
   const tooLarge = (): Response => rpcError(413, `The body is over ${MAX_BYTES >> 20} MiB.`);
   const declared = Number(request.headers.get("content-length"));
   if (declared > MAX_BYTES) return tooLarge();
+  // Making a stream costs more than the rest of reading a small body.
+  if (declared > 0 && declared <= FREE_BODY_BYTES && !request.headers.has("content-encoding")) {
+    const text = await request.text().catch(() => "");
+    return text.length > MAX_BYTES ? tooLarge() : text;
+  }
   const reader = request.body?.getReader() as ReadableStreamDefaultReader<Uint8Array> | undefined;
   const pieces: Uint8Array[] = [];
   let [size, room] = [0, FREE_BODY_BYTES];

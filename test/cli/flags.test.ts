@@ -16,7 +16,8 @@ test("--help names every flag", async () => {
   const { code, stdout } = await run("mcp --help");
   expect(code).toBe(0);
   const flags = "http allow-writes tags port bind public-url allow-host rate-limit scopes redis-url version";
-  for (const flag of flags.split(" ")) expect(stdout).toContain(`--${flag}`);
+  for (const flag of [...flags.split(" "), "pool-size", "metrics-port"])
+    expect(stdout).toContain(`--${flag}`);
 });
 
 test.each([
@@ -29,6 +30,10 @@ test.each([
   ["mcp --http --port", "--port"],
   ["mcp --http --port 65536", "--port must be a whole number"],
   ["mcp --rate-limit 0", "--rate-limit must be a whole number"],
+  ["mcp --pool-size 2", "--pool-size needs --http"],
+  ["mcp --http --pool-size 0", "--pool-size must be a whole number from 1"],
+  ["mcp --metrics-port 0", "--metrics-port needs --http"],
+  ["mcp --http --metrics-port 65536", "--metrics-port must be a whole number"],
   ["mcp --tags ,", "--tags needs a value"],
   ["mcp --http --port 0 --tags sql,job", "--tags must be a list out of catalog, sql, jobs, clusters"],
   ["mcp --http --port 0 --public-url mcp.example", "--public-url must be"],
@@ -47,6 +52,10 @@ test("a port in use gets one line", async () => {
   const { code, stderr } = await run(`mcp --http --port ${port}`);
   expect(stderr).toMatch(new RegExp(`^.*:${port}: the port is already in use.*\n$`));
   expect(code).toBe(1);
+  expect(await run(`mcp --http --port 0 --metrics-port ${port}`)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("Pick another with --metrics-port"),
+  });
 });
 
 test("missing credentials get one line", async () => {

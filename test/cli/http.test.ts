@@ -99,7 +99,7 @@ describe("one server, with credentials of its own in its environment", () => {
     upload.write(Buffer.alloc(bytes, " "));
     const [response] = await once(upload, "response");
     upload.destroy();
-    expect(response.statusCode).toBe(413);
+    expect(response).toMatchObject({ statusCode: 413, headers: { connection: "close" } });
   });
 
   test.each([
@@ -138,13 +138,15 @@ describe("one server, with credentials of its own in its environment", () => {
   });
 });
 
-test("SIGTERM finishes the calls in flight, streamed or not, and takes no more", async () => {
+test("SIGTERM ends SQL waits at once, finishes other calls, and takes no more", async () => {
   const workspace = await startWorkspace();
   const { url, child, exited, printed } = await startHttpCommand([], { DATABRICKS_HOST: workspace.url });
-  const [held, statement] = [holdCurrentUser(workspace), holdStatement(workspace)];
+  const held = holdCurrentUser(workspace);
+  holdStatement(workspace);
   const headers = as(workspace, "ada");
   const agents = await Promise.all(ERAS.map((era) => connect(era, { url, headers })));
-  const plain = call(url, WHO, headers);
+  expect((await fetch(rpc(url, "ping", {}))).headers.get("connection")).toBe("keep-alive");
+  const plain = fetch(rpc(url, "tools/call", WHO, { headers }));
   const streamed: Promise<unknown>[] = [];
   for (const agent of agents)
     await new Promise((onprogress) => streamed.push(agent.call("execute_sql", QUERY, { onprogress })));
@@ -158,14 +160,68 @@ test("SIGTERM finishes the calls in flight, streamed or not, and takes no more",
       () => false,
     ),
   ).toBe(false);
-  held.release();
-  statement.finish("done");
-
-  expect((await plain).structuredContent.userName).toBe("ada");
   expect(await Promise.all(streamed)).toMatchObject(
-    ERAS.map(() => ({ structuredContent: { rows: [["done"]] } })),
+    ERAS.map(() => ({ structuredContent: { statement_id: "s1", state: "RUNNING" } })),
   );
+  held.release();
+
+  const response = await plain;
+  expect(response.headers.get("connection")).toBe("close");
+  expect(await response.json()).toMatchObject({ result: { structuredContent: { userName: "ada" } } });
   expect((await exited).code).toBe(0);
+  expect(workspace.requests.filter(({ path }) => path.endsWith("/cancel"))).toEqual([]);
+});
+
+test("--metrics-port counts what the server does, and --pool-size bounds who stays signed in", async () => {
+  const workspace = await startWorkspace();
+  const flags = ["--metrics-port", "0", "--pool-size", "2"];
+  const { url, printed } = await startHttpCommand(flags, { DATABRICKS_HOST: workspace.url });
+  const [, metricsUrl = ""] = await printed("stderr", /^Metrics on (\S+)\n/m);
+  const robots = [0, 1, 2].map((index) => {
+    const { clientId, clientSecret } = workspace.identities.addServicePrincipal(`robot-${index}`);
+    return { "x-databricks-client-id": clientId, "x-databricks-client-secret": clientSecret };
+  });
+  // The third pushes out the first, which has to sign in again.
+  for (const index of [0, 1, 2, 2, 0]) await call(url, WHO, robots[index]!);
+  await call(url, { ...WHO, arguments: { robot: 1 } }, robots[0]!);
+  await call(url, { name: "robot-tool" }, robots[0]!);
+  const held = holdCurrentUser(workspace);
+  const pending = call(url, WHO, robots[0]!);
+  await held.arrived;
+
+  const response = await fetch(metricsUrl);
+  const text = await response.text();
+  expect(response.headers.get("content-type")).toMatch(/^text\/plain/);
+  expect(text.match(/(?<=^dbx_tools_)(?!\w+_(?:bucket|sum)\b).*/gm)).toEqual([
+    'calls_total{tool="get_current_user",outcome="ok"} 5',
+    'calls_total{tool="get_current_user",outcome="invalid"} 1',
+    'call_duration_seconds_count{tool="get_current_user"} 6',
+    'sign_ins_total{outcome="ok"} 4',
+    'sign_ins_total{outcome="error"} 0',
+    "pool_evictions_total 2",
+    "calls_in_flight 1",
+    "requests_queued 0",
+    "upstream_in_flight 1",
+    "upstream_queued 0",
+    "pool_size 2",
+  ]);
+  expect(text).toMatch(/^nodejs_eventloop_lag_p99_seconds \d/m);
+  expect(text).not.toMatch(/robot|127\.0\.0\.1/);
+  held.release();
+  await pending;
+  // A scrape adds nothing to a total.
+  expect(await (await fetch(metricsUrl)).text()).toContain('sign_ins_total{outcome="ok"} 4\n');
+  expect((await fetch(new URL("/metrics", url))).status).toBe(404);
+  expect((await fetch(new URL("/mcp", metricsUrl))).status).toBe(404);
+});
+
+test.each([
+  [[], false],
+  [["--metrics-port", "0"], true],
+])("with %j, that prom-client is loaded is %s", async (flags, isLoaded) => {
+  const { child, exited } = await startHttpCommand(flags, { NODE_DEBUG: "module" });
+  child.kill("SIGTERM");
+  expect((await exited).stderr.includes("prom-client")).toBe(isLoaded);
 });
 
 test("--bind, --public-url and --rate-limit", async () => {

@@ -4,12 +4,15 @@ import { holdCurrentUser, holdStatement, QUERY } from "../support/held.ts";
 import { connect, ERAS } from "../support/mcp-clients.ts";
 import { startWorkspace, writeProfiles } from "../support/workspace.ts";
 
+const toLine = (message: object) => `${JSON.stringify({ jsonrpc: "2.0", ...message })}\n`;
+
 const CLIENT = { protocolVersion: "2025-06-18", capabilities: {}, clientInfo: { name: "t", version: "1" } };
 const OPENING = [
   { id: 1, method: "initialize", params: CLIENT },
   { method: "notifications/initialized" },
   { id: 2, method: "tools/call", params: { name: "get_current_user" } },
-].map((message) => `${JSON.stringify({ jsonrpc: "2.0", ...message })}\n`);
+].map(toLine);
+const RUN_QUERY = toLine({ id: 3, method: "tools/call", params: { name: "execute_sql", arguments: QUERY } });
 
 async function setUp() {
   const workspace = await startWorkspace();
@@ -66,17 +69,25 @@ test("a client that goes away leaves no statement running", async () => {
   const { workspace, env } = await setUp();
   const statement = holdStatement(workspace);
   const { child, exited } = startCommand(["mcp"], env);
-  const call = {
-    jsonrpc: "2.0",
-    id: 3,
-    method: "tools/call",
-    params: { name: "execute_sql", arguments: QUERY },
-  };
-  child.stdin.write([...OPENING, `${JSON.stringify(call)}\n`].join(""));
+  child.stdin.write([...OPENING, RUN_QUERY].join(""));
   await statement.polled;
   child.stdin.end();
   await statement.cancelled;
   expect((await exited).code).toBe(0);
+});
+
+test("SIGTERM ends a SQL wait with the statement's id, and leaves it running", async () => {
+  const { workspace, env } = await setUp();
+  const statement = holdStatement(workspace);
+  const { child, exited } = startCommand(["mcp"], env);
+  child.stdin.write([...OPENING, RUN_QUERY].join(""));
+  await statement.polled;
+  child.kill("SIGTERM");
+  const { code, stdout } = await exited;
+  const { result } = parseLines(stdout).find(({ id }) => id === 3);
+  expect(result.structuredContent).toMatchObject({ statement_id: "s1", state: "RUNNING" });
+  expect(workspace.requests.filter(({ path }) => path.endsWith("/cancel"))).toEqual([]);
+  expect(code).toBe(0);
 });
 
 test("SIGTERM finishes the call in flight", async () => {
