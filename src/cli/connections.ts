@@ -1,7 +1,13 @@
 // Connections are switched on by two secrets in the environment, where no process list shows them.
 import { accessSync, constants, mkdirSync } from "node:fs";
 import type { Redis } from "ioredis";
-import { createConnections, directoryStore, redisStore } from "../connections/index.ts";
+import {
+  createConnections,
+  directoryStore,
+  eventToStderr,
+  redisStore,
+  type ServiceEvent,
+} from "../connections/index.ts";
 import type { DatabricksMcpOptions } from "../server/index.ts";
 import { UsageError } from "./flags.ts";
 
@@ -24,7 +30,16 @@ export function openConnections(
   if (!publicUrl)
     throw new UsageError("Connections hand out URLs, so a --bind beyond loopback needs --public-url.");
   const store = redis ? redisStore(redis) : directoryStore(usable(dataDir ?? ".dbx-tools-config"));
-  return { connections: createConnections({ store, secretKey, publicUrl, allowedHosts }), adminToken };
+  return {
+    connections: createConnections({ store, secretKey, publicUrl, allowedHosts, logEvent }),
+    adminToken,
+  };
+}
+
+/** A shutdown that loses a token must not look clean. */
+function logEvent(event: ServiceEvent): void {
+  eventToStderr(event);
+  if (event.event === "token_lost") process.exitCode = 1;
 }
 
 /** So that a missing or read-only volume fails the deployment, and not the first customer. */

@@ -2,7 +2,6 @@
 import { Console } from "node:console";
 import { startStdio } from "../mcp/index.ts";
 import { asUsageError, type Serve } from "./flags.ts";
-import { connectRedis } from "./redis.ts";
 
 export async function serve(command: Serve): Promise<void> {
   // Standard output is the protocol's alone, whatever a library prints.
@@ -10,7 +9,10 @@ export async function serve(command: Serve): Promise<void> {
   // Whoever reads the log may go away.
   process.stderr.on("error", () => undefined);
 
-  const redis = command.redisUrl === undefined ? undefined : await connectRedis(command.redisUrl);
+  const redis =
+    command.redisUrl === undefined
+      ? undefined
+      : await (await import("./redis.ts")).connectRedis(command.redisUrl);
   const options = {
     ...command.options,
     rateLimit: command.options.rateLimit && { ...command.options.rateLimit, redis },
@@ -24,7 +26,7 @@ export async function serve(command: Serve): Promise<void> {
     throw asUsageError(error);
   });
 
-  const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit(0)));
+  const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit()));
   function onSignal(): void {
     // With no listener left, a second signal of either kind ends the process at once.
     process.off("SIGTERM", onSignal).off("SIGINT", onSignal);

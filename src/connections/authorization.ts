@@ -69,6 +69,7 @@ export class Authorization {
       stateHash: hashOf(state),
       browserHash: hashOf(browserToken),
       codeVerifier,
+      issuer: endpoints.issuer,
       tokenEndpoint: endpoints.token,
       expiresAt,
     };
@@ -110,6 +111,14 @@ export class Authorization {
     });
     if (!isFirst) return { status: "expired" };
     if (Date.now() >= attempt.expiresAt) return { status: "expired", connection };
+
+    // RFC 9207. Another server's code must not go to this one's token endpoint, nor its error be believed.
+    if (attempt.issuer && query.getAll("iss").some((issuer) => issuer !== attempt.issuer))
+      return {
+        status: "failed",
+        connection,
+        detail: "The answer came from another issuer than the workspace's.",
+      };
 
     const [code, error] = [query.get("code"), query.get("error")];
     if (error || !code) {

@@ -4,6 +4,7 @@ import { type Caller, type ClientPoolOptions, workspaceClient } from "../pool/in
 import { Network } from "../transport/index.ts";
 import { callerFor } from "./authenticator.ts";
 import { Authorization } from "./authorization.ts";
+import { type LogEvent, reportTo } from "./events.ts";
 import { Grants } from "./grants.ts";
 import { Keyring } from "./keyring.ts";
 import { Links } from "./links.ts";
@@ -11,8 +12,17 @@ import { toPublicUrl } from "./public-url.ts";
 import type { ConnectionRecord } from "./records.ts";
 import { Registry } from "./registry.ts";
 import { asActive, Renewals } from "./renewal.ts";
+import { probeOf, watched } from "./stores/health.ts";
 import { type ConnectionStore, storeOf } from "./stores/store.ts";
-import type { Connection, ConnectionInput, ConnectionState, Link, LinkInput, NewLink } from "./types.ts";
+import type {
+  Connection,
+  ConnectionInput,
+  ConnectionPage,
+  ConnectionState,
+  Link,
+  LinkInput,
+  NewLink,
+} from "./types.ts";
 import { Upkeep } from "./upkeep.ts";
 import { Vault } from "./vault.ts";
 
@@ -23,6 +33,8 @@ export interface ConnectionsOptions extends Pick<ClientPoolOptions, "allowedHost
   secretKey: string | readonly string[];
   /** Where the MCP server that is given these connections can be reached. */
   publicUrl: string | URL;
+  /** Hears of the store's failures and of unsaved tokens. The default writes a line of JSON to standard error. */
+  logEvent?: LogEvent | undefined;
 }
 
 /** Stored connections and their links. A failure is a `ConnectionError`. */
@@ -31,16 +43,16 @@ export interface Connections {
   create(input: ConnectionInput): Promise<ConnectionState>;
   get(id: string): Promise<Connection & { links: Link[] }>;
   /** Oldest first, 100 at a time. */
-  list(page?: { pageToken?: string | undefined }): Promise<{ items: Connection[]; nextPageToken?: string }>;
+  list(page?: { pageToken?: string | undefined }): Promise<ConnectionPage>;
   /** A user gets a new `connectUrl`, and a service principal is tried at once. The links stay valid. */
   reconnect(id: string, input?: { clientSecret?: string | undefined }): Promise<ConnectionState>;
-  /** Ends its links too. */
+  /** Ends its links too. It works on a damaged record. */
   delete(id: string): Promise<void>;
   createLink(id: string, input?: LinkInput): Promise<NewLink>;
   revokeLink(linkId: string): Promise<void>;
   /** A client that acts as the connection, and renews its token as needed. */
   workspace(id: string): Promise<WorkspaceClient>;
-  /** Waits for the calls and renewals in flight, then closes every socket. */
+  /** Waits for the calls and renewals in flight, then closes every socket. A token that cannot be stored is logged as `token_lost`. */
   close(): Promise<void>;
 }
 
@@ -51,6 +63,7 @@ export interface Internals {
   readonly links: Links;
   readonly network: Network;
   callerFor(connection: ConnectionRecord): Caller;
+  isStoreReachable(): Promise<boolean>;
 }
 
 const internals = new WeakMap<Connections, Internals>();
@@ -79,17 +92,22 @@ export function createConnections(options: ConnectionsOptions): Connections {
   const publicUrl = toPublicUrl(options.publicUrl);
   const baseUrl = publicUrl.href.replace(/\/$/, "");
   const { allowsHost, allowsEndpoint } = compilePolicy({ allowedHosts: options.allowedHosts });
-  const vault = new Vault(storeOf(options.store), new Keyring(options.secretKey));
+  const report = reportTo(options.logEvent);
+  const vault = new Vault(watched(storeOf(options.store), report), new Keyring(options.secretKey));
   const network = new Network(options.ca);
-  const grants = new Grants(network, allowsEndpoint);
-  const renewals = new Renewals(vault, grants);
-  const links = new Links(vault, baseUrl);
+  const grants = new Grants(network, { allowsHost, allowsEndpoint });
+  const renewals = new Renewals(vault, grants, report);
+  const links = new Links(vault, grants, baseUrl);
   const authorization = new Authorization(vault, grants, baseUrl);
   const registry = new Registry({ vault, grants, authorization, links, allowsHost });
-  const upkeep = new Upkeep({ vault, renewals, links });
-  const caller = (connection: ConnectionRecord | undefined): Caller =>
-    callerFor(asActive(connection), { vault, renewals, network });
+  const upkeep = new Upkeep({ vault, renewals, links, report });
   let closing: Promise<void> | undefined;
+
+  function caller(connection: ConnectionRecord | undefined): Caller {
+    const active = asActive(connection);
+    grants.checkHost(active);
+    return callerFor(active, { vault, renewals, network });
+  }
 
   /** So that `close` waits for it. */
   async function tracked<T>(work: () => Promise<T>): Promise<T> {
@@ -113,6 +131,13 @@ export function createConnections(options: ConnectionsOptions): Connections {
     workspace: (id) => tracked(async () => workspaceClient(caller(await vault.read("connections", id)))),
     close: () => (closing ??= close()),
   };
-  internals.set(connections, { publicUrl, authorization, links, network, callerFor: caller });
+  internals.set(connections, {
+    publicUrl,
+    authorization,
+    links,
+    network,
+    callerFor: caller,
+    isStoreReachable: probeOf(vault.store),
+  });
   return connections;
 }

@@ -30,6 +30,20 @@ export class ConnectionError extends Error {
   }
 }
 
+/** The store answered, with a record that does not open. */
+export class UnreadableRecord extends ConnectionError {
+  constructor(name: string, problem: string) {
+    super("STORE_FAILED", `The record ${name} ${problem}.`);
+  }
+}
+
+/** One that no other key or release would open either. */
+export class DamagedRecord extends UnreadableRecord {
+  constructor(name: string) {
+    super(name, "is damaged, or was altered. Restore it from a backup, or delete its connection");
+  }
+}
+
 /** The id is not repeated: it may be a token that was pasted in its place. */
 export function notFound(what: "connection" | "link"): ConnectionError {
   return new ConnectionError("NOT_FOUND", `There is no ${what} with that id.`);

@@ -3,6 +3,7 @@ import { ApiError } from "@databricks/sdk-experimental";
 import { discover, type OAuthServer, requestTokens, signInChannel } from "../auth/index.ts";
 import type { HostTest } from "../normalize/index.ts";
 import type { Network } from "../transport/index.ts";
+import { ConnectionError } from "./error.ts";
 import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
 
 const REFUSALS = new Set([
@@ -13,17 +14,29 @@ const REFUSALS = new Set([
   "access_denied",
 ]);
 
+interface HostPolicy {
+  readonly allowsHost: HostTest;
+  readonly allowsEndpoint: HostTest;
+}
+
 export class Grants {
   readonly #network: Network;
-  readonly #allowsEndpoint: HostTest;
+  readonly #policy: HostPolicy;
 
-  constructor(network: Network, allowsEndpoint: HostTest) {
+  constructor(network: Network, policy: HostPolicy) {
     this.#network = network;
-    this.#allowsEndpoint = allowsEndpoint;
+    this.#policy = policy;
   }
 
-  discover({ host, accountId }: ConnectionSettings): Promise<OAuthServer> {
-    return discover(signInChannel(this.#network, false), { host, accountId }, this.#allowsEndpoint);
+  /** The allowed hosts may have changed since the connection was stored. */
+  checkHost({ host }: ConnectionSettings): void {
+    if (!this.#policy.allowsHost(host)) throw noLongerAllowed("host", host);
+  }
+
+  async discover(connection: ConnectionSettings): Promise<OAuthServer> {
+    this.checkHost(connection);
+    const { host, accountId } = connection;
+    return discover(signInChannel(this.#network, false), { host, accountId }, this.#policy.allowsEndpoint);
   }
 
   async asPrincipal(connection: ConnectionSettings, tokenEndpoint?: string): Promise<SessionRecord> {
@@ -67,9 +80,20 @@ export class Grants {
     tokenEndpoint: string,
     grant: Parameters<typeof requestTokens>[3],
   ): Promise<SessionRecord> {
+    this.checkHost(connection);
+    const { origin } = new URL(tokenEndpoint);
+    if (origin !== connection.host && !this.#policy.allowsEndpoint(origin))
+      throw noLongerAllowed("token endpoint", origin);
     const tokens = await requestTokens(signInChannel(this.#network, false), tokenEndpoint, connection, grant);
     return { ...tokens, tokenEndpoint, issuedAt: Date.now() };
   }
+}
+
+function noLongerAllowed(what: string, origin: string): ConnectionError {
+  return new ConnectionError(
+    "NOT_CONNECTED",
+    `The connection's ${what}, ${origin}, is no longer allowed. The server's operator can add it to allowedHosts (--allow-host).`,
+  );
 }
 
 /** The OAuth server itself said no. A proxy's 403 or a 500 is an outage, which a new sign-in would not mend. */

@@ -8,6 +8,7 @@ export {
   internalsOf,
 } from "./connections.ts";
 export { ConnectionError, type ConnectionErrorCode } from "./error.ts";
+export { eventToStderr, type LogEvent, type Report, reportTo, type ServiceEvent } from "./events.ts";
 export { INPUT_FIELDS } from "./inputs.ts";
 export { toPublicUrl } from "./public-url.ts";
 export type { ConnectionRecord } from "./records.ts";
@@ -15,4 +16,12 @@ export { hashOf, matches, SHORTEST_SECRET } from "./secrets.ts";
 export { directoryStore } from "./stores/directory.ts";
 export { redisStore } from "./stores/redis.ts";
 export type { ConnectionStore } from "./stores/store.ts";
-export type { Connection, ConnectionInput, ConnectionState, Link, LinkInput, NewLink } from "./types.ts";
+export type {
+  Connection,
+  ConnectionInput,
+  ConnectionPage,
+  ConnectionState,
+  Link,
+  LinkInput,
+  NewLink,
+} from "./types.ts";

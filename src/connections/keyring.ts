@@ -7,7 +7,7 @@ import {
   type KeyObject,
   randomBytes,
 } from "node:crypto";
-import { ConnectionError } from "./error.ts";
+import { DamagedRecord, UnreadableRecord } from "./error.ts";
 import { SHORTEST_SECRET } from "./secrets.ts";
 
 const FORMAT = 1;
@@ -56,15 +56,15 @@ export class Keyring {
 
   open(name: string, text: string): unknown {
     const envelope = readEnvelope(text);
-    if (!envelope) throw damaged(name);
+    if (!envelope) throw new DamagedRecord(name);
     if (envelope.format !== FORMAT)
-      throw unreadable(
+      throw new UnreadableRecord(
         name,
         `has format ${envelope.format}, which this release does not know. Upgrade the package`,
       );
     const key = this.#keys.find(({ id }) => id === envelope.key);
     if (!key)
-      throw unreadable(
+      throw new UnreadableRecord(
         name,
         "was written under another secret key. Add that key to the list (DBX_TOOLS_SECRET_KEY)",
       );
@@ -78,7 +78,7 @@ export class Keyring {
         Buffer.concat([decipher.update(sealed.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString(),
       );
     } catch {
-      throw damaged(name);
+      throw new DamagedRecord(name);
     }
   }
 
@@ -116,15 +116,4 @@ function readEnvelope(text: string): Envelope | undefined {
   } catch {
     return undefined;
   }
-}
-
-function damaged(name: string): ConnectionError {
-  return unreadable(
-    name,
-    "is damaged, or was altered. Restore it from a backup, or remove it from the store",
-  );
-}
-
-function unreadable(name: string, problem: string): ConnectionError {
-  return new ConnectionError("STORE_FAILED", `The record ${name} ${problem}.`);
 }

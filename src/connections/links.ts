@@ -1,5 +1,6 @@
 // A link's id is the start of its token's hash, so finding one is a single read.
 import { notFound } from "./error.ts";
+import type { Grants } from "./grants.ts";
 import { readLinkInput } from "./inputs.ts";
 import type { ConnectionRecord, LinkRecord } from "./records.ts";
 import { hashOf, matches, newToken } from "./secrets.ts";
@@ -8,16 +9,20 @@ import type { Vault } from "./vault.ts";
 
 export class Links {
   readonly #vault: Vault;
+  readonly #grants: Grants;
   readonly #baseUrl: string;
 
-  constructor(vault: Vault, baseUrl: string) {
+  constructor(vault: Vault, grants: Grants, baseUrl: string) {
     this.#vault = vault;
+    this.#grants = grants;
     this.#baseUrl = baseUrl;
   }
 
   async create(connectionId: string, input: unknown): Promise<NewLink> {
     const { allowWrites, tags, expiresInSeconds, requireApiToken } = readLinkInput(input);
-    if (!(await this.#vault.read("connections", connectionId))) throw notFound("connection");
+    const connection = await this.#vault.read("connections", connectionId);
+    if (!connection) throw notFound("connection");
+    this.#grants.checkHost(connection);
     const token = newToken();
     const apiToken = requireApiToken ? newToken() : undefined;
     const id = idOf(token);

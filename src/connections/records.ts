@@ -46,6 +46,8 @@ export interface AttemptRecord {
   readonly stateHash: string;
   readonly browserHash: string;
   readonly codeVerifier: string;
+  /** As discovery gave it, if it did. */
+  readonly issuer?: string | undefined;
   readonly tokenEndpoint: string;
   readonly expiresAt: number;
 }

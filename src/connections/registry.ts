@@ -2,12 +2,12 @@
 import { randomBytes } from "node:crypto";
 import type { HostTest } from "../normalize/index.ts";
 import type { Authorization } from "./authorization.ts";
-import { ConnectionError, notFound, signInFailed } from "./error.ts";
+import { ConnectionError, DamagedRecord, notFound, signInFailed, UnreadableRecord } from "./error.ts";
 import type { Grants } from "./grants.ts";
 import { readConnectionInput, readNewSecret } from "./inputs.ts";
 import type { Links } from "./links.ts";
 import type { ConnectionRecord, ConnectionSettings } from "./records.ts";
-import type { Connection, ConnectionState, Link } from "./types.ts";
+import type { Connection, ConnectionPage, ConnectionState, Link } from "./types.ts";
 import { isId, type Vault } from "./vault.ts";
 import { connectionView, linkView } from "./views.ts";
 
@@ -45,20 +45,35 @@ export class Registry {
     return { ...connectionView(connection), links: (await this.#services.links.of(id)).map(linkView) };
   }
 
-  async list(pageToken: string | undefined): Promise<{ items: Connection[]; nextPageToken?: string }> {
+  async list(pageToken: string | undefined): Promise<ConnectionPage> {
     const { vault } = this.#services;
     if (pageToken && !isId(pageToken))
       throw new ConnectionError("INVALID_REQUEST", "The page token is not one that a list gave.");
     const ids = await vault.store.list("connections", pageToken || "", PAGE_SIZE + 1);
-    const records = await Promise.all(ids.slice(0, PAGE_SIZE).map((id) => vault.read("connections", id)));
-    const items = records.filter((record) => record !== undefined).map(connectionView);
-    return ids.length > PAGE_SIZE ? { items, nextPageToken: ids[PAGE_SIZE - 1]! } : { items };
+    const page = ids.slice(0, PAGE_SIZE);
+    const reads = await Promise.allSettled(page.map((id) => vault.read("connections", id)));
+    const items = reads.flatMap((read) =>
+      read.status === "fulfilled" && read.value ? [connectionView(read.value)] : [],
+    );
+    const unreadable = reads.flatMap((read, at) => {
+      if (read.status === "fulfilled") return [];
+      if (!(read.reason instanceof UnreadableRecord)) throw read.reason;
+      return [{ id: page[at]!, message: read.reason.message }];
+    });
+    // A server with the wrong key must not seem to have no connections.
+    if (unreadable.length > 0) await vault.checkKey();
+    return {
+      items,
+      ...(unreadable.length > 0 && { unreadable }),
+      ...(ids.length > PAGE_SIZE && { nextPageToken: page.at(-1)! }),
+    };
   }
 
   /** A sign-in that works goes on working until the new one has succeeded. */
   async reconnect(id: string, input: unknown): Promise<ConnectionState> {
     const newSecret = readNewSecret(input);
     const before = await this.#read(id);
+    this.#services.grants.checkHost(before);
     const clientSecret = newSecret ?? before.invitation?.clientSecret ?? before.clientSecret;
     const { change, ...shown } = await this.#beginSignIn(id, { ...before, clientSecret });
     const connection = await this.#services.vault.update(
@@ -71,9 +86,11 @@ export class Registry {
   }
 
   async delete(id: string): Promise<void> {
-    await this.#read(id);
+    await this.#read(id).catch((error: unknown) => {
+      if (!(error instanceof DamagedRecord)) throw error;
+    });
     // Its links are dead from here on, even if the rest is cut short.
-    await this.#services.vault.update("connections", id, () => undefined);
+    await this.#services.vault.remove("connections", id);
     await this.#services.links.removeAll(id);
   }
 

@@ -3,16 +3,21 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InFlight, RateLimitError } from "../transport/index.ts";
 import { ConnectionError, notFound, signInFailed } from "./error.ts";
+import type { Report } from "./events.ts";
 import { type Grants, isRefusal } from "./grants.ts";
 import { withLock } from "./lock.ts";
 import type { ConnectionRecord, SessionRecord } from "./records.ts";
 import type { Vault } from "./vault.ts";
 
-const SAVE_BUDGET_WHEN_CLOSING_MS = 5000;
+// How long a store that is down may hold up the calls that need a token, and then a shutdown.
+const SAVE_WAIT_MS = 5000;
 const SAVE_PAUSE_MS = 250;
 const BACKOFF_MS = 5000;
 
 export type Active = ConnectionRecord & { readonly session: SessionRecord };
+
+/** Fails the calls that wait for a renewal, which itself goes on. */
+type FailCalls = (error: unknown) => void;
 
 export function asActive(connection: ConnectionRecord | undefined): Active {
   if (!connection) throw notFound("connection");
@@ -27,14 +32,17 @@ export function asActive(connection: ConnectionRecord | undefined): Active {
 export class Renewals {
   readonly #vault: Vault;
   readonly #grants: Grants;
+  readonly #report: Report;
   readonly #running = new Map<string, Promise<Active>>();
   readonly #backingOff = new Set<string>();
   readonly #inFlight = new InFlight();
   readonly #closing = new AbortController();
+  #closedAt = Infinity;
 
-  constructor(vault: Vault, grants: Grants) {
+  constructor(vault: Vault, grants: Grants, report: Report) {
     this.#vault = vault;
     this.#grants = grants;
+    this.#report = report;
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -43,13 +51,16 @@ export class Renewals {
     const key = `${stale.id} ${stale.session.issuedAt}`;
     let running = this.#running.get(key);
     if (!running) {
-      const renewing = withLock(this.#vault.store, stale.id, this.#closing.signal, () =>
-        this.#renewAlone(stale),
-      );
-      this.#running.set(
-        key,
-        (running = this.#inFlight.track(renewing).finally(() => this.#running.delete(key))),
-      );
+      running = new Promise((resolve, reject) => {
+        const renewing = withLock(this.#vault.store, stale.id, this.#closing.signal, () =>
+          this.#renewAlone(stale, reject),
+        );
+        this.#inFlight
+          .track(renewing)
+          .finally(() => this.#running.delete(key))
+          .then(resolve, reject);
+      });
+      this.#running.set(key, running);
     }
     return running;
   }
@@ -61,11 +72,12 @@ export class Renewals {
 
   /** Waits for the requests that are out, since their answers must be stored. */
   close(): Promise<void> {
+    this.#closedAt = performance.now();
     this.#closing.abort();
     return this.#inFlight.drained();
   }
 
-  async #renewAlone(stale: Active): Promise<Active> {
+  async #renewAlone(stale: Active, failCalls: FailCalls): Promise<Active> {
     const connection = asActive(await this.#vault.read("connections", stale.id));
     if (!isSameSession(connection, stale)) return connection;
     const session = await this.#request(connection).catch((error: unknown) => {
@@ -76,7 +88,7 @@ export class Renewals {
     });
     // The session is kept even when refused. If a rival had outlived its lock and spent the token, it still saves its own.
     const change = session ? ({ status: "active", session } as const) : ({ status: "needs_reauth" } as const);
-    return asActive(await this.#save(connection, change));
+    return asActive(await this.#save(connection, change, failCalls));
   }
 
   async #request(connection: Active): Promise<SessionRecord | undefined> {
@@ -87,17 +99,29 @@ export class Renewals {
       : this.#grants.refresh(connection, tokenEndpoint, refreshToken);
   }
 
-  /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down. */
-  async #save(before: Active, change: Partial<ConnectionRecord>): Promise<ConnectionRecord | undefined> {
+  /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down, until a while after `close`. */
+  async #save(
+    before: Active,
+    change: Partial<ConnectionRecord>,
+    failCalls: FailCalls,
+  ): Promise<ConnectionRecord | undefined> {
     const startedAt = performance.now();
-    for (;;) {
+    const tell = (event: "token_unsaved" | "token_lost"): void => {
+      if (change.session) this.#report({ event, connectionId: before.id });
+    };
+    for (let attempt = 1; ; attempt++) {
       try {
         return await this.#vault.update("connections", before.id, (current) =>
           current && isSameSession(current, before) ? { ...current, ...change } : current,
         );
       } catch (error) {
-        const isOverdue = performance.now() - startedAt > SAVE_BUDGET_WHEN_CLOSING_MS;
-        if (this.#closing.signal.aborted && isOverdue) throw error;
+        // At once, since a process that is killed gets no later chance to say so.
+        if (attempt === 1) tell("token_unsaved");
+        if (performance.now() - startedAt > SAVE_WAIT_MS) failCalls(error);
+        if (performance.now() - Math.max(startedAt, this.#closedAt) > SAVE_WAIT_MS) {
+          tell("token_lost");
+          throw error;
+        }
         await sleep(SAVE_PAUSE_MS);
       }
     }

@@ -41,6 +41,14 @@ export interface Connection extends Pick<ConnectionState, "id" | "status"> {
   createdAt: string;
 }
 
+/** What `list` gives. */
+export interface ConnectionPage {
+  items: Connection[];
+  /** The records of this page that do not open, if there are any, and why. */
+  unreadable?: { id: string; message: string }[];
+  nextPageToken?: string;
+}
+
 /** What `createLink` takes. A link offers only what the server allows as well. */
 export interface LinkInput {
   /** @default false */

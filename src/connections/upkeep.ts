@@ -1,6 +1,7 @@
 // The hourly round: renews idle sign-ins, drops expired links, and moves records to the newest key.
 import { setImmediate } from "node:timers/promises";
 import { ConnectionError } from "./error.ts";
+import type { Report } from "./events.ts";
 import type { Links } from "./links.ts";
 import { asActive, type Renewals } from "./renewal.ts";
 import type { Vault } from "./vault.ts";
@@ -17,6 +18,7 @@ interface Services {
   readonly vault: Vault;
   readonly renewals: Renewals;
   readonly links: Links;
+  readonly report: Report;
 }
 
 export class Upkeep {
@@ -56,7 +58,7 @@ export class Upkeep {
     const faults = failures.filter((error) => !(error instanceof ConnectionError) || error.status >= 500);
     if (faults.length === 0 || this.#isStopped) return;
     const message = `${(faults[0] as Error).message} The hourly round met ${faults.length} such faults, and will try again.`;
-    process.emitWarning(message, "ConnectionStoreWarning");
+    this.#services.report({ event: "upkeep_failed", message });
   }
 
   async #forEach(kind: string, visit: (id: string) => Promise<unknown>): Promise<void> {

@@ -53,11 +53,8 @@ export class Vault {
   }
 
   /** Without opening it, so that a damaged record cannot block the removal of others. */
-  async remove(kind: Kind, id: string): Promise<void> {
-    await this.#inTurn(`${kind}/${id}`, async () => {
-      for (let text; (text = await this.store.get(kind, id)) !== undefined;)
-        await this.store.swap(kind, id, text, undefined);
-    });
+  remove(kind: Kind, id: string): Promise<void> {
+    return this.#inTurn(`${kind}/${id}`, () => this.store.remove(kind, id));
   }
 
   /** Writes a record again if an older key wrote it, so that the older key can be dropped. */

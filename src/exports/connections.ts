@@ -4,6 +4,7 @@ export {
   ConnectionError,
   type ConnectionErrorCode,
   type ConnectionInput,
+  type ConnectionPage,
   type Connections,
   type ConnectionsOptions,
   type ConnectionState,
@@ -14,4 +15,5 @@ export {
   type LinkInput,
   type NewLink,
   redisStore,
+  type ServiceEvent,
 } from "../connections/index.ts";

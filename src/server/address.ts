@@ -1,7 +1,7 @@
 // Who may reach the server by which name. Otherwise a web page could reach a local one through DNS rebinding.
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
-const ROUTE = /^\/(?:mcp|healthz|admin|connect|oauth)(?:\/|$)/;
+const ROUTE = /^\/(?:mcp|healthz|readyz|admin|connect|oauth)(?:\/|$)/;
 
 export function isLoopback({ hostname }: URL): boolean {
   return LOOPBACK.test(hostname);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { internalsOf, toPublicUrl } from "../connections/index.ts";
-import { createDrain, logToStderr, rpcError, toolsetFor } from "../mcp/index.ts";
+import { internalsOf, reportTo, toPublicUrl } from "../connections/index.ts";
+import { createDrain, logToStderr, toolsetFor } from "../mcp/index.ts";
 import { type ClientPoolStats, IdentityCache } from "../pool/index.ts";
 import { InFlight, type Network } from "../transport/index.ts";
 import { baselineOf, type DatabricksMcpOptions, poolSizeOf } from "./options.ts";
@@ -46,6 +46,7 @@ export interface Load {
 export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load(this: void): Load } {
   const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
+  const report = reportTo(options.logEvent);
   const toolset = toolsetFor(options.allowWrites, options.tags);
   const config = baselineOf(options.config);
   const publicUrl = options.publicUrl === undefined ? undefined : toPublicUrl(options.publicUrl);
@@ -73,10 +74,11 @@ export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load
     connections,
     adminToken,
     serveMcp: rpc.serve,
+    draining: drain.signal,
+    report,
   });
 
   async function route(request: Request): Promise<Response> {
-    if (closing) return rpcError(503, "The server is shutting down.", { "retry-after": "1" });
     return routes.fetch(request);
   }
 

@@ -55,12 +55,12 @@ function end(outcome: SignInOutcome): Response {
   return redirect(url.href);
 }
 
-/** A customer gets a page, and what is wrong with the store goes to the operator. */
+/** A customer gets a page, and what is wrong with the store goes to the log. */
 function orTroublePage(serve: (context: AppContext) => Promise<Response>): AppHandler {
   return (context) =>
     serve(context).catch((error: unknown) => {
       if (!(error instanceof ConnectionError)) throw error;
-      process.emitWarning(error.message, "ConnectionStoreWarning");
+      context.error = error;
       return troublePage();
     });
 }

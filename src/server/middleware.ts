@@ -8,6 +8,11 @@ import { jsonError, unauthorized } from "./responses.ts";
 
 const MAX_ADMIN_BYTES = 64 << 10;
 
+export function unlessDraining(draining: AbortSignal): Middleware {
+  return async (_, next) =>
+    draining.aborted ? rpcError(503, "The server is shutting down.", { "retry-after": "1" }) : next();
+}
+
 /** An `undefined` address stands for loopback. */
 export function checkHost(addresses: readonly (URL | undefined)[]): Middleware {
   return async ({ req }, next) => {

@@ -1,5 +1,5 @@
 import { isMachineSetting } from "../config/index.ts";
-import type { Connections } from "../connections/index.ts";
+import type { Connections, LogEvent } from "../connections/index.ts";
 import { type ConfigInput, mergeInput, methodOf, toParams } from "../core/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
 import type { Log } from "../mcp/index.ts";
@@ -28,6 +28,8 @@ export interface DatabricksMcpOptions extends Pick<
   poolSize?: number | undefined;
   /** Hears of each tool call. The default writes a line of JSON to standard error. */
   log?: Log | undefined;
+  /** Hears of each request that is refused or fails. The default writes a line of JSON to standard error. */
+  logEvent?: LogEvent | undefined;
   /** Serves their sign-in pages and links. They stay yours to close, after the server. */
   connections?: Connections | undefined;
   /** Serves `/admin` for `connections` to whoever brings this. It needs 32 characters or more. */

@@ -1,13 +1,14 @@
 // Every route of the server.
 import { Hono } from "hono";
-import { ConnectionError, type Connections, internalsOf } from "../connections/index.ts";
+import { ConnectionError, type Connections, internalsOf, type Report } from "../connections/index.ts";
 import { rpcError } from "../mcp/index.ts";
 import { byHeaders, byLink, type Offer } from "./access.ts";
 import { routeOf } from "./address.ts";
 import { reply } from "./admin.ts";
 import { callback, connect } from "./connect.ts";
 import type { AppEnv, AppHandler } from "./context.ts";
-import { adminBody, checkHost, only, requireAdmin } from "./middleware.ts";
+import { reportFailures } from "./failures.ts";
+import { adminBody, checkHost, only, requireAdmin, unlessDraining } from "./middleware.ts";
 import { jsonError } from "./responses.ts";
 
 interface Services extends Offer {
@@ -15,6 +16,8 @@ interface Services extends Offer {
   readonly connections: Connections | undefined;
   readonly adminToken: string | undefined;
   readonly serveMcp: AppHandler;
+  readonly draining: AbortSignal;
+  readonly report: Report;
 }
 
 export function createRoutes(services: Services): Hono<AppEnv> {
@@ -24,9 +27,15 @@ export function createRoutes(services: Services): Hono<AppEnv> {
   const addresses = publicUrl || !stored ? [publicUrl] : [stored.publicUrl, undefined];
   const app = new Hono<AppEnv>({ getPath: ({ url }) => routeOf(new URL(url), addresses[0]) });
   app.notFound(() => rpcError(404, "Not found. MCP is served at /mcp.")).onError(asResponse);
+  app.use(reportFailures(services.report), unlessDraining(services.draining));
 
   // Before the check of the host, since a load balancer asks by address and not by name.
   app.all("/healthz", () => Response.json({ status: "ok" }));
+  app.all("/readyz", async () =>
+    !stored || (await stored.isStoreReachable())
+      ? Response.json({ status: "ok" })
+      : jsonError(503, "STORE_FAILED", "The store does not answer."),
+  );
   app.use(checkHost(addresses));
   app.all("/mcp", byHeaders(services), serveMcp);
   if (!stored) return app;

@@ -1,5 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { startHttpCommand } from "../support/command.ts";
+import { ADMIN_TOKEN, SECRET_KEY } from "../support/connections.ts";
 import { SECRET } from "../support/fixtures.ts";
 import { rpc } from "../support/mcp.ts";
 import { RedisServer } from "../support/redis.ts";
@@ -46,4 +47,31 @@ test("it serves while Redis is down, says so once without the password, and stop
   expect(stderr.match(/Redis is unreachable/g)).toHaveLength(1);
   expect(stderr).not.toContain(SECRET);
   expect(code).toBe(0);
+});
+
+test.each([
+  ["freeze", "thaw"],
+  ["kill", "restart"],
+] as const)("Redis' %s and %s are logged, and /readyz follows them", async (fault, cure) => {
+  const redis = await RedisServer.start();
+  const env = { DBX_TOOLS_SECRET_KEY: SECRET_KEY, DBX_TOOLS_ADMIN_TOKEN: ADMIN_TOKEN };
+  const { url, printed, output } = await startHttpCommand(
+    ["--redis-url", `redis://127.0.0.1:${redis.port}`],
+    env,
+  );
+  const readiness = async () => (await fetch(new URL("/readyz", url))).status;
+  expect(await readiness()).toBe(200);
+
+  await redis[fault]();
+  const [status, answer] = await Promise.all([readiness(), fetch(rpc(`${url}/some-link`, "tools/list", {}))]);
+  expect(status).toBe(503);
+  expect(await answer.text()).toMatch(/"The Redis store failed: (?:not connected|no answer in 5 s)\."/);
+  await printed("stderr", /"redis_down"/);
+  await printed("stderr", /"status":500,"method":"POST","route":"\/mcp\/:token"/);
+
+  await redis[cure]();
+  await printed("stderr", /"redis_up"/);
+  expect(await readiness()).toBe(200);
+  await printed("stderr", /"store_recovered"/);
+  expect(output.stderr.match(/"(?:redis_down|redis_up|store_failed)"/g)).toHaveLength(3);
 });

@@ -65,3 +65,11 @@ test("a token that arrives while Redis refuses writes is stored once it takes th
   expect([await call, await nameOf(id, open().connections)]).toEqual(["ada", "ada"]);
   expect(requested("refresh_token")).toBe(1);
 });
+
+test("a record of bytes that are no text can be deleted", async () => {
+  const { connections, place, connectRobot } = await setUp(newRedis);
+  const id = await connectRobot();
+  await place.client.set(`${PREFIX}connections:${id}`, Buffer.from([0xff, 0xfe]));
+  await connections.delete(id);
+  expect(await place.client.keys("*")).toEqual([]);
+});

@@ -215,3 +215,15 @@ describe.each(["/dbx", "/a/b/", "/mcp", "/connect", "/admin"])("under the public
     expect(await whoIs(forwarded(url))).toBe("ada");
   });
 });
+
+test.each([
+  ["the workspace's", (host: string) => `${host}/oidc`, "active", 1],
+  ["another", () => "https://other.example/oidc", "pending", 0],
+  ["an empty", () => "", "pending", 0],
+])("a callback with %s iss", async (_, issuerOf, expected, sent) => {
+  const { workspace, begin, status, exchanges } = await setUp();
+  const { callbackUrl, finish } = await begin();
+  callbackUrl.searchParams.set("iss", issuerOf(workspace.url));
+  await finish();
+  expect([await status(), exchanges()]).toEqual([expected, sent]);
+});

@@ -9,7 +9,7 @@ const CALL = { ...PING, method: "tools/call" };
 const CANCEL = { jsonrpc: "2.0", method: "notifications/cancelled", params: { requestId: 1 } };
 
 function send(request: Request, options?: DatabricksMcpOptions): Promise<Response> {
-  const mcp = createDatabricksMcp({ log: () => {}, ...options });
+  const mcp = createDatabricksMcp({ log() {}, logEvent() {}, ...options });
   onTestFinished(mcp.close);
   return mcp.fetch(request);
 }

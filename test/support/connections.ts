@@ -4,7 +4,12 @@ import {
   createConnections,
   directoryStore,
 } from "dbx-tools-config/connections";
-import { createDatabricksMcp, type DatabricksMcpOptions, type McpLogEntry } from "dbx-tools-config/mcp";
+import {
+  createDatabricksMcp,
+  type DatabricksMcpOptions,
+  type McpLogEntry,
+  type ServiceEvent,
+} from "dbx-tools-config/mcp";
 import { expect, onTestFinished, vi } from "vitest";
 import type { FakeWorkspace } from "../fake-workspace/index.ts";
 import type { AppOptions } from "../fake-workspace/oauth-apps.ts";
@@ -23,7 +28,13 @@ export function startConnections(
   const { mcp: mcpOptions, store = directoryStore(temporaryDirectory()), ...options } = given;
   const { url: host, ca } = workspace;
   const publicUrl = String(options.publicUrl ?? "https://mcp.example.com").replace(/\/$/, "");
-  const shared = { publicUrl, allowedHosts: [host], ca };
+  const events: ServiceEvent[] = [];
+  const shared = {
+    publicUrl,
+    allowedHosts: [host],
+    ca,
+    logEvent: (event: ServiceEvent) => events.push(event),
+  };
   const connections = createConnections({ ...shared, store, secretKey: SECRET_KEY, ...options });
   const log: McpLogEntry[] = [];
   const mcp = createDatabricksMcp({
@@ -59,6 +70,7 @@ export function startConnections(
     connections,
     mcp,
     log,
+    events,
     close,
     invite,
     /** Calls a tool through a link. */

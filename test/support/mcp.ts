@@ -22,7 +22,13 @@ export function rpc(url: string, method: string, params: object, init: RequestIn
 export function startAgent(workspace: FakeWorkspace, options: DatabricksMcpOptions = {}) {
   const log: McpLogEntry[] = [];
   const { url: host, ca } = workspace;
-  const mcp = createDatabricksMcp({ allowedHosts: [host], ca, log: (entry) => log.push(entry), ...options });
+  const mcp = createDatabricksMcp({
+    allowedHosts: [host],
+    ca,
+    log: (entry) => log.push(entry),
+    logEvent() {},
+    ...options,
+  });
   onTestFinished(mcp.close);
   const headers = {
     "x-databricks-host": host,

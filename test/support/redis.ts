@@ -78,7 +78,7 @@ const PORTS_PER_WORKER = 500;
  * The port lies unbound until Redis starts, and again while it is down. So it is below the range that the system
  * hands out to other sockets, in a block of this worker's own.
  */
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const first = 20_000 + Number(process.env.VITEST_POOL_ID ?? 0) * PORTS_PER_WORKER;
   for (;;) {
     const port = first + randomInt(PORTS_PER_WORKER);

@@ -69,6 +69,11 @@ class DirectoryStore implements Store {
     }
   }
 
+  async remove(kind: string, id: string): Promise<void> {
+    for (let text; (text = await this.get(kind, id)) !== undefined;)
+      await this.swap(kind, id, text, undefined);
+  }
+
   async list(kind: string, after: string, limit: number): Promise<string[]> {
     const names = await readdir(join(this.#root, kind)).catch((error: unknown) =>
       codeOf(error) === "ENOENT" ? [] : Promise.reject(error),

@@ -18,6 +18,10 @@ else
 end
 return 1`;
 
+const REMOVE = `
+redis.call("DEL", KEYS[1])
+redis.call("ZREM", KEYS[2], ARGV[1])`;
+
 interface RedisClient {
   call(command: string, ...args: (string | number)[]): Promise<unknown>;
 }
@@ -39,7 +43,7 @@ export function redisStore(client: RedisClient): ConnectionStore {
     new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(new Error(`no answer in ${TIMEOUT_MS / 1000} s`)), TIMEOUT_MS);
       void (client.call(command, ...args) as Promise<Reply>)
-        .then(resolve, reject)
+        .then(resolve, (error: Error) => reject(new Error(reasonOf(error))))
         .finally(() => clearTimeout(timer));
     });
 
@@ -49,7 +53,13 @@ export function redisStore(client: RedisClient): ConnectionStore {
       Number(
         await call("eval", SWAP, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, expected, next, id),
       ) === 1,
+    remove: (kind, id) => call("eval", REMOVE, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, id),
     list: (kind, after, limit) =>
       call("zrangebylex", `${PREFIX}:${kind}`, `(${after}`, "+", "LIMIT", 0, limit),
   });
+}
+
+/** Redis' own code, such as OOM, or Node's. The client's wording is about its options, and no use to a caller. */
+function reasonOf({ code, message }: NodeJS.ErrnoException): string {
+  return code ?? /^[A-Z]{3,}\b/.exec(message)?.[0] ?? "not connected";
 }

@@ -12,6 +12,8 @@ export interface Store {
   get(kind: string, id: string): Promise<string | undefined>;
   /** Atomically and durably replaces `expected` with `next`, where `undefined` is none. False if something else was there. */
   swap(kind: string, id: string, expected: string | undefined, next: string | undefined): Promise<boolean>;
+  /** Whatever is there, even bytes that are no text. */
+  remove(kind: string, id: string): Promise<void>;
   /** The first ids that sort after `after`. */
   list(kind: string, after: string, limit: number): Promise<string[]>;
 }
@@ -25,12 +27,24 @@ export function toConnectionStore(name: string, store: Store): ConnectionStore {
     throw new ConnectionError("STORE_FAILED", `The ${name} store failed: ${code ?? message.slice(0, 200)}.`);
   };
   const handle = Object.freeze({}) as ConnectionStore;
-  stores.set(handle, {
-    get: (...args) => store.get(...args).catch(fail),
-    swap: (...args) => store.swap(...args).catch(fail),
-    list: (...args) => store.list(...args).catch(fail),
-  });
+  stores.set(
+    handle,
+    aroundEach(store, (result) => result.catch(fail)),
+  );
   return handle;
+}
+
+/** The store, with the result of each operation passed through `wrap`. */
+export function aroundEach(
+  store: Store,
+  wrap: <T>(result: Promise<T>, operation: keyof Store) => Promise<T>,
+): Store {
+  return {
+    get: (...args) => wrap(store.get(...args), "get"),
+    swap: (...args) => wrap(store.swap(...args), "swap"),
+    remove: (...args) => wrap(store.remove(...args), "remove"),
+    list: (...args) => wrap(store.list(...args), "list"),
+  };
 }
 
 export function storeOf(handle: ConnectionStore): Store {

@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { SECRET_KEY } from "../../support/connections.ts";
 import { logged } from "../../support/outcomes.ts";
 import type { NewPlace } from "./place.ts";
@@ -67,18 +67,37 @@ export function testSealing(newPlace: NewPlace): void {
     },
   );
 
-  test.each(HARMS)("a record that %s is named, and left alone", async (_, harm, problem) => {
-    const { connections, place, connectRobot, nameOf } = await setUp(newPlace);
-    const [id, sound] = [await connectRobot(), await connectRobot()];
+  test.each(HARMS)(
+    "a record that %s is named, hides no other, and is left alone",
+    async (_, harm, problem) => {
+      const { connections, place, connectRobot, nameOf } = await setUp(newPlace);
+      const [id, sound] = [await connectRobot(), await connectRobot()];
+      const name = `connections/${id}`;
+      await place.put(name, harm((await place.dump())[name]!));
+      const before = await place.dump();
+      const failure = storeFailed(new RegExp(`${name} .*${problem.source}`));
+      for (const method of ["get", "reconnect", "createLink", "workspace"] as const)
+        await expect(connections[method](id)).rejects.toMatchObject(failure);
+      expect(await connections.list()).toMatchObject({
+        items: [{ id: sound }],
+        unreadable: [{ id, message: failure.message }],
+      });
+      expect(await place.dump()).toEqual(before);
+      expect(await nameOf(sound)).toBe("robot");
+    },
+  );
+
+  test.each(HARMS)("a record that %s can be deleted only if it is damaged", async (_, harm, problem) => {
+    const { connections, place, connectRobot } = await setUp(newPlace);
+    const id = await connectRobot();
+    await connections.createLink(id);
     const name = `connections/${id}`;
     await place.put(name, harm((await place.dump())[name]!));
     const before = await place.dump();
-    const failure = storeFailed(new RegExp(`${name} .*${problem.source}`));
-    for (const method of ["get", "reconnect", "delete", "createLink", "workspace"] as const)
-      await expect(connections[method](id)).rejects.toMatchObject(failure);
-    await expect(connections.list()).rejects.toMatchObject(failure);
-    expect(await place.dump()).toEqual(before);
-    expect(await nameOf(sound)).toBe("robot");
+    const isDamaged = problem.test("is damaged");
+    const [deletion] = await Promise.allSettled([connections.delete(id)]);
+    expect(deletion.status).toBe(isDamaged ? "fulfilled" : "rejected");
+    expect(await place.dump()).toEqual(isDamaged ? {} : before);
   });
 
   test("a damaged link does not keep its connection from being deleted", async () => {
@@ -106,10 +125,8 @@ export function testSealing(newPlace: NewPlace): void {
     const link = await first.createLink(id);
     await close();
     const before = await place.dump();
-    const warn = vi.spyOn(process, "emitWarning").mockReturnValue();
-    onTestFinished(() => warn.mockRestore());
     takeTimers();
-    const { connections } = open({ secretKey: NEW_KEY });
+    const { connections, events } = open({ secretKey: NEW_KEY });
     vi.runOnlyPendingTimers();
     vi.useRealTimers();
 
@@ -118,7 +135,11 @@ export function testSealing(newPlace: NewPlace): void {
       await expect(connections[method](id)).rejects.toMatchObject(failure);
     await expect(connections.revokeLink(link.id)).rejects.toMatchObject(failure);
     await expect(connections.create(principal)).rejects.toMatchObject(failure);
-    await vi.waitFor(() => expect(warn).toHaveBeenCalledWith(failure.message, expect.anything()), PATIENTLY);
+    await expect(connections.list()).rejects.toMatchObject(failure);
+    await vi.waitFor(
+      () => expect(events).toMatchObject([{ event: "upkeep_failed", message: failure.message }]),
+      PATIENTLY,
+    );
     expect(await place.dump()).toEqual(before);
   });
 

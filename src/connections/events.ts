@@ -1,0 +1,43 @@
+// What an operator is told besides tool calls.
+
+/** Something that happened to the service. It holds no SQL, row, token or link. */
+export interface ServiceEvent {
+  /** In ISO 8601. */
+  time: string;
+  /** A later release may add to these. */
+  event:
+    | "request_failed"
+    | "store_failed"
+    | "store_recovered"
+    | "upkeep_failed"
+    | "token_unsaved"
+    | "token_lost"
+    | "redis_down"
+    | "redis_up";
+  /** For a person to read. */
+  message?: string;
+  connectionId?: string;
+  /** Of a request, like the fields below. */
+  status?: number;
+  method?: string;
+  /** A pattern such as `/mcp/:token`, and never the path itself. */
+  route?: string;
+}
+
+export type LogEvent = (event: ServiceEvent) => void;
+
+/** Tells the log of an event. It never throws. */
+export type Report = (event: Omit<ServiceEvent, "time">) => void;
+
+export function eventToStderr(event: ServiceEvent): void {
+  process.stderr.write(`${JSON.stringify(event)}\n`);
+}
+
+export function reportTo(logEvent: LogEvent = eventToStderr): Report {
+  if (typeof logEvent !== "function") throw new TypeError("logEvent must be a function.");
+  return (event) => {
+    new Promise((resolve) => resolve(logEvent({ time: new Date().toISOString(), ...event }))).catch(() =>
+      process.emitWarning("The logEvent function threw."),
+    );
+  };
+}

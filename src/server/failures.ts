@@ -1,0 +1,34 @@
+// Tells the operator of each request that was refused or failed.
+import { matchedRoutes } from "hono/route";
+import { ConnectionError, type Report } from "../connections/index.ts";
+import type { AppContext, Middleware } from "./context.ts";
+
+export function reportFailures(report: Report): Middleware {
+  return async (context, next) => {
+    let status = 500;
+    try {
+      await next();
+      ({ status } = context.res);
+    } finally {
+      if (status >= 400) report({ event: "request_failed", status, ...describe(context) });
+    }
+  };
+}
+
+function describe(context: AppContext): Omit<Parameters<Report>[0], "event"> {
+  const { error } = context;
+  const connectionId = (context.var as Partial<AppContext["var"]>).access?.connection?.id;
+  return {
+    method: context.req.method,
+    route: patternOf(context),
+    ...(connectionId && { connectionId }),
+    // Any other message may quote the request.
+    ...(error instanceof ConnectionError && error.code === "STORE_FAILED" && { message: error.message }),
+  };
+}
+
+/** The most specific of those that match, even if a check before it refused the request. */
+function patternOf(context: AppContext): string {
+  const patterns = matchedRoutes(context).map(({ path }) => path.replace(/\{.*\}/, ""));
+  return patterns.reduce((best, pattern) => (pattern.length > best.length ? pattern : best));
+}
