@@ -1,13 +1,14 @@
 import { readdirSync } from "node:fs";
 import { once } from "node:events";
 import { request } from "node:http";
+import { json } from "node:stream/consumers";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { FakeWorkspace } from "../fake-workspace/index.ts";
 import { startHttpCommand } from "../support/command.ts";
 import { holdCurrentUser, holdStatement, QUERY } from "../support/held.ts";
 import { connect, ERAS } from "../support/mcp-clients.ts";
 import { rpc } from "../support/mcp.ts";
-import { times } from "../support/pooled.ts";
+import { ME, times } from "../support/pooled.ts";
 import { startWorkspace } from "../support/workspace.ts";
 
 const WHO = { name: "get_current_user" };
@@ -213,6 +214,28 @@ test("--metrics-port counts what the server does, and --pool-size bounds who sta
   expect(await (await fetch(metricsUrl)).text()).toContain('sign_ins_total{outcome="ok"} 4\n');
   expect((await fetch(new URL("/metrics", url))).status).toBe(404);
   expect((await fetch(new URL("/mcp", metricsUrl))).status).toBe(404);
+});
+
+test("an answer that is not read keeps its room until it is", async () => {
+  const workspace = await startWorkspace();
+  const { url, printed } = await startHttpCommand(["--metrics-port", "0"], {
+    DATABRICKS_HOST: workspace.url,
+  });
+  const [, metricsUrl = ""] = await printed("stderr", /^Metrics on (\S+)\n/m);
+  const inFlight = async () => /calls_in_flight (\d+)/.exec(await (await fetch(metricsUrl)).text())?.[1];
+  // An answer repeats its id, so this one is more than the sockets' buffers hold.
+  const batch = Array.from({ length: 100 }, (_, index) => {
+    return { jsonrpc: "2.0", id: `${index}`.padEnd(40_000), method: "tools/call", params: WHO };
+  });
+  workspace.router.on(`GET ${ME}`, () => ({ userName: "a".repeat(40_000) }));
+  const headers = Object.fromEntries(rpc(url, "ping", {}, { headers: as(workspace, "ada") }).headers);
+  const [response] = await once(
+    request(url, { method: "POST", headers }).end(JSON.stringify(batch)),
+    "response",
+  );
+  for (let scrapes = 0; scrapes < 5; scrapes++) expect(await inFlight()).toBe("100");
+  expect(await json(response)).toHaveLength(100);
+  await expect.poll(inFlight, { timeout: 10_000 }).toBe("0");
 });
 
 test.each([
