@@ -36,7 +36,8 @@ test("a burst of 600 calls of one identity succeeds", SLOW, async () => {
 });
 
 test("each item of a batch counts until its answer is read, or left unread too long", SLOW, async () => {
-  const { post, neighbour } = await setUp();
+  const logEvent = vi.fn();
+  const { post, neighbour } = await setUp({ logEvent });
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"], shouldAdvanceTime: true });
   onTestFinished(() => void vi.useRealTimers());
   const pings = Array.from({ length: 100 }, (_, id) => ({ jsonrpc: "2.0", id, method: "ping" }));
@@ -45,6 +46,7 @@ test("each item of a batch counts until its answer is read, or left unread too l
 
   const refused = await post(pings);
   expect([refused.status, refused.headers.get("retry-after")]).toEqual([429, "1"]);
+  expect(logEvent.mock.calls).toMatchObject([[{ event: "request_failed", status: 429, route: "/mcp" }]]);
   expect(await (await post(pings, neighbour)).json()).toHaveLength(100);
 
   expect(await first.json()).toHaveLength(100);
