@@ -88,7 +88,7 @@ async function startUp(workspace: RemoteWorkspace): Promise<Row> {
     name: "first tools/list over stdio / an empty server",
     ...times,
     unit: "ms",
-    target: { times: 0.8 },
+    target: { times: 0.75 },
   };
 }
 
