@@ -18,9 +18,9 @@ async function answer(message, authorization) {
 const server = createServer({ keepAliveTimeout: 75_000 }, (request, response) => {
   let text = "";
   request.on("data", (piece) => (text += piece));
-  request.on("end", async () => {
-    const json = await answer(JSON.parse(text), request.headers.authorization);
-    response.setHeader("content-type", "application/json").end(json);
+  request.on("end", () => {
+    response.setHeader("content-type", "application/json");
+    void answer(JSON.parse(text), request.headers.authorization).then((json) => response.end(json));
   });
 });
 server.listen(0, "127.0.0.1", () =>
