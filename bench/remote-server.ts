@@ -10,17 +10,18 @@ import { Pool } from "undici";
 export type Identity = Record<string, string>;
 
 export interface RemoteServer {
+  url: string;
   rpc(method: string, params: object, identity?: Identity, path?: string): Promise<any>;
   /** The result of a tool call that must succeed. */
   call(name: string, args: object, identity: Identity, path?: string): Promise<any>;
   /** The milliseconds of CPU that it has used, on all its threads. */
   cpu(): Promise<number>;
-  /** In megabytes: `heap` and `resident` after a full collection, and the most that was ever resident. */
-  memory(): Promise<{ heap: number; resident: number; peak: number }>;
+  /** In megabytes: `heap` and `resident` after a full collection, the most that was ever resident, and all that undici read. */
+  memory(): Promise<{ heap: number; resident: number; peak: number; downloaded: number }>;
 }
 
 const PROBE = new URL("programs/memory-probe.mjs", import.meta.url).href;
-const HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+export const HEADERS = { "content-type": "application/json", accept: "application/json, text/event-stream" };
 
 /** `program` is relative to this file. It trusts `ca`, and prints its address on standard error. */
 export async function withRemoteServer<T>(
@@ -41,7 +42,8 @@ export async function withRemoteServer<T>(
   const { signal } = exited;
   try {
     const greeting = String(await once(child.stderr!, "data", { signal }));
-    const pool = new Pool(/Listening on (\S+)\/mcp/.exec(greeting)?.[1] ?? assert.fail(greeting));
+    const url = /Listening on (\S+)\/mcp/.exec(greeting)?.[1] ?? assert.fail(greeting);
+    const pool = new Pool(url);
     const rpc: RemoteServer["rpc"] = async (method, params, identity, path = "/mcp") => {
       const { body } = await pool.request({
         method: "POST",
@@ -65,7 +67,7 @@ export async function withRemoteServer<T>(
       child.send("cpu");
       return (await once(child, "message", { signal }))[0];
     };
-    return await work({ rpc, call, cpu, memory }).finally(() => pool.destroy());
+    return await work({ url, rpc, call, cpu, memory }).finally(() => pool.destroy());
   } finally {
     child.kill();
     rmSync(home, { recursive: true });

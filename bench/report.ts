@@ -4,8 +4,8 @@ export interface Row {
   value: number;
   baseline: number;
   unit: string;
-  /** The most that `value` may be: a multiple of the baseline, or so many units above it. */
-  target?: { times: number } | { plus: number };
+  /** The most that `value` may be: a multiple of the baseline, so many units above it, or so many in all. */
+  target?: { times: number } | { plus: number } | { atMost: number };
 }
 
 /** The default export of a file in suites/. */
@@ -16,7 +16,7 @@ function verdict({ value, baseline, unit, target }: Row): string[] {
   const [label, limit] =
     "times" in target
       ? [`≤ ${Number(target.times.toFixed(2))}×`, baseline * target.times]
-      : [`≤ +${target.plus} ${unit}`, baseline + target.plus];
+      : "plus" in target ? [`≤ +${target.plus} ${unit}`, baseline + target.plus] : [`≤ ${target.atMost} ${unit}`, target.atMost];
   return [label, value <= limit ? "met" : "MISSED"];
 }
 

@@ -1,6 +1,7 @@
 // The far side of ../remote-workspace.ts. A suite that needs more of the fake adds a command here.
 import { FakeWorkspace } from "../../test/fake-workspace/index.ts";
 import { Reply } from "../../test/fake-workspace/router.ts";
+import { warehouseCommands } from "../neighbours/warehouse.ts";
 
 const workspace = await FakeWorkspace.start({ tls: true, record: false });
 
@@ -28,6 +29,7 @@ function addUsers(count: number, product: string): number {
 }
 
 const commands = {
+  ...warehouseCommands(workspace),
   addUsers,
   dbfsSize: (path: string) => workspace.dbfs.all.get(path)!.reduce((sum, { length }) => sum + length, 0),
   delay: (ms: number) => (workspace.delayMs = ms),

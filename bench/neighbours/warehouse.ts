@@ -1,0 +1,45 @@
+// What the fake's warehouse does with the noisy tenant's statements. The healthy tenant shares its process,
+// so each answer is written once, and no statement is parsed.
+import { setTimeout as sleep } from "node:timers/promises";
+import { FAULTS } from "../../test/fake-workspace/faults.ts";
+import type { FakeWorkspace } from "../../test/fake-workspace/index.ts";
+import { Reply } from "../../test/fake-workspace/router.ts";
+
+const PATH = "/api/2.0/sql/statements";
+const statement_id = "01ef0000-0000-0000-0000-000000000000";
+const RUNNING = { statement_id, status: { state: "RUNNING" } };
+
+function result(rows: string[][], afterMs = 0): () => Promise<Reply> {
+  const answer = {
+    statement_id,
+    status: { state: "SUCCEEDED" },
+    manifest: { schema: { columns: [{ name: "c", type_text: "STRING" }] }, total_row_count: rows.length },
+    result: { data_array: rows },
+  };
+  const reply = new Reply(200, Buffer.from(JSON.stringify(answer)));
+  return () => sleep(afterMs, reply);
+}
+
+const BEHAVIOURS = {
+  oneCell: () => result([["1"]], 250),
+  fullPage: () => result(Array.from({ length: 45 }, () => ["x".repeat(1000)])),
+  hugeRow: () => result([["x".repeat(23e6)]]),
+  hangs: () => () => FAULTS.hang,
+  // As long as Databricks holds a submission that asks for the shortest wait.
+  runsOn: () => () => sleep(5000, RUNNING),
+};
+export type Behaviour = keyof typeof BEHAVIOURS;
+
+export function warehouseCommands({ router }: FakeWorkspace) {
+  const counts = { submitted: 0, cancelled: 0 };
+  return {
+    statementCounts: () => counts,
+    behave(behaviour: Behaviour) {
+      const answer = BEHAVIOURS[behaviour]();
+      router.on(`POST ${PATH}`, () => (counts.submitted++, answer()));
+      router.on(`GET ${PATH}/:id`, () => RUNNING);
+      router.on(`POST ${PATH}/:id/cancel`, () => void counts.cancelled++);
+      return Object.assign(counts, { submitted: 0, cancelled: 0 });
+    },
+  };
+}
