@@ -24,6 +24,6 @@ export const LOADS: readonly Load[] = [
   { name: "3 batches of 100 waits", requests: 3, batch: 100, warehouse: "runsOn", tenant: "waits" },
   { name: "40 rows of 23 MB", requests: 40, warehouse: "hugeRow", tenant: "reads" },
   { name: "40 batches unread", requests: 40, batch: 100, warehouse: "fullPage", tenant: "does not read" },
-  { name: "600 hang-ups", requests: 600, warehouse: "runsOn", tenant: "hangs up" },
+  { name: "600 hang-ups", requests: 600, warehouse: "holds", tenant: "hangs up" },
   { name: "3 IN lists of 4 MB", requests: 3, statement: "longList", warehouse: "oneCell", tenant: "reads" },
 ];

@@ -20,11 +20,15 @@ function result(rows: string[][], afterMs = 0): () => Promise<Reply> {
   return () => sleep(afterMs, reply);
 }
 
+let release!: () => void;
+const released = new Promise<typeof RUNNING>((resolve) => (release = () => resolve(RUNNING)));
+
 const BEHAVIOURS = {
   oneCell: () => result([["1"]], 250),
   fullPage: () => result(Array.from({ length: 45 }, () => ["x".repeat(1000)])),
   hugeRow: () => result([["x".repeat(23e6)]]),
   hangs: () => () => FAULTS.hang,
+  holds: () => () => released,
   // As long as Databricks holds a submission that asks for the shortest wait.
   runsOn: () => () => sleep(5000, RUNNING),
 };
@@ -34,6 +38,7 @@ export function warehouseCommands({ router }: FakeWorkspace) {
   const counts = { submitted: 0, cancelled: 0 };
   return {
     statementCounts: () => counts,
+    releaseStatements: () => (release(), counts),
     behave(behaviour: Behaviour) {
       const answer = BEHAVIOURS[behaviour]();
       router.on(`POST ${PATH}`, () => (counts.submitted++, answer()));

@@ -39,12 +39,12 @@ function onNewServer(work: (stage: Stage) => Promise<Row[]>): Promise<Row[]> {
   });
 }
 
-/** How many statements the warehouse has, once no more are coming. */
-async function arrived(workspace: RemoteWorkspace): Promise<number> {
-  for (let before = 0; ; await sleep(500)) {
-    const { submitted } = await workspace.ask("statementCounts");
-    if (submitted > 0 && submitted === before) return submitted;
-    before = submitted;
+/** Until the warehouse has had statements, and then a quiet second. */
+async function settled(workspace: RemoteWorkspace): Promise<void> {
+  for (let before = 0; ; await sleep(1000)) {
+    const { submitted, cancelled } = await workspace.ask("statementCounts");
+    if (submitted > 0 && submitted + cancelled === before) return;
+    before = submitted + cancelled;
   }
 }
 
@@ -64,9 +64,11 @@ async function suffer(load: Load, { workspace, server, healthy, noisy }: Stage):
     rows.push({ name, value: ok, baseline: load.requests, unit: "requests" });
   }
   async function hangUp(): Promise<void> {
-    const sent = await arrived(workspace);
+    const { submitted: sent } = await workspace.ask("statementCounts");
     tenant.kill();
-    await sleep(HOLD_MS);
+    await sleep(1500);
+    await workspace.ask("releaseStatements");
+    await settled(workspace);
     const { submitted, cancelled } = await workspace.ask("statementCounts");
     assert(sent < load.requests, "No statement was queued.");
     assert.equal(cancelled, submitted);
@@ -75,8 +77,8 @@ async function suffer(load: Load, { workspace, server, healthy, noisy }: Stage):
   const p99 = {
     reads: () => during(answered()),
     "does not read": () => during(answered().then(() => sleep(1000))),
-    "hangs up": () => during(hangUp()),
-    waits: () => during(arrived(workspace)).then(() => during(sleep(HOLD_MS))),
+    "hangs up": () => during(settled(workspace)).then(() => during(hangUp())),
+    waits: () => during(settled(workspace)).then(() => during(sleep(HOLD_MS))),
   }[load.tenant];
 
   try {

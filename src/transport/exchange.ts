@@ -6,8 +6,10 @@ import { Allowance, type Download, openDownload, type Sieve, WholeBody } from ".
 import { type Answer, isStream, type Outgoing, type Timeout } from "./messages.ts";
 import type { Network } from "./network.ts";
 import type { Lease } from "./shares.ts";
+import { inTurn, paced } from "./turns.ts";
 
 const MAX_BUFFERED_BYTES = 256 << 20;
+const SLOW_TO_PARSE_BYTES = 1 << 20;
 const NO_BYTES = Buffer.alloc(0);
 
 export interface Sender extends Timeout {
@@ -55,8 +57,8 @@ class Exchange implements Dispatcher.DispatchHandler {
     const { network, owner = "" } = this.#sender;
     try {
       const slot = network.sockets.take(this.#request.origin, owner, this.#untilOver);
-      if (slot instanceof Promise) slot.then((granted) => this.#dispatch(dispatcher, granted), this.#fail);
-      else this.#dispatch(dispatcher, slot);
+      if (slot instanceof Promise) slot.then((granted) => this.#seat(dispatcher, granted), this.#fail);
+      else this.#seat(dispatcher, slot);
     } catch (error) {
       this.#fail(error as Error);
     }
@@ -109,8 +111,13 @@ class Exchange implements Dispatcher.DispatchHandler {
   onResponseEnd(): void {
     if (!this.#finish()) return;
     if (this.#download) return this.#download.writer.close();
-    const { status, headers, sieve } = this.#reading!;
-    this.#resolve({ status, headers, body: sieve.body });
+    const { status, headers, sieve, allowance } = this.#reading!;
+    const handOver = (): void => {
+      allowance.release();
+      this.#resolve({ status, headers, body: sieve.body });
+    };
+    if (sieve.keptBytes < SLOW_TO_PARSE_BYTES) handOver();
+    else paced(this.#sender.owner ?? "", handOver).catch(this.#reject);
   }
 
   onResponseError(_socket: unknown, error: Error & { code?: unknown }): void {
@@ -120,9 +127,14 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#fail(this.#error(`failed: ${error.message || "could not connect"} (${code})`, code, { cause }));
   }
 
-  #dispatch(dispatcher: Dispatcher, slot: Lease): void {
+  #seat(dispatcher: Dispatcher, slot: Lease): void {
     this.#slot = slot;
-    if (this.#isOver) return this.#freeSlot();
+    if (this.#isOver) this.#freeSlot();
+    else inTurn(this.#sender.owner ?? "", () => this.#dispatch(dispatcher));
+  }
+
+  #dispatch(dispatcher: Dispatcher): void {
+    if (this.#isOver) return;
     const { origin, path, method, headers, body } = this.#request;
     try {
       // undici takes any async iterable, though its types do not say so.
@@ -165,6 +177,7 @@ class Exchange implements Dispatcher.DispatchHandler {
 
   readonly #fail = (error: Error): void => {
     if (!this.#finish()) return;
+    this.#reading?.allowance.release();
     if (this.#download) this.#download.writer.error(error);
     else this.#reject(error);
     this.#socket?.abort(error);
@@ -178,7 +191,6 @@ class Exchange implements Dispatcher.DispatchHandler {
     this.#sender.signal?.removeEventListener("abort", this.#onAbort);
     this.#waits?.abort();
     this.#freeSlot();
-    this.#reading?.allowance.release();
     this.#download?.onEnd();
     return true;
   }
