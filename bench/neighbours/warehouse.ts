@@ -1,5 +1,7 @@
 // What the fake's warehouse does with the noisy tenant's statements. The healthy tenant shares its process,
 // so each answer is written once, and no statement is parsed.
+import type { ServerResponse } from "node:http";
+import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { FAULTS } from "../../test/fake-workspace/faults.ts";
 import type { FakeWorkspace } from "../../test/fake-workspace/index.ts";
@@ -9,6 +11,19 @@ const PATH = "/api/2.0/sql/statements";
 const statement_id = "01ef0000-0000-0000-0000-000000000000";
 const RUNNING = { statement_id, status: { state: "RUNNING" } };
 
+const PIECE_BYTES = 64 << 10;
+
+/** Written as fast as it is read. Encrypting forty large answers whole would stop the fake for seconds. */
+class Trickle extends Reply {
+  override send(response: ServerResponse): void {
+    const body = this.body as Buffer;
+    const pieces = Array.from({ length: Math.ceil(body.length / PIECE_BYTES) }, (_, index) =>
+      body.subarray(index * PIECE_BYTES, (index + 1) * PIECE_BYTES),
+    );
+    Readable.from(pieces).pipe(response);
+  }
+}
+
 function result(rows: string[][], afterMs = 0): () => Promise<Reply> {
   const answer = {
     statement_id,
@@ -16,7 +31,7 @@ function result(rows: string[][], afterMs = 0): () => Promise<Reply> {
     manifest: { schema: { columns: [{ name: "c", type_text: "STRING" }] }, total_row_count: rows.length },
     result: { data_array: rows },
   };
-  const reply = new Reply(200, Buffer.from(JSON.stringify(answer)));
+  const reply = new Trickle(200, Buffer.from(JSON.stringify(answer)));
   return () => sleep(afterMs, reply);
 }
 

@@ -5,8 +5,16 @@ const MAX_BYTES = 50_000;
 /** For the items of a page, which leaves room for what goes around them. */
 export const RESULT_BYTES: number = MAX_BYTES - 3000;
 
+/** Its bytes as JSON. For what is too large for any result it may give fewer, since writing that out is slow. */
 export function sizeOf(value: unknown): number {
-  return Buffer.byteLength(JSON.stringify(value));
+  const least = lengthOfTexts(value);
+  return least > MAX_BYTES ? least : Buffer.byteLength(JSON.stringify(value));
+}
+
+function lengthOfTexts(value: unknown): number {
+  if (typeof value === "string") return value.length;
+  if (typeof value !== "object" || value === null) return 0;
+  return Object.values(value).reduce((sum: number, item) => sum + lengthOfTexts(item), 0);
 }
 
 /** Keeps both ends, since a log's last lines matter most. */

@@ -45,7 +45,7 @@ export class RowWindow implements Sieve {
   write(piece: Uint8Array): void {
     let isInString = this.#isInString;
     let keptFrom = 0;
-    let at = this.#overrun;
+    let at = isInString ? skipText(piece, this.#overrun) : this.#overrun;
     for (; at < piece.length; at++) {
       const byte = piece[at]!;
       if (byte === QUOTE) {
@@ -111,4 +111,12 @@ export class RowWindow implements Sieve {
     this.#kept.push(Buffer.from(bytes));
     this.keptBytes += bytes.length;
   }
+}
+
+/** Leaps over a long text, to the next quote or the piece's end, but stops before backslashes that may escape it. */
+function skipText(piece: Uint8Array, from: number): number {
+  const quote = piece.indexOf(QUOTE!, from);
+  let at = quote < 0 ? Math.max(piece.length, from) : quote;
+  while (at > from && piece[at - 1] === BACKSLASH) at--;
+  return at;
 }

@@ -14,6 +14,7 @@ const WORD = /[\p{L}\p{N}\p{M}_]+/uy;
 const LINE_COMMENT = /--[^\r\n]*/y;
 // A hint's inside is code, and its closing `*/` must not lend its slash to a comment.
 const SYMBOL = /\/\*\+|\*\/|[()[\],.;:+\-*/%=<>!|&^~?@]/y;
+const STRING_MARK = /['"\\]/g;
 const COMMENT_MARK = /\/\*[+/]?|\*\//g;
 
 /** Long work that pauses now and then, so that whoever runs it can let others have a turn. */
@@ -74,9 +75,10 @@ export function* tokenize(sql: string): Steps<Token[]> {
 }
 
 function endOfString(sql: string, start: number, isRaw: boolean): number {
-  for (let at = start + 1; at < sql.length; at++) {
-    if (sql[at] === sql[start]) return at + 1;
-    if (sql[at] === "\\" && !isRaw) at++;
+  for (STRING_MARK.lastIndex = start + 1; STRING_MARK.test(sql);) {
+    const mark = sql[STRING_MARK.lastIndex - 1];
+    if (mark === sql[start]) return STRING_MARK.lastIndex;
+    if (mark === "\\" && !isRaw) STRING_MARK.lastIndex++;
   }
   throw new NotReadOnlyError("a string is not closed");
 }
