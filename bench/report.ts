@@ -16,7 +16,9 @@ function verdict({ value, baseline, unit, target }: Row): string[] {
   const [label, limit] =
     "times" in target
       ? [`≤ ${Number(target.times.toFixed(2))}×`, baseline * target.times]
-      : "plus" in target ? [`≤ +${target.plus} ${unit}`, baseline + target.plus] : [`≤ ${target.atMost} ${unit}`, target.atMost];
+      : "plus" in target
+        ? [`≤ +${target.plus} ${unit}`, baseline + target.plus]
+        : [`≤ ${target.atMost} ${unit}`, target.atMost];
   return [label, value <= limit ? "met" : "MISSED"];
 }
 

@@ -10,6 +10,8 @@ export interface Load {
   readonly warehouse: Behaviour;
   /** The tenant reads every answer, or none, or is still waiting for them when it hangs up. */
   readonly tenant: "reads" | "does not read" | "waits" | "hangs up";
+  /** The time that it takes to reach the warehouse is measured apart. Other loads are over once they have arrived. */
+  readonly outlastsArrival?: true;
 }
 
 export const STATEMENTS = {
@@ -20,10 +22,17 @@ export const STATEMENTS = {
 
 export const LOADS: readonly Load[] = [
   { name: "60 calls of 4 MB", requests: 60, statement: "longText", warehouse: "oneCell", tenant: "reads" },
-  { name: "300 calls that hang", requests: 300, warehouse: "hangs", tenant: "waits" },
-  { name: "3 batches of 100 waits", requests: 3, batch: 100, warehouse: "runsOn", tenant: "waits" },
-  { name: "40 rows of 23 MB", requests: 40, warehouse: "hugeRow", tenant: "reads" },
+  { name: "300 calls that hang", requests: 300, warehouse: "hangs", tenant: "waits", outlastsArrival: true },
+  {
+    name: "3 batches of 100 waits",
+    requests: 3,
+    batch: 100,
+    warehouse: "runsOn",
+    tenant: "waits",
+    outlastsArrival: true,
+  },
+  { name: "40 rows of 23 MB", requests: 40, warehouse: "hugeRow", tenant: "reads", outlastsArrival: true },
   { name: "40 batches unread", requests: 40, batch: 100, warehouse: "fullPage", tenant: "does not read" },
-  { name: "600 hang-ups", requests: 600, warehouse: "holds", tenant: "hangs up" },
+  { name: "600 hang-ups", requests: 600, warehouse: "holds", tenant: "hangs up", outlastsArrival: true },
   { name: "3 IN lists of 4 MB", requests: 3, statement: "longList", warehouse: "oneCell", tenant: "reads" },
 ];

@@ -140,7 +140,7 @@ export default async function mcp(): Promise<Row[]> {
       await speed(server, tenants, workspace.ca),
     ]);
     rows.push(await paging(workspace, tenants[0]!, 10, RESULT_ROWS));
-    // Every page reads the whole chunk, so the rest would only take minutes to do the same again.
+    // A page reads its chunk as far as its own rows, so the later ones would take minutes in all.
     rows.push(await paging(workspace, tenants[0]!, 1, RESULT_ROWS / 10));
     return rows;
   });

@@ -55,10 +55,12 @@ function under(load: Load, what: string, unit: string, value: number, baseline: 
 async function suffer(load: Load, { workspace, server, healthy, noisy }: Stage): Promise<Row[]> {
   const tenant = fork(new URL("../programs/noisy-tenant.ts", import.meta.url));
   const during = (end: Promise<unknown>) => p99Until(end, server, healthy);
+  const ready = once(tenant, "message");
+  const report = ready.then(() => once(tenant, "message"));
   const rows: Row[] = [];
 
   async function answered(): Promise<void> {
-    const [{ ok = 0, refused: _, ...failures }] = (await once(tenant, "message")) as [Outcomes];
+    const [{ ok = 0, refused: _, ...failures }] = (await report) as [Outcomes];
     assert.deepEqual(failures, {});
     const name = `${load.name}: served / sent`;
     rows.push({ name, value: ok, baseline: load.requests, unit: "requests" });
@@ -74,20 +76,24 @@ async function suffer(load: Load, { workspace, server, healthy, noisy }: Stage):
     assert.equal(cancelled, submitted);
     rows.push(under(load, "sent afterwards / queued", "calls", submitted - sent, load.requests - sent, 0));
   }
-  const p99 = {
-    reads: () => during(answered()),
-    "does not read": () => during(answered().then(() => sleep(1000))),
-    "hangs up": () => during(settled(workspace)).then(() => during(hangUp())),
-    waits: () => during(settled(workspace)).then(() => during(sleep(HOLD_MS))),
+  const end = {
+    reads: answered,
+    "does not read": () => answered().then(() => sleep(1000)),
+    "hangs up": hangUp,
+    waits: () => sleep(HOLD_MS),
   }[load.tenant];
 
   try {
-    await Promise.all([once(tenant, "message"), workspace.ask("behave", load.warehouse)]);
+    await Promise.all([ready, workspace.ask("behave", load.warehouse)]);
     for (let call = 0; call < WARM_UP_CALLS; call++) await server.call("get_current_user", {}, healthy);
     const { resident } = await server.memory();
     const idle = await during(sleep(IDLE_MS));
     tenant.send({ url: `${server.url}/mcp`, headers: { ...HEADERS, ...noisy }, load } satisfies Order);
-    const loaded = await p99();
+    if (load.outlastsArrival) {
+      const value = await during(settled(workspace));
+      rows.push({ name: `${load.name}: the same while it arrives`, value, baseline: idle, unit: "ms" });
+    }
+    const loaded = await during(end());
     const { peak } = await server.memory();
     const latency = under(load, "healthy p99 / idle", "ms", loaded, idle, P99_MS);
     if (load.tenant === "waits") latency.target = { times: 5 };
