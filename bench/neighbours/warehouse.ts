@@ -58,7 +58,7 @@ export function warehouseCommands({ router }: FakeWorkspace) {
       const answer = BEHAVIOURS[behaviour]();
       router.on(`POST ${PATH}`, () => (counts.submitted++, answer()));
       router.on(`GET ${PATH}/:id`, () => RUNNING);
-      router.on(`POST ${PATH}/:id/cancel`, () => void counts.cancelled++);
+      router.on(`POST ${PATH}/:id/cancel`, () => (counts.cancelled++, {}));
       return Object.assign(counts, { submitted: 0, cancelled: 0 });
     },
   };
