@@ -5,7 +5,7 @@ import { generateConfig } from "./config/generate.ts";
 import { generateMethods } from "./methods/generate.ts";
 import { Output } from "./output.ts";
 import { CodegenError, Sdk } from "./sdk.ts";
-import { TOOL_LIST } from "./tool-list.ts";
+import { TOOL_LIST } from "./tool-list/index.ts";
 import { generateTools } from "./tools/generate.ts";
 
 const USAGE = "Usage: npm run codegen -- [--check] [--sdk DIR]";

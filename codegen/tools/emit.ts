@@ -20,7 +20,6 @@ export function toolsModule(tools: readonly ToolDefinition[], endpoints: Record<
 }
 
 function typeOf(schema: JsonSchema): string {
-  if (schema.anyOf) return schema.anyOf.map(typeOf).join(" | ");
   if (schema.items) return `Array<${typeOf(schema.items)}>`;
   if (schema.additionalProperties) return `Record<string, ${typeOf(schema.additionalProperties)}>`;
   if (!schema.properties) return schema.type === "integer" ? "number" : `${schema.type}`;
@@ -37,7 +36,7 @@ export function toolsPage(tools: readonly ToolDefinition[], endpoints: Record<st
     const offered = [tag ? `Tag ${code([tag])}.` : "Always offered.", writes && "Needs `--allow-writes`."];
     const rows = Object.entries(inputSchema.properties ?? {}).map(([argument, schema]) => [
       code([argument]),
-      schema.anyOf ? "string or integer" : `${schema.type}`,
+      `${schema.type}`,
       inputSchema.required?.includes(argument) ? "required" : `${schema.default ?? ""}`,
       `${schema.description}`,
     ]);

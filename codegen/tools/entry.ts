@@ -5,6 +5,8 @@ export const EFFECTS = {
   reads: effect(false, { readOnlyHint: true, destructiveHint: false, idempotentHint: true }),
   /** Takes back what the caller itself began. */
   withdraws: effect(false, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
+  /** Changes no data, but is recorded, and gives another answer each time. */
+  asks: effect(false, { readOnlyHint: true, destructiveHint: false, idempotentHint: false }),
   starts: effect(true, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
   /** May end work that is under way. */
   stops: effect(true, { readOnlyHint: false, destructiveHint: true, idempotentHint: true }),
@@ -22,14 +24,17 @@ export interface ArgumentEntry {
   readonly fields?: Readonly<Record<string, string>>;
   /** Added to what the SDK's type gives. */
   readonly schema?: JsonSchema;
-  /** The API requires it, but the tool's own code can find it. */
-  readonly optional?: boolean;
+  /** The default is as the SDK has it, and `false` for an `own` argument. */
+  readonly required?: boolean;
   /** Not the API's: the tool's own code reads it. */
   readonly own?: boolean;
 }
 
-export interface ToolEntry extends Pick<ToolDefinition, "name" | "tag" | "sends" | "oneOf" | "done"> {
-  /** `module.Service.method` in the SDK. */
+export interface ToolEntry extends Pick<
+  ToolDefinition,
+  "name" | "tag" | "sends" | "oneOf" | "takesJson" | "done"
+> {
+  /** `module.Service.method` in the SDK, or a key of `EXTRA_METHODS`. */
   readonly method: string;
   /** Other methods that the tool's own code calls. */
   readonly alsoCalls?: readonly string[];

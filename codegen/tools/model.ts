@@ -5,7 +5,7 @@ import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
 import type { SdkMethod } from "./read-method.ts";
 import { hasPath, type NamedSchema, objectSchema, schemaOf } from "./read-types.ts";
 
-const LIST_FILE = "codegen/tool-list.ts";
+const LIST_FILE = "codegen/tool-list/";
 
 /** `onAbsent` hears of what the entry names and this SDK lacks, which is left out. */
 export function defineTool(
@@ -14,7 +14,7 @@ export function defineTool(
   method: SdkMethod,
   onAbsent: (what: string) => void,
 ): ToolDefinition {
-  const { name, tag, sends, oneOf, done, withWrites } = entry;
+  const { name, tag, sends, oneOf, takesJson, done, withWrites } = entry;
   const description = entry.description ?? method.summary;
   if (!description) throw lacks(name, "a description");
   const effect = entry.effect ?? (method.endpoint.method === "GET" || withWrites ? "reads" : undefined);
@@ -35,7 +35,7 @@ export function defineTool(
   if (!entry.result && !done && !Object.values(entry.args ?? {}).some(({ own }) => own))
     throw lacks(name, "`result` or `done`");
   for (const sent of Object.keys(sends ?? {}))
-    if (!method.request?.getProperty(sent)) onAbsent(`the argument ${sent}`);
+    if (method.response && !method.request?.getProperty(sent)) onAbsent(`the argument ${sent}`);
   for (const property of method.request?.getProperties() ?? []) {
     const isGiven = property.getName() in { ...entry.args, ...sends };
     if (!isGiven && !property.hasQuestionToken())
@@ -44,7 +44,8 @@ export function defineTool(
 
   const paths = (entry.result?.split(/\s+/) ?? []).map((path) => path.split("."));
   for (const path of paths)
-    if (!hasPath(sdk, method.response, path)) onAbsent(`the result field ${path.join(".")}`);
+    if (method.response && !hasPath(sdk, method.response, path))
+      onAbsent(`the result field ${path.join(".")}`);
 
   return {
     name,
@@ -57,6 +58,7 @@ export function defineTool(
     },
     inputSchema: objectSchema(args),
     oneOf,
+    takesJson,
     method: entry.method,
     sends,
     list: method.list,
@@ -75,7 +77,7 @@ function defineArgument(
   if (!property && !given.own) return undefined;
   const fromSdk = property && schemaOf(sdk, property, given.fields);
   const schema = { ...fromSdk, ...given.schema, description: given.description ?? fromSdk?.description };
-  return { name, schema, isRequired: property?.hasQuestionToken() === false && !given.optional };
+  return { name, schema, isRequired: given.required ?? property?.hasQuestionToken() === false };
 }
 
 function checkDescribed(path: string, schema: JsonSchema): void {
@@ -87,7 +89,11 @@ function checkDescribed(path: string, schema: JsonSchema): void {
 /** Otherwise the argument would be dropped, or sent as "[object Object]". */
 function checkSendable(tool: string, { name, schema }: NamedSchema, { path, query, body }: Endpoint): void {
   const isScalar = schema.type !== "object" && schema.type !== "array";
-  if (body?.includes(name) || (isScalar && (query.includes(name) || path.includes(`{${name}}`)))) return;
+  if (
+    body?.includes(name) ||
+    (isScalar && (query.includes(name) || path.replace("{+", "{").includes(`{${name}}`)))
+  )
+    return;
   throw new CodegenError(
     `Expected ${tool}.${name} to be a field of the body, or one value in the path or query of ${path}, but it is neither.`,
   );

@@ -2,18 +2,21 @@
 import { type InterfaceDeclaration, type MethodDeclaration, Node, SyntaxKind, type TypeNode } from "ts-morph";
 import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
 import { CodegenError, type Sdk, unreadable } from "../sdk.ts";
+import { EXTRA_METHODS } from "./extra-methods.ts";
 import { firstSentence, isId, resolveInterface } from "./read-types.ts";
 
 export interface SdkMethod {
-  readonly summary: string | undefined;
+  readonly summary?: string | undefined;
   readonly endpoint: Endpoint;
-  readonly request: InterfaceDeclaration | undefined;
+  readonly request?: InterfaceDeclaration | undefined;
   /** Of one item, if the method lists. */
-  readonly response: TypeNode;
-  readonly list: string | undefined;
+  readonly response?: TypeNode;
+  readonly list?: string | undefined;
 }
 
 export function readMethod(sdk: Sdk, fullName: string): SdkMethod {
+  const extra = EXTRA_METHODS[fullName];
+  if (extra) return { endpoint: extra };
   const [module, service, name] = fullName.split(".");
   const find = (file: string, method: string): MethodDeclaration => {
     const path = `dist/apis/${module}/${file}`;
@@ -73,8 +76,9 @@ function readPath(method: MethodDeclaration): string {
   const path = source
     ?.getText()
     .slice(1, -1)
-    .replaceAll(/\$\{request\.(\w+)\}/g, "{$1}");
-  if (path && /^(?:\/(?:[\w.-]+|\{\w+\}))+$/.test(path)) return path;
+    .replaceAll(/\$\{request\.(\w+)\}/g, "{$1}")
+    .replace(/(?<=\w)\{(\w+_path)\}$/, "{+$1}");
+  if (path && /^(?:\/(?:[\w.-]+|\{\w+\}))+(?:\{\+\w+\})?$/.test(path)) return path;
   throw unreadable(source ?? method, "a path in which each argument is one whole segment");
 }
 

@@ -11,13 +11,8 @@ import {
 import type { JsonSchema } from "../../src/mcp/toolkit/definition.ts";
 import { paragraphsOf, type Sdk, unreadable } from "../sdk.ts";
 
-/** JSON numbers lose digits past 2^53, so an id may come as a string. */
-const ID: JsonSchema = {
-  anyOf: [
-    { type: "string", pattern: "^\\d{1,19}$" },
-    { type: "integer", minimum: 0 },
-  ],
-};
+/** JSON numbers lose digits past 2^53. The server takes a smaller integer too, but Vertex AI refuses a schema that says so. */
+const ID: JsonSchema = { type: "string", pattern: "^\\d{1,19}$" };
 
 const KEYWORDS: Readonly<Record<string, JsonSchema>> = {
   string: { type: "string" },
@@ -78,7 +73,9 @@ export interface NamedSchema {
 export function objectSchema(fields: readonly NamedSchema[]): JsonSchema {
   const required = fields.filter(({ isRequired }) => isRequired).map(({ name }) => name);
   const nonEmpty = ({ schema, isRequired }: NamedSchema): JsonSchema =>
-    isRequired && schema.type === "string" ? { ...schema, minLength: 1 } : schema;
+    isRequired && schema.type === "string" && !schema.pattern && !schema.enum
+      ? { ...schema, minLength: 1 }
+      : schema;
   return {
     type: "object",
     properties: Object.fromEntries(fields.map((field) => [field.name, nonEmpty(field)])),

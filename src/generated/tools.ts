@@ -251,9 +251,9 @@ export interface ToolArguments {
   start_warehouse: { id: string };
   stop_warehouse: { id: string };
   list_jobs: { name?: string; page_token?: string };
-  get_job: { job_id: string | number; page_token?: string };
+  get_job: { job_id: string; page_token?: string };
   list_job_runs: {
-    job_id?: string | number;
+    job_id?: string;
     active_only?: boolean;
     completed_only?: boolean;
     start_time_from?: number;
@@ -261,15 +261,15 @@ export interface ToolArguments {
     limit?: number;
     page_token?: string;
   };
-  get_job_run: { run_id: string | number; page_token?: string };
-  get_job_run_output: { run_id: string | number };
+  get_job_run: { run_id: string; page_token?: string };
+  get_job_run_output: { run_id: string };
   run_job: {
-    job_id: string | number;
+    job_id: string;
     job_parameters?: Record<string, string>;
     only?: Array<string>;
     idempotency_token?: string;
   };
-  cancel_job_run: { run_id: string | number };
+  cancel_job_run: { run_id: string };
   list_clusters: { page_token?: string };
   get_cluster: { cluster_id: string };
   start_cluster: { cluster_id: string };
@@ -299,12 +299,7 @@ export const TOOLS = [
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
       type: "object",
-      properties: {
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
-      },
+      properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
       additionalProperties: false,
     },
     method: "catalog.Catalogs.list",
@@ -322,10 +317,7 @@ export const TOOLS = [
       type: "object",
       properties: {
         catalog_name: { type: "string", description: "A catalog's name, from list_catalogs.", minLength: 1 },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["catalog_name"],
       additionalProperties: false,
@@ -350,10 +342,7 @@ export const TOOLS = [
           description: "A schema's own name, without its catalog.",
           minLength: 1,
         },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["catalog_name", "schema_name"],
       additionalProperties: false,
@@ -378,10 +367,7 @@ export const TOOLS = [
           description: "A sql LIKE pattern (% and _) for schema names.",
         },
         table_name_pattern: { type: "string", description: "A sql LIKE pattern (% and _) for table names." },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["catalog_name"],
       additionalProperties: false,
@@ -434,10 +420,7 @@ export const TOOLS = [
           description: "A schema's own name, without its catalog.",
           minLength: 1,
         },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["catalog_name", "schema_name"],
       additionalProperties: false,
@@ -462,10 +445,7 @@ export const TOOLS = [
           description: "A schema's own name, without its catalog.",
           minLength: 1,
         },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["catalog_name", "schema_name"],
       additionalProperties: false,
@@ -507,7 +487,7 @@ export const TOOLS = [
     name: "execute_sql",
     tag: "sql",
     description:
-      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE or EXPLAIN. Answers with columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Answers with columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     withWrites: {
@@ -520,7 +500,8 @@ export const TOOLS = [
       properties: {
         statement: {
           type: "string",
-          description: "Name tables as catalog.schema.table. Write :name for a value in parameters.",
+          description:
+            "Name tables as catalog.schema.table, with backticks around an odd name: main.`my-schema`.t. Write :name for a value in parameters.",
           minLength: 1,
         },
         parameters: {
@@ -555,7 +536,7 @@ export const TOOLS = [
           minimum: 0,
           maximum: 600,
           default: 45,
-          description: "How long to wait before answering that the statement is still running.",
+          description: "How long to wait for it to finish.",
         },
       },
       required: ["statement"],
@@ -574,16 +555,13 @@ export const TOOLS = [
       type: "object",
       properties: {
         statement_id: { type: "string", description: "From execute_sql.", minLength: 1 },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
         wait_seconds: {
           type: "integer",
           minimum: 0,
           maximum: 600,
           default: 45,
-          description: "How long to wait before answering that the statement is still running.",
+          description: "How long to wait for it to finish.",
         },
       },
       required: ["statement_id"],
@@ -617,12 +595,7 @@ export const TOOLS = [
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
       type: "object",
-      properties: {
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
-      },
+      properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
       additionalProperties: false,
     },
     method: "sql.Warehouses.list",
@@ -686,10 +659,7 @@ export const TOOLS = [
           type: "string",
           description: "A filter on the list based on the exact (case insensitive) job name.",
         },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       additionalProperties: false,
     },
@@ -707,17 +677,8 @@ export const TOOLS = [
     inputSchema: {
       type: "object",
       properties: {
-        job_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
-          description: "A job's id, from list_jobs.",
-        },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        job_id: { type: "string", pattern: "^\\d{1,19}$", description: "A job's id, from list_jobs." },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["job_id"],
       additionalProperties: false,
@@ -754,22 +715,13 @@ export const TOOLS = [
     inputSchema: {
       type: "object",
       properties: {
-        job_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
-          description: "Only this job's runs.",
-        },
+        job_id: { type: "string", pattern: "^\\d{1,19}$", description: "Only this job's runs." },
         active_only: { type: "boolean", description: "Only runs that have not ended." },
         completed_only: { type: "boolean", description: "Only runs that have ended." },
         start_time_from: { type: "integer", description: "Show runs that started _at or after_ this value." },
         start_time_to: { type: "integer", description: "Show runs that started _at or before_ this value." },
         limit: { type: "integer", description: "The number of runs to return.", minimum: 1, maximum: 24 },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       additionalProperties: false,
     },
@@ -799,16 +751,11 @@ export const TOOLS = [
       type: "object",
       properties: {
         run_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
+          type: "string",
+          pattern: "^\\d{1,19}$",
           description: "A run's id, from list_job_runs or run_job.",
         },
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["run_id"],
       additionalProperties: false,
@@ -851,10 +798,8 @@ export const TOOLS = [
       type: "object",
       properties: {
         run_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
+          type: "string",
+          pattern: "^\\d{1,19}$",
           description: "The run_id of a run, or of one of its tasks.",
         },
       },
@@ -884,13 +829,7 @@ export const TOOLS = [
     inputSchema: {
       type: "object",
       properties: {
-        job_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
-          description: "A job's id, from list_jobs.",
-        },
+        job_id: { type: "string", pattern: "^\\d{1,19}$", description: "A job's id, from list_jobs." },
         job_parameters: {
           type: "object",
           additionalProperties: { type: "string" },
@@ -924,10 +863,8 @@ export const TOOLS = [
       type: "object",
       properties: {
         run_id: {
-          anyOf: [
-            { type: "string", pattern: "^\\d{1,19}$" },
-            { type: "integer", minimum: 0 },
-          ],
+          type: "string",
+          pattern: "^\\d{1,19}$",
           description: "A run's id, from list_job_runs or run_job.",
         },
       },
@@ -947,12 +884,7 @@ export const TOOLS = [
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
       type: "object",
-      properties: {
-        page_token: {
-          type: "string",
-          description: "The next_page_token of the last result, with the same other arguments.",
-        },
-      },
+      properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
       additionalProperties: false,
     },
     method: "compute.Clusters.list",

@@ -4,4 +4,4 @@ export { type Admission, McpOverHttp, rpcError } from "./http.ts";
 export { type Log, logToStderr, type McpLogEntry } from "./log.ts";
 export type { Session } from "./protocol.ts";
 export { startStdio } from "./stdio.ts";
-export { type Toolset, toolsetFor } from "./toolset.ts";
+export { DEFAULT_TAGS, type Toolset, toolsetFor } from "./toolset.ts";

@@ -32,7 +32,10 @@ export interface Session {
 }
 
 export function createProtocolServer(session: Session): Server {
-  const server = new Server(PACKAGE, { capabilities: { tools: {} } });
+  const server = new Server(PACKAGE, {
+    capabilities: { tools: {} },
+    instructions: session.toolset.instructions,
+  });
   server.setRequestHandler("tools/list", () => ({ tools: session.toolset.listing }));
   server.setRequestHandler("tools/call", ({ params }, context) => {
     const tool = session.toolset.tools.get(params.name);

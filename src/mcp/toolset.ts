@@ -1,25 +1,17 @@
 // Which tools are offered, and the code behind each.
 import type { Tool as ListedTool } from "@modelcontextprotocol/server";
 import { TAGS, type ToolArguments, TOOLS, type ToolTag } from "../generated/tools.ts";
+import { instructionsFor } from "./instructions.ts";
 import { argumentReader } from "./toolkit/arguments.ts";
 import { fit } from "./toolkit/fit.ts";
 import { runPlain } from "./toolkit/plain.ts";
 import type { Definition, Handler, Tool } from "./toolkit/tool.ts";
-import { getJobRunOutput, getWithTasks, runJob } from "./tools/jobs.ts";
-import { executeSql, getSqlResult } from "./tools/sql/statements.ts";
-import { startUnlessRunning } from "./tools/start.ts";
+import { HANDLERS } from "./tools/handlers.ts";
 
-/** Any other tool is plain: its definition says all there is to do. */
-const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[Name]> } = {
-  execute_sql: executeSql,
-  get_sql_result: getSqlResult,
-  start_warehouse: startUnlessRunning("sql.Warehouses.get"),
-  get_job: getWithTasks,
-  get_job_run: getWithTasks,
-  get_job_run_output: getJobRunOutput,
-  run_job: runJob,
-  start_cluster: startUnlessRunning("compute.Clusters.get"),
-};
+// Files hold what no table does, such as keys and people's drafts.
+const ONLY_IF_NAMED: readonly string[] = ["files"];
+
+export const DEFAULT_TAGS: readonly ToolTag[] = TAGS.filter((tag) => !ONLY_IF_NAMED.includes(tag));
 
 export interface Toolset {
   readonly allowWrites: boolean;
@@ -27,12 +19,13 @@ export interface Toolset {
   readonly tools: ReadonlyMap<string, Tool>;
   /** The answer to `tools/list`. */
   readonly listing: ListedTool[];
+  readonly instructions: string;
 }
 
 // There are only so many combinations.
 const toolsets = new Map<string, Toolset>();
 
-export function toolsetFor(allowWrites: boolean = false, wanted: readonly string[] = TAGS): Toolset {
+export function toolsetFor(allowWrites: boolean = false, wanted: readonly string[] = DEFAULT_TAGS): Toolset {
   if (typeof allowWrites !== "boolean") throw new TypeError("allowWrites must be true or false.");
   if (!Array.isArray(wanted) || wanted.some((tag: ToolTag) => !TAGS.includes(tag))) {
     throw new TypeError(`tags must be a list out of ${TAGS.join(", ")}.`);
@@ -55,6 +48,7 @@ function assemble(allowWrites: boolean, tags: readonly ToolTag[]): Toolset {
     allowWrites,
     tags,
     listing,
+    instructions: instructionsFor(allowWrites, tags),
     tools: new Map(offered.map((definition) => [definition.name, toTool(definition)])),
   };
 }

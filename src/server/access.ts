@@ -1,7 +1,7 @@
 // Who an MCP request acts as: whoever its headers name, or a stored connection.
 import type { Internals } from "../connections/index.ts";
 import type { ConfigInput } from "../core/index.ts";
-import { type Toolset, toolsetFor } from "../mcp/index.ts";
+import { DEFAULT_TAGS, type Toolset, toolsetFor } from "../mcp/index.ts";
 import type { IdentityCache } from "../pool/index.ts";
 import type { Middleware } from "./context.ts";
 import { bearsToken } from "./middleware.ts";
@@ -29,7 +29,7 @@ export function byLink({ toolset, cache: { limiter } }: Offer, stored: Internals
     const { link, connection } = found;
     if (link.apiTokenHash && !bearsToken(context.req.raw, link.apiTokenHash))
       return unauthorized("This link needs its API token, as Authorization: Bearer.");
-    const tags = toolset.tags.filter((tag) => link.tags?.includes(tag) ?? true);
+    const tags = toolset.tags.filter((tag) => (link.tags ?? DEFAULT_TAGS).includes(tag));
     context.set("access", {
       toolset: toolsetFor(toolset.allowWrites && link.allowWrites, tags),
       caller: () => ({ ...stored.callerFor(connection), limiter, retry: false }),

@@ -15,7 +15,7 @@ export interface DatabricksMcpOptions extends Pick<
    * @default false
    */
   allowWrites?: boolean | undefined;
-  /** The groups of tools to offer. The default is all of them. */
+  /** The groups of tools to offer. The default is all but `files`. */
   tags?: readonly ToolTag[] | undefined;
   /** The address that callers use. Without it, `Host` and `Origin` must be loopback. */
   publicUrl?: string | URL | undefined;

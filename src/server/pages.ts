@@ -12,6 +12,18 @@ const MEANINGS = new Map([
   ["unity-catalog:read", "See catalogs, schemas and tables"],
   ["jobs:read", "See jobs and their runs"],
   ["clusters:read", "See clusters"],
+  ["unity-catalog", "See and change catalogs, schemas, tables and functions"],
+  ["jobs", "See, run and change jobs"],
+  ["clusters", "See, start, stop and change clusters"],
+  ["genie", "Ask Genie questions, which runs SQL as you, and manage its spaces"],
+  ["vector-search", "Search and change vector indexes"],
+  ["ai-search", "Search vector indexes"],
+  ["pipelines", "See, run and change pipelines"],
+  ["pipelines:read", "See pipelines and their errors"],
+  ["files", "Read and change files in volumes"],
+  ["files:read", "Read files in volumes"],
+  ["workspace", "Read and change notebooks and workspace files"],
+  ["workspace:read", "Read notebooks and workspace files"],
 ]);
 
 export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: URL): Response {

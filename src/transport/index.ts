@@ -3,6 +3,7 @@ export { isDeadToken, RateLimitError, redact, TransportError } from "./errors.ts
 export { InFlight } from "./in-flight.ts";
 export type { Sieve } from "./intake.ts";
 export { type Answer, type Body, isStream, type Outgoing } from "./messages.ts";
+export { parseJson } from "./long-integers.ts";
 export { type Certificates, Network } from "./network.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-answer.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { Output } from "../../codegen/output.ts";
 import { CodegenError, Sdk } from "../../codegen/sdk.ts";
-import { TOOL_LIST } from "../../codegen/tool-list.ts";
+import { TOOL_LIST } from "../../codegen/tool-list/index.ts";
 import type { ToolEntry } from "../../codegen/tools/entry.ts";
 import { generateTools } from "../../codegen/tools/generate.ts";
 import { rpc } from "../support/mcp.ts";
@@ -97,7 +97,7 @@ const GET_FILE: ToolEntry = {
 const DOC_COMMENTS = /\/\*\*[^]*?\*\//g;
 
 test.each<[string, Edit, RegExp]>([
-  ["no doc comment on the method", [DTS, DOC_COMMENTS, ""], /get_file to have a description.*tool-list\.ts/],
+  ["no doc comment on the method", [DTS, DOC_COMMENTS, ""], /get_file to have a description.*tool-list/],
   ["no doc comment on an argument", [MODEL, DOC_COMMENTS, ""], /get_file\.path to have a description/],
   ["a computed verb", [JS, /method: "GET"/g, "method: verb"], /method: "VERB".*api\.js:\d+/],
   [

@@ -7,7 +7,7 @@ import type { Endpoint } from "./definition.ts";
 
 export type Json = Record<string, unknown>;
 
-export type Reading = Pick<Outgoing, "sieve" | "finishesOnceSent">;
+type Options = Partial<Pick<Outgoing, "headers" | "sieve" | "finishesOnceSent">>;
 
 const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
 
@@ -35,30 +35,40 @@ export class Api {
   }
 
   /** Sends those of `args` that the method takes. */
-  send(name: Method, args: Json, reading: Reading = {}): Promise<Answer> {
+  send(name: Method, args: Json, options: Options = {}): Promise<Answer> {
     const { method, path, query, body, ids }: Endpoint = ENDPOINTS[name];
     const given = (names: readonly string[]): [string, unknown][] =>
       names
         .filter((key) => args[key] !== undefined)
         .map((key) => [key, ids.includes(key) ? BigInt(args[key] as string) : args[key]]);
 
-    const headers: Record<string, string> = { accept: "application/json", "user-agent": USER_AGENT };
+    const headers: Record<string, string> = {
+      accept: "application/json",
+      "user-agent": USER_AGENT,
+      ...options.headers,
+    };
     const { workspaceId } = this.caller.config;
     if (workspaceId) headers["x-databricks-workspace-id"] = workspaceId;
     if (body) headers["content-type"] = "application/json";
 
     return callApi(this.caller, {
+      ...options,
       method,
-      path: path.replaceAll(/\{(\w+)\}/g, (_, key: string) =>
-        encodeURIComponent(String(args[key]).toWellFormed()),
-      ),
-      query: new URLSearchParams(
-        given(query).map(([key, value]): [string, string] => [key, String(value)]),
-      ).toString(),
+      path: path.replaceAll(/\{(\+?)(\w+)\}/g, (_, isWholePath: string, key: string) => {
+        const escaped = encodeURIComponent(String(args[key]).toWellFormed());
+        return isWholePath ? escaped.replaceAll("%2F", "/").replace(/^\/?/, "/") : escaped;
+      }),
+      query: new URLSearchParams(given(query).flatMap(toPairs)).toString(),
       headers,
       body: body && writeJson(Object.fromEntries(given(body))),
-      ...reading,
       signal: this.signal,
     });
   }
+}
+
+/** Databricks takes an object's fields with dots, and a list by repeating its name. */
+function toPairs([name, value]: [string, unknown]): [string, string][] {
+  if (Array.isArray(value)) return value.flatMap((item) => toPairs([name, item]));
+  if (typeof value !== "object") return value === undefined ? [] : [[name, String(value as string)]];
+  return Object.entries(value ?? {}).flatMap(([key, field]) => toPairs([`${name}.${key}`, field]));
 }

@@ -10,7 +10,6 @@ export interface JsonSchema {
   readonly maxLength?: number;
   readonly minimum?: number;
   readonly maximum?: number;
-  readonly anyOf?: readonly JsonSchema[];
   readonly items?: JsonSchema;
   readonly properties?: Readonly<Record<string, JsonSchema>>;
   readonly required?: readonly string[];
@@ -20,7 +19,7 @@ export interface JsonSchema {
 /** One method of the REST API. */
 export interface Endpoint {
   readonly method: string;
-  /** With a `{name}` for each segment that an argument fills. */
+  /** With a `{name}` for each segment that an argument fills, and a `{+name}` for a whole absolute path. */
   readonly path: string;
   readonly query: readonly string[];
   readonly body?: readonly string[];
@@ -56,6 +55,8 @@ export interface ToolDefinition<Method extends string = string> extends Presenta
   readonly inputSchema: JsonSchema;
   /** Arguments of which exactly one must be given. */
   readonly oneOf?: readonly string[];
+  /** Arguments, or fields of them, whose text may be JSON. Some clients parse such a text before they send it. */
+  readonly takesJson?: readonly string[];
   readonly method: Method;
   /** Sent unless an argument says otherwise. */
   readonly sends?: Readonly<Record<string, string | number | boolean>>;

@@ -66,7 +66,7 @@ export function errorResult(error: unknown): CallToolResult {
   const parts =
     root instanceof RateLimitError
       ? [describe(root), howLong(root), advice]
-      : [describe(root), advice ?? adviceFor(root)];
+      : [describe(root), missingScope(root), advice ?? adviceFor(root)];
   const content = [{ type: "text" as const, text: parts.filter(Boolean).join("\n") }];
   if (!(root instanceof RateLimitError)) return { isError: true, content };
   return { isError: true, content, _meta: { rateLimit: numbersOf(root) } };
@@ -78,6 +78,12 @@ function describe(error: unknown): string {
     return `${error.code}: ${message}`;
   if (!(error instanceof ApiError) || isOwnLimit(error)) return message;
   return `Databricks answered ${error.statusCode} ${clip(error.errorCode, 100)}: ${message}`;
+}
+
+function missingScope(error: unknown): string | undefined {
+  if (!(error instanceof ApiError) || error.statusCode !== 403) return undefined;
+  const scopes = /required scopes?: *\[?([\w:.-]*\w(?:, ?[\w:.-]*\w)*)/i.exec(error.message)?.[1];
+  return scopes && `The sign-in lacks the scope ${clip(scopes, 200)}. Ask the user for one that has it.`;
 }
 
 function howLong({ retryAfterSeconds }: RateLimitError): string {
@@ -104,7 +110,8 @@ function adviceFor(error: unknown): string | undefined {
   if (!(error instanceof ApiError)) return undefined;
   const { statusCode, message } = error;
   if (isDeadToken(error)) return "The credentials were refused. Do not retry: ask the user for new ones.";
-  if (statusCode === 403) return "This identity lacks a grant or a scope. Do not retry: tell the user.";
+  if (statusCode === 403)
+    return `${missingScope(error) ? "" : "This identity lacks a grant or a scope. "}Do not retry: tell the user.`;
   if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
   // A redirect, or a page in place of JSON.
   if (statusCode < 400) return "Do not retry: ask the user to check the workspace's address and network.";

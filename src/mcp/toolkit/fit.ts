@@ -1,9 +1,10 @@
 // An agent pays for every byte, so a result has a size limit. Whatever is cut says so.
 import type { Json } from "./api.ts";
 
-const MAX_BYTES = 50_000;
+// Ids and timestamps take a token for every two bytes, and Claude Code refuses a result of over 25,000 tokens.
+const MAX_BYTES = 30_000;
 /** For the items of a page, which leaves room for what goes around them. */
-export const RESULT_BYTES: number = MAX_BYTES - 3000;
+export const RESULT_BYTES: number = MAX_BYTES - 2000;
 
 /** Its bytes as JSON. For what is too large for any result it may give fewer, since writing that out is slow. */
 export function sizeOf(value: unknown): number {
@@ -50,7 +51,7 @@ export function fit(result: Json): Json {
   if (sizeOf(result) <= MAX_BYTES) return result;
   for (let scale = 1; scale > 0.001; scale *= 0.85) {
     const cuts: string[] = [];
-    const cut = shorten(result, Math.max(100, 40_000 * scale ** 3), Math.ceil(4000 * scale), cuts) as Json;
+    const cut = shorten(result, Math.max(100, 25_000 * scale ** 3), Math.ceil(4000 * scale), cuts) as Json;
     const what = cuts.length > 0 ? cuts.slice(0, 3).join("; ") : "long texts are marked where they were cut";
     const note = [`This result was truncated to fit ${MAX_BYTES / 1000} KB: ${what}.`, result.note]
       .join(" ")

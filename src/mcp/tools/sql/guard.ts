@@ -7,7 +7,7 @@ import { whyNotReadOnly } from "./read-only.ts";
 
 const LONG_STATEMENT = 20_000;
 const ADVICE =
-  "Only one query, SHOW, DESCRIBE or EXPLAIN may run here. Rewrite it, or ask the user to allow writes (--allow-writes).";
+  "Only one query, SHOW, DESCRIBE, EXPLAIN or LIST may run here. Rewrite it, or ask the user to allow writes (--allow-writes).";
 
 // One long statement at a time, since its tokens take twenty times its size.
 const longChecks = new Shares(1);

@@ -1,10 +1,11 @@
 // Whether a statement only reads. It is a second guard: the boundary is the token's scope and grants.
-import { NotReadOnlyError, type Steps, type Token, tokenize, TOKENS_PER_STEP } from "./tokens.ts";
+import { checkParseOptions } from "./parse-options.ts";
+import { bare, NotReadOnlyError, type Steps, type Token, tokenize, TOKENS_PER_STEP } from "./tokens.ts";
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
 const QUERY_STARTS = words("SELECT FROM VALUES TABLE");
-const INSPECTIONS = words("SHOW DESCRIBE DESC");
+const INSPECTIONS = words("SHOW DESCRIBE DESC LIST");
 const EXPLAIN_MODES = words("EXTENDED CODEGEN COST FORMATTED LOGICAL");
 const WITHIN_CTE_LIST = words(", AS MAX");
 const AFTER_QUERY = words(
@@ -16,7 +17,7 @@ const AFTER_WRITING_VERB = words("INTO OVERWRITE WITH TABLE /*+");
 const BEFORE_NAME = words(
   ", . : = < > + - / % | & ! SELECT DISTINCT AS BY WHERE AND OR NOT ON WHEN THEN ELSE CASE HAVING FROM JOIN",
 );
-const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; AS IS IN AND OR LIKE BETWEEN");
+const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; */ AS IS IN AND OR LIKE BETWEEN");
 const REACHING_FUNCTIONS = words(
   "HTTP_REQUEST SECRET TRY_SECRET LIST_SECRETS REFLECT TRY_REFLECT JAVA_METHOD REMOTE_QUERY",
 );
@@ -39,11 +40,6 @@ export function* whyNotReadOnly(sql: string): Steps<string | undefined> {
     if (error instanceof NotReadOnlyError) return error.message;
     throw error;
   }
-}
-
-/** The text of a token that could be syntax. */
-function bare(token: Token | undefined): string {
-  return token?.kind === "word" || token?.kind === "symbol" ? token.text : "";
 }
 
 /** From the index of each `(` and `/*+` to that of its end. */
@@ -96,7 +92,9 @@ function checkToken(tokens: readonly Token[], index: number, closers: ReadonlyMa
   const isQualified = before === ":" || (before === "." && !/^\d+$/.test(bare(tokens[index - 2])));
 
   if (WRITING_VERBS.has(text)) {
-    const isName = BEFORE_NAME.has(before) || AFTER_NAME.has(after) || index === tokens.length - 1;
+    // `MERGE(t)` is a join hint.
+    const isHint = text === "MERGE" && after === "(";
+    const isName = isHint || BEFORE_NAME.has(before) || AFTER_NAME.has(after) || index === tokens.length - 1;
     if (!isName || AFTER_WRITING_VERB.has(after))
       throw new NotReadOnlyError(`${text} may write; if it is a name, put it in backticks`);
   }
@@ -108,6 +106,7 @@ function checkToken(tokens: readonly Token[], index: number, closers: ReadonlyMa
 
   if (REACHING_FUNCTIONS.has(token.text))
     throw new NotReadOnlyError(`${token.text.toLowerCase()}() reaches beyond the data`);
+  if (token.text === "AI_PARSE_DOCUMENT") checkParseOptions(tokens, index + 1, closers);
   const isComputed = token.text === "IDENTIFIER" && bare(tokens[closers.get(index + 1)! + 1]) === "(";
   if (isComputed || token.kind === "string")
     throw new NotReadOnlyError("it calls a function whose name is computed or quoted");

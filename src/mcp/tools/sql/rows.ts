@@ -6,6 +6,8 @@ import { ToolError } from "../../toolkit/errors.ts";
 import { RESULT_BYTES, sizeOf } from "../../toolkit/fit.ts";
 import { type Excerpt, fetchExcerpt } from "./excerpt.ts";
 
+const MANY_COLUMNS = 100;
+
 export interface RowPosition {
   readonly chunk: number;
   /** Within the chunk. */
@@ -34,6 +36,7 @@ export async function pageOfRows(
   id: string,
   { manifest, result, rowsInChunk }: Excerpt<sql.StatementResponse>,
   from: RowPosition,
+  rowLimit?: number,
 ): Promise<Json> {
   const columns = (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
     name,
@@ -54,9 +57,31 @@ export async function pageOfRows(
     truncated: manifest?.truncated === true,
   };
   if (next) page.next_page_token = writeRowToken(id, next);
-  if (page.truncated)
-    page.note = "The query has more rows than all pages hold. Raise row_limit, or narrow the query.";
-  return page;
+  const notes = [
+    manifest?.truncated && whyCut(manifest.total_row_count, rowLimit),
+    howToNarrow(columns, rows),
+  ];
+  const note = notes.filter(Boolean).join(" ");
+  return note ? { ...page, note } : page;
+}
+
+/** Databricks does not say which limit it met, and only the call that submitted knows `rowLimit`. */
+function whyCut(rowCount: number | undefined, rowLimit: number | undefined): string {
+  const cut = `The query has more rows than the ${rowCount ?? "ones"} that all pages hold.`;
+  const smaller = "select fewer or shorter columns, filter or aggregate";
+  if (rowLimit === undefined || rowCount === undefined)
+    return `${cut} If that is its row_limit, run it again with a higher one. If it is fewer, the result passed 24 MB: ${smaller}.`;
+  return rowCount < rowLimit
+    ? `${cut} The result passed 24 MB, so more rows cannot be asked for: ${smaller}.`
+    : `${cut} Raise row_limit, or narrow the query.`;
+}
+
+/** A page holds at least one row, so one that is too large is cut and no later page has the rest. */
+function howToNarrow(columns: readonly unknown[], [row]: readonly unknown[]): string | undefined {
+  if (sizeOf(columns) + sizeOf(row ?? []) <= RESULT_BYTES) return undefined;
+  return columns.length > MANY_COLUMNS
+    ? `It has ${columns.length} columns. Select fewer, by name or with * EXCEPT (…); DESCRIBE QUERY lists them all.`
+    : "To read a long value, select it in parts with substring(), or select fewer columns.";
 }
 
 async function takeRows(

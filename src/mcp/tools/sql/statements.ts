@@ -1,4 +1,4 @@
-// A statement's life: submitted once, polled, and cancelled if its call is.
+// A statement's life: submitted once, polled, and cancelled if the call that submitted it is.
 import type { sql } from "@databricks/sdk-experimental";
 import type { ToolArguments } from "../../../generated/tools.ts";
 import type { Api, Json } from "../../toolkit/api.ts";
@@ -27,7 +27,11 @@ export async function executeSql(args: ToolArguments["execute_sql"], context: To
     throw new ToolError(
       "Databricks gave no statement_id. The statement may be running, so do not send it again.",
     );
-  return follow(submitted.statement_id, { submitted, deadline, from: { chunk: 0, row: 0 } }, context);
+  return follow(
+    submitted.statement_id,
+    { submitted, rowLimit: args.row_limit, deadline, from: { chunk: 0, row: 0 } },
+    context,
+  );
 }
 
 export function getSqlResult(args: ToolArguments["get_sql_result"], context: ToolContext): Promise<Json> {
@@ -68,6 +72,7 @@ async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<Sta
 
 interface WaitOptions {
   readonly submitted?: Statement;
+  readonly rowLimit?: number;
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
   readonly from: RowPosition;
@@ -75,7 +80,7 @@ interface WaitOptions {
 
 async function follow(
   id: string,
-  { submitted, deadline, from }: WaitOptions,
+  { submitted, rowLimit, deadline, from }: WaitOptions,
   context: ToolContext,
 ): Promise<Json> {
   const { api } = context;
@@ -88,9 +93,10 @@ async function follow(
     statement ??= await fetch(api);
     statement = await poll<Statement>(statement, { deadline, isRunning, describe, fetch }, context);
     if (isRunning(statement)) return stillRunning(id, statement);
-    if (statement.status?.state === "SUCCEEDED") return await pageOfRows(api, id, statement, from);
+    if (statement.status?.state === "SUCCEEDED") return await pageOfRows(api, id, statement, from, rowLimit);
   } catch (error) {
-    if (api.signal?.aborted && (!statement || isRunning(statement))) await cancel(api, id);
+    // Whoever only waits for a statement has not asked to stop it.
+    if (api.signal?.aborted && submitted && isRunning(statement!)) await cancel(api, id);
     const advice = statement
       ? submittedAs(id)
       : `This was for statement_id ${id}. Results last an hour; if it is more recent, call get_sql_result again.`;
@@ -117,7 +123,8 @@ function ended(id: string, { status }: sql.StatementResponse): Error {
   const advice: Record<string, string> = {
     FAILED: "Correct the statement before you run it again.",
     CANCELED: "It was cancelled, and has no result.",
-    CLOSED: "It ran, but its result is no longer kept.",
+    CLOSED:
+      "It ran, but its result is no longer kept, and no further page can be read. If it wrote, do not run it again. If it is a query, run it again, with ORDER BY and OFFSET to skip the rows that you have.",
   };
   const reason = new ToolError(
     `The statement is ${status?.state}. ${status?.error?.message ?? ""}`.trim(),

@@ -4,6 +4,8 @@ export interface Token {
   readonly kind: "word" | "quoted" | "string" | "symbol";
   /** In upper case. Of a `quoted` name, what is between the backticks. Of a string, nothing. */
   readonly text: string;
+  /** Of a string, what is between its quotes, as written. */
+  readonly literal?: string;
 }
 
 /** Its message completes "The statement was refused, because …". */
@@ -47,13 +49,14 @@ export function* tokenize(sql: string): Steps<Token[]> {
     const start = at;
     const word = take(WORD)?.toUpperCase();
     if (sql[at] === "'" || sql[at] === '"') {
+      const opening = at;
       at = endOfString(sql, at, word === "R");
       if (word && word !== "R") {
         if (word.endsWith("R") && sql.slice(start, at).includes("\\"))
           throw new NotReadOnlyError("a string may or may not be raw; put a space before it");
         tokens.push({ kind: "word", text: word });
       }
-      tokens.push({ kind: "string", text: "" });
+      tokens.push({ kind: "string", text: "", literal: sql.slice(opening + 1, at - 1) });
     } else if (word) {
       tokens.push({ kind: "word", text: word });
     } else if (sql[at] === "`") {
@@ -72,6 +75,11 @@ export function* tokenize(sql: string): Steps<Token[]> {
     }
   }
   return tokens;
+}
+
+/** The text of a token that could be syntax. */
+export function bare(token: Token | undefined): string {
+  return token?.kind === "word" || token?.kind === "symbol" ? token.text : "";
 }
 
 function endOfString(sql: string, start: number, isRaw: boolean): number {

@@ -4,6 +4,7 @@ import { ToolError } from "../../toolkit/errors.ts";
 
 const MAX_PAGES = 20;
 const MAX_CHOICES = 20;
+const BEST = 7;
 
 /** The config's warehouse, or else a running one. Starting one costs money, so that choice is the agent's. */
 export async function findWarehouse(api: Api): Promise<string> {
@@ -16,13 +17,11 @@ export async function findWarehouse(api: Api): Promise<string> {
       "sql.Warehouses.list",
       { page_token },
     );
-    const running = warehouses.find(
-      ({ state, health }) => state === "RUNNING" && health?.status !== "FAILED",
-    );
-    if (running?.id) return running.id;
     seen.push(...warehouses);
-    page_token = next_page_token;
+    page_token = warehouses.some((warehouse) => fitness(warehouse) === BEST) ? undefined : next_page_token;
   }
+  seen.sort((a, b) => fitness(b) - fitness(a));
+  if (seen[0]?.id && isUsable(seen[0])) return seen[0].id;
   if (seen.length === 0)
     throw new ToolError("This identity can see no SQL warehouse. Ask the user for access to one.");
 
@@ -30,5 +29,19 @@ export async function findWarehouse(api: Api): Promise<string> {
   if (seen.length > MAX_CHOICES) choices.push("more in list_warehouses");
   throw new ToolError(
     `No SQL warehouse is running. Pass one as warehouse_id, and it will start: ${choices.join("; ")}.`,
+  );
+}
+
+function isUsable({ state, health }: sql.EndpointInfo): boolean {
+  return state === "RUNNING" && health?.status !== "FAILED";
+}
+
+/** Running counts most, and then health. Among equals a serverless one starts and scales in seconds. */
+function fitness(warehouse: sql.EndpointInfo): number {
+  const isHealthy = (warehouse.health?.status ?? "HEALTHY") === "HEALTHY";
+  return (
+    4 * Number(isUsable(warehouse)) +
+    2 * Number(isHealthy) +
+    Number(warehouse.enable_serverless_compute === true)
   );
 }

@@ -1,0 +1,3 @@
+import type { ToolEntry } from "../tools/entry.ts";
+
+export const SEARCH_TOOLS: readonly ToolEntry[] = [];

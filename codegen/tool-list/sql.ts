@@ -1,0 +1,94 @@
+import type { ToolEntry } from "../tools/entry.ts";
+import { OWN_PAGED, PAGED, WAIT } from "./shared.ts";
+
+const WAREHOUSE = { id: { description: "A warehouse's id, from list_warehouses." } };
+const STATEMENT = { statement_id: { description: "From execute_sql." } };
+const SQL_RESULT =
+  "Answers with columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.";
+
+export const SQL_TOOLS: readonly ToolEntry[] = [
+  {
+    name: "execute_sql",
+    tag: "sql",
+    method: "sql.StatementExecution.executeStatement",
+    description: `Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. ${SQL_RESULT}`,
+    withWrites: {
+      effect: "anything",
+      description: `Runs one statement in Databricks (Spark) SQL, which may change or delete data. ${SQL_RESULT}`,
+    },
+    args: {
+      statement: {
+        description:
+          "Name tables as catalog.schema.table, with backticks around an odd name: main.`my-schema`.t. Write :name for a value in parameters.",
+      },
+      parameters: {
+        description: "Values for the :name markers.",
+        fields: {
+          name: "Without the colon.",
+          value: "As a string. Leave it out for NULL.",
+          type: "A SQL type such as INT or DATE. The default is STRING.",
+        },
+      },
+      warehouse_id: {
+        description: "Where to run it. The default is the configured warehouse, or a running one.",
+        required: false,
+      },
+      catalog: { description: "The catalog of names that give none." },
+      schema: { description: "The schema of names that give none." },
+      row_limit: {
+        description: "The most rows in all pages together.",
+        schema: { minimum: 1, maximum: 1_000_000, default: 1000 },
+      },
+      wait_seconds: WAIT,
+    },
+  },
+  {
+    name: "get_sql_result",
+    tag: "sql",
+    method: "sql.StatementExecution.getStatement",
+    alsoCalls: ["sql.StatementExecution.getStatementResultChunkN"],
+    description: "Goes on waiting for a statement, or gives its next page of rows. Results last an hour.",
+    args: {
+      ...STATEMENT,
+      ...OWN_PAGED,
+      wait_seconds: WAIT,
+    },
+  },
+  {
+    name: "cancel_sql",
+    tag: "sql",
+    method: "sql.StatementExecution.cancelExecution",
+    effect: "withdraws",
+    description: "Asks Databricks to stop a statement that is still running.",
+    args: STATEMENT,
+    done: "Cancelling was requested. The statement may still finish first; get_sql_result gives its state.",
+  },
+  {
+    name: "list_warehouses",
+    tag: "sql",
+    method: "sql.Warehouses.list",
+    description:
+      "Lists SQL warehouses, the compute that runs SQL. A stopped one starts when it is sent a statement.",
+    args: PAGED,
+    result: "id name state cluster_size enable_serverless_compute auto_stop_mins health.status",
+  },
+  {
+    name: "start_warehouse",
+    tag: "sql",
+    method: "sql.Warehouses.start",
+    alsoCalls: ["sql.Warehouses.get"],
+    effect: "starts",
+    description: "Starts a SQL warehouse, which costs money while it runs.",
+    args: WAREHOUSE,
+    done: "It is starting, or already running. list_warehouses gives its state.",
+  },
+  {
+    name: "stop_warehouse",
+    tag: "sql",
+    method: "sql.Warehouses.stop",
+    effect: "stops",
+    description: "Stops a SQL warehouse, and with it everyone's running statements.",
+    args: WAREHOUSE,
+    done: "It is stopping. list_warehouses gives its state.",
+  },
+];

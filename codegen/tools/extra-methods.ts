@@ -1,0 +1,11 @@
+// Hand-kept: what the REST API has and the SDK lacks. A tool on one of these has only `own` arguments.
+import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
+
+export const EXTRA_METHODS: Readonly<Record<string, Endpoint>> = {
+  "catalog.Lineage.getTable": {
+    method: "GET",
+    path: "/api/2.0/lineage-tracking/table-lineage",
+    query: ["table_name", "include_entity_lineage"],
+    ids: [],
+  },
+};

@@ -1,0 +1,51 @@
+// Models and their clients blur types. What has one meaning, and loses nothing, is turned into what the schema asks for.
+import { parseJson } from "../../transport/index.ts";
+import type { JsonSchema } from "./definition.ts";
+
+// A longer number may have been rounded on its way here.
+const EXACT_DIGITS = 15;
+
+/** Anything else is left as it is, for the schema to refuse. */
+export function tighten(given: unknown, schema: JsonSchema, takesJson: readonly string[] = []): unknown {
+  // At the top, models write "" for an argument that they mean to leave out. Further in, "" is a value.
+  function convert(value: unknown, wanted: JsonSchema, name: string, blanks: unknown[] = [null]): unknown {
+    const typed = toType(value, wanted.type, takesJson.includes(name));
+    const { items } = wanted;
+    if (Array.isArray(typed)) return items ? typed.map((item) => convert(item, items, "")) : typed;
+    if (wanted.type !== "object" || typeof typed !== "object" || typed === null) return typed;
+    const { properties = {}, additionalProperties: others } = wanted;
+    const entries = Object.entries(typed).flatMap(([key, field]) => {
+      if (!Object.hasOwn(properties, key)) return [[key, others ? convert(field, others, "") : field]];
+      return blanks.includes(field) ? [] : [[key, convert(field, properties[key]!, key)]];
+    });
+    return Object.fromEntries(entries);
+  }
+  return convert(given, schema, "", [null, ""]);
+}
+
+function toType(value: unknown, type: JsonSchema["type"], takesJson: boolean): unknown {
+  if (type === "string")
+    return (takesJson || typeof value !== "object") && isExact(value) ? toText(value) : value;
+  if (typeof value !== "string") return value;
+  const text = value.trim();
+  if (type === "integer") return /^-?\d{1,15}(?:\.0+)?$/.test(text) ? Number(text) : value;
+  if (type === "boolean") return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === "true" : value;
+  try {
+    return type && /^[[{]/.test(text) ? parseJson(text) : value;
+  } catch {
+    return value;
+  }
+}
+
+function toText(value: unknown): unknown {
+  return typeof value === "string" || value === null ? value : JSON.stringify(value);
+}
+
+function isExact(value: unknown, depth = 0): boolean {
+  if (typeof value === "object" && value !== null)
+    return depth < 100 && Object.values(value).every((item) => isExact(item, depth + 1));
+  if (typeof value !== "number") return true;
+  return Number.isInteger(value)
+    ? Number.isSafeInteger(value)
+    : Number(value.toPrecision(EXACT_DIGITS)) === value;
+}

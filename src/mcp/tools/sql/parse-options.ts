@@ -1,0 +1,44 @@
+// `ai_parse_document` writes images to a volume if its options name one.
+import { bare, NotReadOnlyError, type Token } from "./tokens.ts";
+
+const NAMES_A_PLACE = /path|output/i;
+
+/** The indexes of an argument's own tokens. Of a bracket in it, only the opening one. */
+type Argument = number[];
+
+/** `opener` is the index of the call's bracket. */
+export function checkParseOptions(
+  tokens: readonly Token[],
+  opener: number,
+  closers: ReadonlyMap<number, number>,
+): void {
+  const textAt = (index: number | undefined): string => bare(tokens[index ?? -1]);
+  const argumentsAt = (bracket: number): Argument[] => {
+    const all: Argument[] = [[]];
+    for (let at = bracket + 1; at < closers.get(bracket)!; at = (closers.get(at) ?? at) + 1) {
+      if (textAt(at) === ",") all.push([]);
+      else all.at(-1)!.push(at);
+    }
+    return all.filter((argument) => argument.length > 0);
+  };
+
+  argumentsAt(opener).forEach((argument, position) => {
+    const isNamed = textAt(argument[1]) === "=" && textAt(argument[2]) === ">";
+    const value = isNamed ? argument.slice(3) : argument;
+    // A star stands for many arguments.
+    if (textAt(value.at(-1)) === "*" || value.some((at) => textAt(at) === "EXCEPT")) throw unreadable();
+    if (isNamed ? tokens[argument[0]!]!.text === "CONTENT" : position === 0) return;
+    if (value.length !== 2 || textAt(value[0]) !== "MAP" || textAt(value[1]) !== "(") throw unreadable();
+
+    for (const key of argumentsAt(value[1]!).filter((_, index) => index % 2 === 0)) {
+      const name = key.length === 1 ? tokens[key[0]!]!.literal : undefined;
+      if (!name || !/^\w+$/.test(name)) throw unreadable();
+      if (NAMES_A_PLACE.test(name))
+        throw new NotReadOnlyError(`ai_parse_document's ${name.slice(0, 30)} writes files`);
+    }
+  });
+}
+
+function unreadable(): Error {
+  return new NotReadOnlyError("ai_parse_document's options may write; give them as map('name', value)");
+}
