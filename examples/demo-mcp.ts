@@ -6,7 +6,7 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { toNodeHandler } from "@modelcontextprotocol/node";
+import { getRequestListener } from "@hono/node-server";
 import { createConnections, directoryStore } from "dbx-tools-config/connections";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
@@ -24,9 +24,19 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => p
 const secretKey = randomBytes(32).toString("hex");
 const adminToken = randomBytes(32).toString("hex");
 const connections = createConnections({ store: directoryStore(folder), secretKey, publicUrl, allowedHosts });
-const handle = toNodeHandler(
-  createDatabricksMcp({ allowWrites: true, allowedHosts, connections, adminToken }),
-);
+const tags = [
+  "catalog",
+  "sql",
+  "jobs",
+  "clusters",
+  "genie",
+  "search",
+  "functions",
+  "pipelines",
+  "files",
+] as const;
+const mcp = createDatabricksMcp({ allowWrites: true, tags, allowedHosts, connections, adminToken });
+const handle = getRequestListener(mcp.fetch);
 server.on("request", (request, response) => void handle(request, response));
 
 const app = workspace.oauth.addApp(`${publicUrl}/oauth/callback`, { confidential: true });

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { promisify } from "node:util";
+import { TAGS, TOOLS } from "../src/generated/tools.ts";
 import { root } from "./manifest.ts";
 
 const PACKAGES = [
@@ -17,7 +18,7 @@ const SCENARIOS = ["server-initialize", "ping", "tools-list", "dns-rebinding-pro
 
 // The checks leave reports in their working directory.
 const scratch = await mkdtemp(join(tmpdir(), "dbx-mcp-"));
-const flags = ["mcp", "--http", "--port", "0", "--allow-writes"];
+const flags = ["mcp", "--http", "--port", "0", "--allow-writes", "--tags", TAGS.join()];
 const server = spawn(process.execPath, ["--import", "tsx", "src/cli/main.ts", ...flags], { cwd: root });
 
 async function address(): Promise<string> {
@@ -57,7 +58,14 @@ try {
       scenario,
     );
   const list = ["--transport", "http", "--method", "tools/list", "--strict"];
-  await check("strict schemas", /"resize_cluster"/, "mcp-inspector", "--cli", url, ...list);
+  await check(
+    "strict schemas",
+    new RegExp(`"${TOOLS.at(-1)!.name}"`),
+    "mcp-inspector",
+    "--cli",
+    url,
+    ...list,
+  );
 } finally {
   server.kill();
   await rm(scratch, { recursive: true, force: true });

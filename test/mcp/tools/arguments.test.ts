@@ -17,7 +17,11 @@ test.each<[string, object, RegExp]>([
   ["get_job", { job_id: 2 ** 53 }, /job_id .*as a string/],
   ["list_job_runs", { limit: 25 }, /limit: .*24/],
   ["list_job_runs", { active_only: "yes" }, /active_only: .*boolean/],
-  ["run_job", { job_id: 101, job_parameters: { day: 1 } }, /job_parameters.*day.*string/],
+  ["run_job", { job_id: 101, job_parameters: { day: 2 ** 60 } }, /job_parameters.*day.*rounded.*string/],
+  ["run_job", { job_id: 101, job_parameters: { day: 0.1 + 0.2 } }, /day.*rounded/],
+  ["run_job", { job_id: 101, only: "[broken" }, /only: .*array/],
+  ["list_job_runs", { limit: "1.5" }, /limit: /],
+  ["list_job_runs", { limit: "0x10" }, /limit: /],
   ["run_job", { job_id: 101, idempotency_token: "x".repeat(65) }, /idempotency_token: .*64/],
   // Databricks would take an empty list for "every task".
   ["run_job", { job_id: 101, only: [] }, /only: .*1/],
@@ -41,6 +45,26 @@ test("a refusal stays short whatever was sent", async () => {
 test("null and an empty string leave an argument out", async () => {
   const { result } = await start();
   expect(await result("list_jobs", { name: null, page_token: "" })).toEqual(await result("list_jobs"));
+});
+
+test("what a client has retyped is taken, where nothing is lost", async () => {
+  const { result, workspace } = await start();
+  const sent = () => workspace.requests.at(-1)!;
+  await result("list_job_runs", { job_id: 101, limit: "5", active_only: "true", completed_only: "False" });
+  expect(String(sent().query)).toMatch(
+    /(?=.*job_id=101)(?=.*limit=5\b)(?=.*active_only=true)(?=.*completed_only=false)/,
+  );
+
+  const parameters =
+    '[{"name":"a","value":7904256123456789123},{"name":"b","value":1.5},{"name":"c","value":true}]';
+  await result("execute_sql", { statement: "SELECT :a, :b, :c", row_limit: "50", parameters });
+  expect(JSON.parse(String(sent().body))).toMatchObject({
+    row_limit: 50,
+    parameters: [{ value: "7904256123456789123" }, { value: "1.5" }, { value: "true" }],
+  });
+
+  await result("run_job", { job_id: "101", job_parameters: '{"day":1,"list":"[1]"}' });
+  expect(JSON.parse(String(sent().body)).job_parameters).toEqual({ day: "1", list: "[1]" });
 });
 
 const AWKWARD = ["a/b", "a\\b", "a?b=c#d", "a%2Fb", "100%", "a b+ü😀", "$&{id}", "a..b"];

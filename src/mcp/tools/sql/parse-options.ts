@@ -19,14 +19,15 @@ export function checkParseOptions(
       if (textAt(at) === ",") all.push([]);
       else all.at(-1)!.push(at);
     }
+    // A star stands for many arguments.
+    if (all.some((own) => textAt(own.at(-1)) === "*" || own.some((at) => textAt(at) === "EXCEPT")))
+      throw unreadable();
     return all.filter((argument) => argument.length > 0);
   };
 
   argumentsAt(opener).forEach((argument, position) => {
     const isNamed = textAt(argument[1]) === "=" && textAt(argument[2]) === ">";
     const value = isNamed ? argument.slice(3) : argument;
-    // A star stands for many arguments.
-    if (textAt(value.at(-1)) === "*" || value.some((at) => textAt(at) === "EXCEPT")) throw unreadable();
     if (isNamed ? tokens[argument[0]!]!.text === "CONTENT" : position === 0) return;
     if (value.length !== 2 || textAt(value[0]) !== "MAP" || textAt(value[1]) !== "(") throw unreadable();
 

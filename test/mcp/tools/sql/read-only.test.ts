@@ -28,6 +28,37 @@ test.each([
   expect(WRITES.map((write) => start + write + (start === "(" ? ")" : "")).filter(passes)).toEqual([]);
 });
 
+test.each([
+  "SELECT /*+ MERGE(t) */ * FROM t JOIN u USING (id)",
+  "SELECT /*+ BROADCAST(u) MERGE (t), SHUFFLE_MERGE(v) */ 1 FROM t",
+  "SELECT /*+ MERGE */ 1",
+  "LIST '/Volumes/main/sales/invoices'",
+  "list 's3://bucket/path' WITH (CREDENTIAL mine) LIMIT 5",
+  "SELECT ai_parse_document(c), ai_query('model', c, modelParameters => named_struct('a', 1)) FROM t",
+  "SELECT ai_parse_document(f(a, b), map('version', concat('2', '.0'))) FROM t",
+  "SELECT ai_parse_document(options => map(), content => c) FROM t",
+])("passes %j", (sql) => expect(whyNotReadOnly(sql)).toBeUndefined());
+
+test.each([
+  "c, map('imageOutputPath', '/Volumes/a')",
+  `c, MAP('version', '2.0', "IMAGEOUTPUTPATH", p)`,
+  "c, map('image' 'OutputPath', p)",
+  "c, map('imageOutpu\\u0074Pa\\u0074h', p)",
+  "c, map(concat('a', 'b'), p)",
+  "c, map(:key, p)",
+  "c, options",
+  "c, :options",
+  "c, map_concat(map('version', '2.0'), m)",
+  "c, map('version', '2.0') || m",
+  "options => m, content => c",
+  "*",
+  "t.* EXCEPT (id)",
+  "c, map('version', *)",
+])("refuses ai_parse_document(%s)", (args) => {
+  for (const name of ["ai_parse_document", "system.ai.`AI_parse_document` "])
+    expect(whyNotReadOnly(`SELECT ${name}(${args}) FROM t`)).toContain("ai_parse_document's");
+});
+
 describe("properties", () => {
   const RUNS = { numRuns: 2000 };
   const pieces = [

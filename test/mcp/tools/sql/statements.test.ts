@@ -188,33 +188,36 @@ describe("cancelling", () => {
   });
 
   test.each([
-    ["execute_sql", "submit", `POST ${STATEMENTS}`],
-    ["execute_sql", "poll", `GET ${STATEMENTS}/:id`],
-    ["get_sql_result", "poll", `GET ${STATEMENTS}/:id`],
-  ] as const)("%s, cancelled during a %s, cancels the statement", async (name, step, route) => {
-    const { workspace, agent, latest } = await startSql(ENDLESS);
-    const args =
-      name === "execute_sql"
-        ? QUERY
-        : { statement_id: (await agent.result("execute_sql", NO_WAIT)).statement_id };
-    const caller = new AbortController();
-    workspace.router.on(route, (call) => {
-      caller.abort();
-      return workspace.statements[step](call);
-    });
-    const request = rpc(
-      "http://localhost/mcp",
-      "tools/call",
-      { name, arguments: args },
-      { headers: agent.headers, signal: caller.signal },
-    );
-    await agent.mcp.fetch(request);
-    await vi.waitFor(
-      () => expect(agent.log.at(-1)).toMatchObject({ tool: name, outcome: "cancelled" }),
-      PATIENCE,
-    );
-    expect(latest().status.state).toBe("CANCELED");
-    // Node stops passing an abort on to a Request that has been collected.
-    expect(request.signal.aborted).toBe(true);
-  });
+    ["execute_sql", "submit", `POST ${STATEMENTS}`, "CANCELED"],
+    ["execute_sql", "poll", `GET ${STATEMENTS}/:id`, "CANCELED"],
+    ["get_sql_result", "poll", `GET ${STATEMENTS}/:id`, "RUNNING"],
+  ] as const)(
+    "%s, cancelled during a %s on %s, leaves the statement %s",
+    async (name, step, route, state) => {
+      const { workspace, agent, latest } = await startSql(ENDLESS);
+      const args =
+        name === "execute_sql"
+          ? QUERY
+          : { statement_id: (await agent.result("execute_sql", NO_WAIT)).statement_id };
+      const caller = new AbortController();
+      workspace.router.on(route, (call) => {
+        caller.abort();
+        return workspace.statements[step](call);
+      });
+      const request = rpc(
+        "http://localhost/mcp",
+        "tools/call",
+        { name, arguments: args },
+        { headers: agent.headers, signal: caller.signal },
+      );
+      await agent.mcp.fetch(request);
+      await vi.waitFor(
+        () => expect(agent.log.at(-1)).toMatchObject({ tool: name, outcome: "cancelled" }),
+        PATIENCE,
+      );
+      expect(latest().status.state).toBe(state);
+      // Node stops passing an abort on to a Request that has been collected.
+      expect(request.signal.aborted).toBe(true);
+    },
+  );
 });

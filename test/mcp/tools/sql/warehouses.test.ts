@@ -35,6 +35,20 @@ describe("the warehouse of a statement", () => {
     expect(latest().request.warehouse_id).toBe("b2");
   });
 
+  test("is serverless among equals, from any page", async () => {
+    const { agent, latest, warehouses } = await withWarehouses({
+      a1: "RUNNING",
+      b2: "STOPPED",
+      c3: "RUNNING",
+    });
+    warehouses.get("a1").enable_serverless_compute = false;
+    await agent.result("execute_sql", QUERY);
+    expect(latest().request.warehouse_id).toBe("c3");
+    warehouses.get("c3").health = { status: "DEGRADED" };
+    await agent.result("execute_sql", QUERY);
+    expect(latest().request.warehouse_id).toBe("a1");
+  });
+
   test("is not one whose health has failed", async () => {
     const { agent, latest, warehouses } = await withWarehouses({ a1: "RUNNING", b2: "RUNNING" });
     warehouses.get("a1").health = { status: "FAILED" };
