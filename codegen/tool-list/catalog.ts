@@ -1,11 +1,12 @@
 import type { ToolEntry } from "../tools/entry.ts";
-import { PAGED } from "./shared.ts";
+import { OWN_PAGED, PAGED } from "./shared.ts";
 
 const IN_CATALOG = { catalog_name: { description: "A catalog's name, from list_catalogs." } };
 const IN_SCHEMA = {
   ...IN_CATALOG,
   schema_name: { description: "A schema's own name, without its catalog." },
 };
+const TABLE_NAME = { description: "catalog.schema.table, without backticks." };
 const CATALOG_PAGE = { max_results: 100 };
 
 export const CATALOG_TOOLS: readonly ToolEntry[] = [
@@ -40,8 +41,14 @@ export const CATALOG_TOOLS: readonly ToolEntry[] = [
     name: "search_tables",
     tag: "catalog",
     method: "catalog.Tables.listSummaries",
-    description: "Finds tables by name across the schemas of a catalog.",
-    args: { ...IN_CATALOG, schema_name_pattern: {}, table_name_pattern: {}, ...PAGED },
+    alsoCalls: ["catalog.Catalogs.list"],
+    description: "Finds tables by name, in one catalog or in all.",
+    args: {
+      catalog_name: { description: "Leave it out to search every catalog.", required: false },
+      schema_name_pattern: {},
+      table_name_pattern: {},
+      ...PAGED,
+    },
     sends: CATALOG_PAGE,
     result: "full_name table_type",
   },
@@ -50,9 +57,20 @@ export const CATALOG_TOOLS: readonly ToolEntry[] = [
     tag: "catalog",
     method: "catalog.Tables.get",
     description: "Describes a table or view and its columns. Read this before you write SQL for it.",
-    args: { full_name: { description: "catalog.schema.table, without backticks." } },
+    args: { full_name: TABLE_NAME, ...OWN_PAGED },
     result: `name full_name table_type data_source_format owner comment updated_at view_definition table_constraints
       columns.name columns.type_text columns.nullable columns.comment columns.partition_index`,
+  },
+  {
+    name: "get_table_lineage",
+    tag: "catalog",
+    method: "catalog.Lineage.getTable",
+    description: "Gives the tables that feed a table, and those made from it, one step each way.",
+    args: {
+      full_name: { ...TABLE_NAME, own: true, required: true, schema: { type: "string" } },
+      ...OWN_PAGED,
+    },
+    sends: { include_entity_lineage: true },
   },
   {
     name: "list_volumes",

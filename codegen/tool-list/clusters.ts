@@ -1,9 +1,17 @@
-import type { ToolEntry } from "../tools/entry.ts";
+import type { ArgumentEntry, ToolEntry } from "../tools/entry.ts";
 import { PAGED } from "./shared.ts";
 
 const CLUSTER = { cluster_id: { description: "A cluster's id, from list_clusters." } };
 const CLUSTER_FIELDS =
   "cluster_id cluster_name state spark_version node_type_id num_workers autoscale creator_user_name cluster_source";
+
+function filter(description: string, values: string): ArgumentEntry {
+  return {
+    description,
+    own: true,
+    schema: { type: "array", items: { type: "string", enum: values.split(" ") } },
+  };
+}
 
 export const CLUSTERS_TOOLS: readonly ToolEntry[] = [
   {
@@ -12,7 +20,17 @@ export const CLUSTERS_TOOLS: readonly ToolEntry[] = [
     method: "compute.Clusters.list",
     description:
       "Lists clusters, the compute behind notebooks and jobs, including those stopped in the last 30 days.",
-    args: PAGED,
+    args: {
+      cluster_sources: filter(
+        "Only from these sources. UI and API are the interactive ones.",
+        "UI API JOB PIPELINE PIPELINE_MAINTENANCE SQL MODELS",
+      ),
+      cluster_states: filter(
+        "Only in these states.",
+        "PENDING RUNNING RESTARTING RESIZING TERMINATING TERMINATED ERROR UNKNOWN",
+      ),
+      ...PAGED,
+    },
     sends: { page_size: 100 },
     result: CLUSTER_FIELDS,
   },

@@ -47,10 +47,11 @@ export const JOBS_TOOLS: readonly ToolEntry[] = [
     tag: "jobs",
     method: "jobs.Jobs.getRun",
     description:
-      "Gives the state of a run and of its tasks. A next_page_token means that there are more tasks.",
+      "Gives the state of a run and of each task's last attempt, or of a for-each task's iterations.",
     args: { ...RUN, ...PAGED },
     result: `${RUN_FIELDS} job_id run_name trigger creator_user_name run_page_url job_parameters
-      tasks.task_key tasks.attempt_number tasks.depends_on ${RUN_FIELDS.replaceAll(/\w+/g, "tasks.$&")}`,
+      tasks.task_key tasks.attempt_number tasks.depends_on tasks.for_each_task.stats.task_run_stats
+      ${RUN_FIELDS.replaceAll(/\w+/g, "tasks.$&")}`,
   },
   {
     name: "get_job_run_output",

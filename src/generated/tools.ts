@@ -56,6 +56,12 @@ export const ENDPOINTS = {
     query: ["include_browse", "include_delta_metadata", "include_manifest_capabilities"],
     ids: [],
   },
+  "catalog.Lineage.getTable": {
+    method: "GET",
+    path: "/api/2.0/lineage-tracking/table-lineage",
+    query: ["table_name", "include_entity_lineage"],
+    ids: [],
+  },
   "catalog.Volumes.list": {
     method: "GET",
     path: "/api/2.1/unity-catalog/volumes",
@@ -227,12 +233,13 @@ export interface ToolArguments {
   list_schemas: { catalog_name: string; page_token?: string };
   list_tables: { catalog_name: string; schema_name: string; page_token?: string };
   search_tables: {
-    catalog_name: string;
+    catalog_name?: string;
     schema_name_pattern?: string;
     table_name_pattern?: string;
     page_token?: string;
   };
-  get_table: { full_name: string };
+  get_table: { full_name: string; page_token?: string };
+  get_table_lineage: { full_name: string; page_token?: string };
   list_volumes: { catalog_name: string; schema_name: string; page_token?: string };
   list_functions: { catalog_name: string; schema_name: string; page_token?: string };
   get_function: { name: string };
@@ -270,7 +277,7 @@ export interface ToolArguments {
     idempotency_token?: string;
   };
   cancel_job_run: { run_id: string };
-  list_clusters: { page_token?: string };
+  list_clusters: { cluster_sources?: Array<string>; cluster_states?: Array<string>; page_token?: string };
   get_cluster: { cluster_id: string };
   start_cluster: { cluster_id: string };
   stop_cluster: { cluster_id: string };
@@ -355,13 +362,13 @@ export const TOOLS = [
   {
     name: "search_tables",
     tag: "catalog",
-    description: "Finds tables by name across the schemas of a catalog.",
+    description: "Finds tables by name, in one catalog or in all.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
       type: "object",
       properties: {
-        catalog_name: { type: "string", description: "A catalog's name, from list_catalogs.", minLength: 1 },
+        catalog_name: { type: "string", description: "Leave it out to search every catalog." },
         schema_name_pattern: {
           type: "string",
           description: "A sql LIKE pattern (% and _) for schema names.",
@@ -369,7 +376,6 @@ export const TOOLS = [
         table_name_pattern: { type: "string", description: "A sql LIKE pattern (% and _) for table names." },
         page_token: { type: "string", description: "The last result's next_page_token." },
       },
-      required: ["catalog_name"],
       additionalProperties: false,
     },
     method: "catalog.Tables.listSummaries",
@@ -387,6 +393,7 @@ export const TOOLS = [
       type: "object",
       properties: {
         full_name: { type: "string", description: "catalog.schema.table, without backticks.", minLength: 1 },
+        page_token: { type: "string", description: "The last result's next_page_token." },
       },
       required: ["full_name"],
       additionalProperties: false,
@@ -404,6 +411,25 @@ export const TOOLS = [
       table_constraints: true,
       columns: { name: true, type_text: true, nullable: true, comment: true, partition_index: true },
     },
+  },
+  {
+    name: "get_table_lineage",
+    tag: "catalog",
+    description: "Gives the tables that feed a table, and those made from it, one step each way.",
+    writes: false,
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    inputSchema: {
+      type: "object",
+      properties: {
+        full_name: { type: "string", description: "catalog.schema.table, without backticks.", minLength: 1 },
+        page_token: { type: "string", description: "The last result's next_page_token." },
+      },
+      required: ["full_name"],
+      additionalProperties: false,
+    },
+    method: "catalog.Lineage.getTable",
+    sends: { include_entity_lineage: true },
+    result: {},
   },
   {
     name: "list_volumes",
@@ -744,7 +770,7 @@ export const TOOLS = [
     name: "get_job_run",
     tag: "jobs",
     description:
-      "Gives the state of a run and of its tasks. A next_page_token means that there are more tasks.",
+      "Gives the state of a run and of each task's last attempt, or of a for-each task's iterations.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
@@ -778,6 +804,7 @@ export const TOOLS = [
         task_key: true,
         attempt_number: true,
         depends_on: true,
+        for_each_task: { stats: { task_run_stats: true } },
         run_id: true,
         state: true,
         status: true,
@@ -884,7 +911,34 @@ export const TOOLS = [
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     inputSchema: {
       type: "object",
-      properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
+      properties: {
+        cluster_sources: {
+          type: "array",
+          items: {
+            type: "string",
+            enum: ["UI", "API", "JOB", "PIPELINE", "PIPELINE_MAINTENANCE", "SQL", "MODELS"],
+          },
+          description: "Only from these sources. UI and API are the interactive ones.",
+        },
+        cluster_states: {
+          type: "array",
+          items: {
+            type: "string",
+            enum: [
+              "PENDING",
+              "RUNNING",
+              "RESTARTING",
+              "RESIZING",
+              "TERMINATING",
+              "TERMINATED",
+              "ERROR",
+              "UNKNOWN",
+            ],
+          },
+          description: "Only in these states.",
+        },
+        page_token: { type: "string", description: "The last result's next_page_token." },
+      },
       additionalProperties: false,
     },
     method: "compute.Clusters.list",

@@ -1,6 +1,6 @@
 import type { catalog } from "@databricks/sdk-experimental";
 import { invalid, Pager, required } from "./paging.ts";
-import { apiError, type Call, type Router } from "./router.ts";
+import { apiError, type Call, type Reply, type Router } from "./router.ts";
 
 const ROOT = "GET /api/2.1/unity-catalog";
 
@@ -68,8 +68,27 @@ export class Catalog {
       },
     },
   ];
+  /** From a source to what is made of it: a table's full name, a storage path, or a notebook's id. */
+  lineage: [from: string | number, to: string | number][] = [
+    ["s3://lake/raw/orders", "main.sales.orders"],
+    ["main.web.page_views", "main.sales.orders"],
+    ["main.sales.orders", "main.sales.customers"],
+    ["main.sales.orders", 4242],
+  ];
+  /** Catalogs that are listed, but whose contents are not. */
+  readonly refusals = new Map<string, Reply>();
 
   constructor(router: Router) {
+    router.on("GET /api/2.0/lineage-tracking/table-lineage", (call) => {
+      const { full_name } = find("Table", this.tables, required(call, "table_name"));
+      const side = (near: 0 | 1, far: 0 | 1): object[] | undefined => {
+        const links = this.lineage
+          .filter((link) => link[near] === full_name)
+          .map((link) => linkTo(link[far]));
+        return links.length > 0 ? links : undefined;
+      };
+      return { upstreams: side(1, 0), downstreams: side(0, 1) };
+    });
     router.on(`${ROOT}/catalogs`, (call) => this.#page(call, "catalogs", this.catalogs));
     router.on(`${ROOT}/schemas`, (call) => this.#page(call, "schemas", this.#inCatalog(call, this.schemas)));
     router.on(`${ROOT}/tables`, (call) => {
@@ -103,6 +122,7 @@ export class Catalog {
 
   #inCatalog<Item extends Named>(call: Call, all: Item[]): Item[] {
     const { name } = find("Catalog", this.catalogs, required(call, "catalog_name"));
+    if (this.refusals.has(name!)) throw this.refusals.get(name!);
     return all.filter(({ catalog_name }) => catalog_name === name);
   }
 
@@ -112,6 +132,13 @@ export class Catalog {
     const { name } = find("Schema", this.schemas, fullName);
     return items.filter(({ schema_name }) => schema_name === name);
   }
+}
+
+function linkTo(end: string | number): object {
+  if (typeof end === "number") return { notebookInfos: [{ workspace_id: 1, notebook_id: end }] };
+  if (end.includes("://")) return { fileInfo: { path: end } };
+  const { name, catalog_name, schema_name } = named(end);
+  return { tableInfo: { name, catalog_name, schema_name, table_type: "TABLE" } };
 }
 
 function find(kind: string, all: readonly Named[], fullName: string): Named {

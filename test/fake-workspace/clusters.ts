@@ -36,7 +36,12 @@ export class Clusters {
 
   constructor(router: Router) {
     router.on(`GET ${ROOT}/list`, (call): compute.ListClustersResponse => {
-      const page = this.pager.page(call, this.all, Number(call.query.get("page_size") ?? 20));
+      const allows = (filter: string, value = ""): boolean =>
+        !call.query.has(filter) || call.query.getAll(filter).includes(value);
+      const found = this.all
+        .filter(({ cluster_source }) => allows("filter_by.cluster_sources", cluster_source))
+        .filter(({ state }) => allows("filter_by.cluster_states", state));
+      const page = this.pager.page(call, found, Number(call.query.get("page_size") ?? 20));
       // This API ends a list with an empty token.
       return { clusters: page.items, next_page_token: page.next_page_token ?? "" };
     });

@@ -7,7 +7,8 @@ const ROOT = "/api/2.2/jobs";
 // The SDK's models, with ids that a number cannot hold.
 export type Job = Omit<jobs.Job, "job_id"> & { job_id: bigint };
 export type RunTask = Omit<jobs.RunTask, "run_id"> & { run_id: bigint };
-export type Run = Omit<jobs.Run, "job_id" | "run_id" | "tasks"> & {
+export type Run = Omit<jobs.Run, "job_id" | "run_id" | "tasks" | "iterations"> & {
+  iterations?: RunTask[];
   job_id: bigint;
   run_id: bigint;
   tasks: RunTask[];
@@ -26,6 +27,8 @@ export class Jobs {
   readonly runs: Run[] = [];
   /** By the run id of a task. */
   readonly outputs = new Map<bigint, jobs.RunOutput>();
+  /** By the run id of a for-each task. */
+  readonly #iterations = new Map<bigint, RunTask[]>();
   readonly #taskPager = new Pager();
   readonly #runsByToken = new Map<string, Run>();
   #lastRunId = 5000n;
@@ -73,19 +76,44 @@ export class Jobs {
   /** Without `endings` it is still running. Its tasks take the ids after its own. */
   addRun({ job_id, settings }: Job, endings?: Endings, run_id: bigint = this.#lastRunId + 1n): Run {
     this.#lastRunId = run_id;
-    const tasks = (settings?.tasks ?? []).map((task): RunTask => {
-      const ending = endings && (endings[task.task_key] ?? "SUCCESS");
-      const id = ++this.#lastRunId;
-      if (ending === "SUCCESS")
-        this.outputs.set(id, { notebook_output: { result: `${task.task_key} done` } });
-      if (ending === "FAILED") this.outputs.set(id, { error: "Column `total` cannot be resolved." });
-      return { ...task, run_id: id, state: stateOf(ending) };
-    });
+    const tasks = (settings?.tasks ?? []).map((task) =>
+      this.#runTask(task, endings && (endings[task.task_key] ?? "SUCCESS")),
+    );
     const state = stateOf(endings && (Object.values(endings).includes("FAILED") ? "FAILED" : "SUCCESS"));
     const start_time = 1_760_000_000_000 + this.runs.length * 86_400_000;
     const run = { job_id, run_id, run_name: settings?.name, state, start_time, tasks };
     this.runs.unshift(run);
     return run;
+  }
+
+  /** Lists the task once more, as its next attempt. */
+  retry(run: Run, key: string, ending: jobs.RunResultState): RunTask {
+    const attempts = run.tasks.filter(({ task_key }) => task_key === key);
+    const attempt = { ...this.#runTask(notebookTask(key), ending), attempt_number: attempts.length };
+    run.tasks.push(attempt);
+    return attempt;
+  }
+
+  /** Makes it a for-each task, with an iteration for each ending. */
+  iterate(parent: RunTask, endings: (jobs.RunResultState | undefined)[]): RunTask[] {
+    const task = notebookTask(`${parent.task_key}_iteration`);
+    const iterations = endings.map((ending) => this.#runTask(task, ending));
+    parent.for_each_task = { inputs: JSON.stringify([...endings.keys()]), task };
+    this.#iterations.set(parent.run_id, iterations);
+    this.outputs.delete(parent.run_id);
+    return iterations;
+  }
+
+  #runTask(task: jobs.Task, ending?: jobs.RunResultState): RunTask {
+    const run_id = ++this.#lastRunId;
+    if (ending === "SUCCESS")
+      this.outputs.set(run_id, { notebook_output: { result: `${task.task_key} done` } });
+    if (ending === "FAILED")
+      this.outputs.set(run_id, {
+        error: "Column `total` cannot be resolved.",
+        error_trace: "\u001B[0;31mAnalysisException\u001B[0m: Column `total` cannot be resolved.",
+      });
+    return { ...task, run_id, attempt_number: 0, state: stateOf(ending) };
   }
 
   #list(call: Call): object {
@@ -144,12 +172,16 @@ export class Jobs {
     return this.all.find(({ job_id }) => String(job_id) === id) ?? invalid(`Job ${id} does not exist.`);
   }
 
-  /** A task's run is a run too, with no tasks. */
+  /** A task's run is a run too, with no tasks. A for-each task's has itself, and its iterations. */
   #run(id: string): Run {
     for (const run of this.runs) {
       if (String(run.run_id) === id) return run;
-      const task = run.tasks.find(({ run_id }) => String(run_id) === id);
-      if (task) return { ...run, run_id: task.run_id, run_name: task.task_key, state: task.state, tasks: [] };
+      const parts = run.tasks.flatMap((task) => [task, ...(this.#iterations.get(task.run_id) ?? [])]);
+      const task = parts.find(({ run_id }) => String(run_id) === id);
+      if (!task) continue;
+      const { run_id, task_key: run_name, state } = task;
+      const iterations = this.#iterations.get(run_id);
+      return { ...run, run_id, run_name, state, iterations, tasks: iterations ? [task] : [] };
     }
     return invalid(`Run ${id} does not exist.`);
   }

@@ -1,18 +1,28 @@
 // The tools that have code of their own.
 import type { ToolArguments } from "../../generated/tools.ts";
 import type { Handler } from "../toolkit/tool.ts";
-import { getJobRunOutput, getWithTasks, runJob } from "./jobs.ts";
+import { getTableLineage } from "./catalog/lineage.ts";
+import { searchTables } from "./catalog/search.ts";
+import { getTable } from "./catalog/table.ts";
+import { listClusters } from "./clusters.ts";
+import { getJob, getJobRun } from "./jobs/get.ts";
+import { getJobRunOutput } from "./jobs/output.ts";
+import { runJob } from "./jobs/run-now.ts";
 import { executeSql, getSqlResult } from "./sql/statements.ts";
 import { startUnlessRunning } from "./start.ts";
 
 /** Any other tool is plain: its definition says all there is to do. */
 export const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[Name]> } = {
+  search_tables: searchTables,
+  get_table: getTable,
+  get_table_lineage: getTableLineage,
   execute_sql: executeSql,
   get_sql_result: getSqlResult,
   start_warehouse: startUnlessRunning("sql.Warehouses.get"),
-  get_job: getWithTasks,
-  get_job_run: getWithTasks,
+  get_job: getJob,
+  get_job_run: getJobRun,
   get_job_run_output: getJobRunOutput,
   run_job: runJob,
+  list_clusters: listClusters,
   start_cluster: startUnlessRunning("compute.Clusters.get"),
 };

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { start } from "./harness.ts";
+import { named, table } from "../../fake-workspace/catalog.ts";
+import { apiError, Reply } from "../../fake-workspace/router.ts";
+import { names, start } from "./harness.ts";
 
 const SALES = { catalog_name: "main", schema_name: "sales" };
 
@@ -14,6 +16,7 @@ test.each<[string, object, string[]]>([
   ["list_tables", SALES, ["main.sales.orders", "main.sales.customers"]],
   ["search_tables", { catalog_name: "main", table_name_pattern: "%ord%" }, ["main.sales.orders"]],
   ["search_tables", { catalog_name: "main", schema_name_pattern: "w_b" }, ["main.web.page_views"]],
+  ["search_tables", { table_name_pattern: "%ord%" }, ["main.sales.orders"]],
   ["list_volumes", SALES, ["main.sales.invoices"]],
   ["list_functions", SALES, ["main.sales.with_tax"]],
 ])("%s %j", async (tool, args, expected) => {
@@ -43,4 +46,83 @@ test("get_function gives the parameters and the body", async () => {
     input_params: { parameters: [{ name: "amount", type_text: "double" }] },
     routine_definition: "amount * 1.2",
   });
+});
+
+const fullNames = (items: any[]): string[] => items.map(({ full_name }) => full_name);
+
+test.each([
+  { catalogs: 130, tables: 1, size: 100, emptyPages: 0 },
+  { catalogs: 3, tables: 700, size: 100, emptyPages: 0 },
+  { catalogs: 7, tables: 4, size: 3, emptyPages: 2 },
+  { catalogs: 0, tables: 0, size: 3, emptyPages: 30 },
+])("a search of $catalogs catalogs of $tables tables gives each once, in few calls a page", async (shape) => {
+  const { pages, workspace } = await start({});
+  const { catalog } = workspace;
+  catalog.catalogs = names(shape.catalogs).map(named);
+  catalog.tables = names(shape.catalogs).flatMap((parent) =>
+    names(shape.tables).map((name) => table(`${parent}.s.${name}`, "", {})),
+  );
+  Object.assign(catalog.pager, { size: shape.size, emptyPages: shape.emptyPages });
+  const all = await pages("search_tables");
+  expect(fullNames(all.flatMap(({ items }) => items))).toEqual(fullNames(catalog.tables));
+  expect(workspace.requests.length).toBeLessThanOrEqual(20 * all.length);
+});
+
+test("a catalog that refuses is named and hides no other, but a dead token ends the search", async () => {
+  const { result, error, workspace } = await start({});
+  workspace.catalog.catalogs.unshift(named("hr"));
+  workspace.catalog.refusals.set("hr", apiError(403, "PERMISSION_DENIED", "No USE CATALOG"));
+  expect(await result("search_tables", { table_name_pattern: "orders" })).toEqual({
+    items: [{ full_name: "main.sales.orders", table_type: "MANAGED" }],
+    skipped_catalogs: [{ catalog_name: "hr", error: expect.stringContaining("No USE CATALOG") }],
+  });
+  workspace.catalog.refusals.set("hr", apiError(403, "403", "Invalid access token."));
+  expect(await error("search_tables", {})).toContain("credentials were refused");
+});
+
+test("a search that is throttled halfway keeps what it found, and goes on from there", async () => {
+  const { result, workspace } = await start({});
+  const { catalog } = workspace;
+  catalog.tables.push(table("sandbox.s.late", "", {}));
+  catalog.refusals.set(
+    "sandbox",
+    new Reply(429, { error_code: "REQUEST_LIMIT_EXCEEDED", message: "Slow down" }, { "retry-after": "3600" }),
+  );
+  const { items, next_page_token } = await result("search_tables");
+  expect(items).toHaveLength(3);
+  catalog.refusals.clear();
+  expect(fullNames((await result("search_tables", { page_token: next_page_token })).items)).toEqual([
+    "sandbox.s.late",
+  ]);
+});
+
+test.each([
+  ["search_tables", {}],
+  ["get_table", { full_name: "main.sales.orders" }],
+  ["get_table_lineage", { full_name: "main.sales.orders" }],
+])("%s refuses a page token that it did not give", async (tool, args) => {
+  const { error } = await start({});
+  expect(await error(tool, { ...args, page_token: "2" })).toContain("page_token is not");
+});
+
+test("get_table_lineage gives tables and paths, and counts the other links", async () => {
+  const { result, error } = await start({});
+  expect(await result("get_table_lineage", { full_name: "main.sales.orders" })).toEqual({
+    full_name: "main.sales.orders",
+    upstreams: [{ path: "s3://lake/raw/orders" }, { full_name: "main.web.page_views", table_type: "TABLE" }],
+    downstreams: [{ full_name: "main.sales.customers", table_type: "TABLE" }],
+    links_to_other_objects: 1,
+  });
+  expect(await result("get_table_lineage", { full_name: "main.web.page_views" })).toMatchObject({
+    upstreams: [],
+  });
+  expect(await error("get_table_lineage", {})).toContain("full_name is required");
+});
+
+test("a table that feeds 2,000 others gives each once", async () => {
+  const { pages, workspace } = await start({});
+  const fed = names(2000).map((name) => `main.marts.${name}`);
+  workspace.catalog.lineage = fed.map((name) => ["main.sales.orders", name]);
+  const all = await pages("get_table_lineage", { full_name: "main.sales.orders" });
+  expect(fullNames(all.flatMap(({ downstreams }) => downstreams))).toEqual(fed);
 });

@@ -1,6 +1,19 @@
 import { expect, test } from "vitest";
+import { cluster } from "../../fake-workspace/clusters.ts";
 import { apiError } from "../../fake-workspace/router.ts";
-import { RUNNING_CLUSTER, start, STOPPED_CLUSTER } from "./harness.ts";
+import { names, RUNNING_CLUSTER, start, STOPPED_CLUSTER } from "./harness.ts";
+
+test("filters find an interactive cluster among 8,000 job clusters in one call", async () => {
+  const { result, error, workspace } = await start();
+  workspace.clusters.all.unshift(...names(8000).map((name) => cluster(name, { cluster_source: "JOB" })));
+  expect(
+    await result("list_clusters", { cluster_sources: ["API", "UI"], cluster_states: ["RUNNING"] }),
+  ).toEqual({
+    items: [expect.objectContaining({ cluster_id: RUNNING_CLUSTER })],
+  });
+  expect(await error("list_clusters", { cluster_states: ["STOPPED"] })).toContain("TERMINATED");
+  expect(workspace.requests).toHaveLength(1);
+});
 
 test("a cluster is started, and stopped without being removed", async () => {
   const { result } = await start();

@@ -3,6 +3,7 @@ import { expect } from "vitest";
 import { startAgent } from "../../support/mcp.ts";
 import { startWorkspace } from "../../support/workspace.ts";
 
+export const MAX_BYTES = 30_000;
 export const RUNNING_CLUSTER = "0101-120000-shared01";
 export const STOPPED_CLUSTER = "0101-120000-train002";
 
@@ -16,7 +17,7 @@ export async function start(options: DatabricksMcpOptions = { allowWrites: true 
     const all = [await agent.result(name, args)];
     while (all.at(-1).next_page_token && all.length < 100)
       all.push(await agent.result(name, { ...args, page_token: all.at(-1).next_page_token }));
-    for (const page of all) expect(bytesOf(page)).toBeLessThanOrEqual(50_000);
+    for (const page of all) expect(bytesOf(page)).toBeLessThanOrEqual(MAX_BYTES);
     return all;
   }
   return { workspace, ...agent, pages, result: agent.result, error: agent.error };

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { FAULTS } from "../../fake-workspace/faults.ts";
 import { notebookTask } from "../../fake-workspace/jobs.ts";
 import { apiError } from "../../fake-workspace/router.ts";
-import { bytesOf, names, start } from "./harness.ts";
+import { bytesOf, MAX_BYTES, names, start } from "./harness.ts";
 
 const keysOf = (tasks: any[]): string[] => tasks.map(({ task_key }) => task_key);
 
@@ -71,8 +71,79 @@ test("the one failure among 1,000 tasks is found, and its trace is not crowded o
   const output = await result("get_job_run_output", { run_id: String(run.run_id) });
   expect(output.tasks[0]).toMatchObject({ task_key: "n950", error_trace });
   expect(output.note).toMatch(/of 1000 tasks.*get_job_run/);
-  expect(bytesOf(output)).toBeLessThan(50_000);
+  expect(bytesOf(output)).toBeLessThan(MAX_BYTES);
   expect(workspace.requests.length).toBeLessThan(20);
+});
+
+test.each(["oldest", "newest"])(
+  "retried tasks, listed %s first, count by their last attempt",
+  async (order) => {
+    const { result, workspace } = await start();
+    const { jobs } = workspace;
+    const job = jobs.add(7n, { tasks: ["flaky", "broken"].map(notebookTask) });
+    const run = jobs.addRun(job, { flaky: "FAILED", broken: "FAILED" });
+    const failures = [run.tasks[0]!, ...names(4).map(() => jobs.retry(run, "flaky", "FAILED"))];
+    jobs.retry(run, "flaky", "SUCCESS");
+    jobs.outputs.set(run.tasks[1]!.run_id, { error: "The real one" });
+    if (order === "newest") run.tasks.reverse();
+    const args = { run_id: String(run.run_id) };
+    const flaky = {
+      task_key: "flaky",
+      attempt_number: 5,
+      earlier_run_ids: failures.map(({ run_id }) => Number(run_id)),
+    };
+    expect(await result("get_job_run_output", args)).toMatchObject({
+      state: "FAILED",
+      tasks: [
+        { task_key: "broken", error: "The real one" },
+        { ...flaky, state: "SUCCESS" },
+      ],
+    });
+    const { tasks } = await result("get_job_run", args);
+    expect(tasks).toHaveLength(2);
+    expect(tasks).toContainEqual(expect.objectContaining(flaky));
+  },
+);
+
+async function startForEach(count: number, fails: (index: number) => boolean) {
+  const started = await start();
+  const { jobs } = started.workspace;
+  const run = jobs.addRun(jobs.add(7n, { tasks: [notebookTask("each")] }), { each: "FAILED" });
+  const endings = names(count).map((_, index) => (fails(index) ? "FAILED" : "SUCCESS"));
+  const ids = jobs.iterate(run.tasks[0]!, endings).map(({ run_id }) => Number(run_id));
+  return { ...started, run, ids, forEach: { run_id: String(run.tasks[0]!.run_id) } };
+}
+
+test("a for-each run gives counts and its failed iteration, from the task or from its parent", async () => {
+  const { result, workspace, run, ids, forEach } = await startForEach(250, (index) => index === 230);
+  const iteration_counts = { total: 250, SUCCESS: 249, FAILED: 1 };
+  const failed = { run_id: ids[230], state: "FAILED" };
+  const expected = {
+    iteration_counts,
+    failed_iterations: [{ ...failed, error: expect.stringContaining("total") }],
+  };
+  expect(await result("get_job_run_output", forEach)).toMatchObject(expected);
+  expect((await result("get_job_run_output", { run_id: String(run.run_id) })).tasks).toMatchObject([
+    expected,
+  ]);
+  const shown = await result("get_job_run", forEach);
+  expect(shown).toMatchObject({
+    tasks: [{ task_key: "each" }],
+    iteration_counts,
+    failed_iterations: [failed],
+  });
+  expect(shown.tasks[0]).not.toHaveProperty("earlier_run_ids");
+
+  // Databricks may answer for the for-each task, and not refuse.
+  workspace.router.on("GET /api/2.2/jobs/runs/get-output", () => ({ metadata: { tasks: run.tasks } }));
+  expect(await result("get_job_run_output", forEach)).toMatchObject({ failed_iterations: [failed] });
+});
+
+test("1,000 failed iterations are each named once", async () => {
+  const { result, pages, ids, forEach } = await startForEach(1000, () => true);
+  expect((await result("get_job_run_output", forEach)).note).toMatch(/of 1000 failed.*get_job_run/);
+  const failed = (await pages("get_job_run", forEach)).flatMap((page) => page.failed_iterations);
+  expect(failed.map(({ run_id }) => run_id)).toEqual(ids);
 });
 
 test("a task with no output gives Databricks' reason", async () => {

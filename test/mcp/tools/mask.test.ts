@@ -39,6 +39,17 @@ test.each<[compute.ClusterSpec, string]>([
 });
 
 test.each([
+  [["--conf", `spark.hadoop.fs.azure.account.key.acct.dfs.core.windows.net=${SECRET}`], "acct"],
+  [[`-Dfs.s3.awsAccessKeyId=${SECRET} -Xmx1g`], "-Xmx1g"],
+  [[`--conf=fs.azure.sas.raw.acct.blob.core.windows.net=${SECRET}`], "acct"],
+  [[`spark.conf.set("fs.azure.account.key.acct", "${SECRET}")`], "acct"],
+  [[`os.environ["API_KEY"] = "${SECRET}"`], "API_KEY"],
+  [[`token = '${SECRET}'`], "token"],
+  [[`db:\n  password: ${SECRET}\n  port: 1`], "port: 1"],
+  [[`spark.hadoop.fs.s3a.secret.key ${SECRET}`], "s3a"],
+  [[`PWD={a;${SECRET}};UID=app`], "UID=app"],
+  [[`password={{secrets/a/b}}${SECRET}`], "password"],
+  [[JSON.stringify(JSON.stringify({ password: `a ${SECRET}`, day: 1 }))], "day"],
   [["--password", SECRET, "--day"], "--day"],
   [[`--db-password=${SECRET}`], "--db-password"],
   [[`load --password ${SECRET} --day 1`], "--day 1"],
@@ -71,3 +82,75 @@ test("ordinary settings are left as they are", async () => {
   };
   expect(await shownTask(task)).toEqual(task);
 });
+
+/** A name and its value, in each place where the two can stand. */
+function everywhere(name: string, value: string): Partial<jobs.Task> {
+  return {
+    notebook_task: { notebook_path: "/a", base_parameters: { [name]: value } },
+    ...withArguments(
+      `--${name}`,
+      value,
+      `${name}=${value}`,
+      `-D${name}=${value}`,
+      `run --${name} ${value}`,
+      JSON.stringify({ [name]: value }),
+    ),
+  };
+}
+
+test.each([
+  "pass",
+  "spark.executorEnv.HARMLESS",
+  "fs.s3.awsAccessKeyId",
+  "client_secret_for_prod_eu",
+  "api_tokens",
+  "tokenizer_api_key",
+])("%s is masked wherever it stands, unless it holds a reference", async (name) => {
+  expectMasked(await shownTask(everywhere(name, SECRET)), name);
+  const task = everywhere(name, "{{secrets/a/b}}");
+  expect(await shownTask(task)).toMatchObject(task);
+});
+
+test.each(["max_tokens", "maxTokens", "secret_scope", "tokenizer", "token_url", "aws.credentials.provider"])(
+  "%s is kept wherever it stands",
+  async (name) => {
+    const task = everywhere(name, "plain");
+    expect(await shownTask(task)).toMatchObject(task);
+  },
+);
+
+test("a variable that holds a reference is kept", async () => {
+  const shown = await shownTask({ new_cluster: { spark_env_vars: { A: "{{secrets/a/b}}", B: SECRET } } });
+  expect(shown.new_cluster.spark_env_vars).toEqual({ A: "{{secrets/a/b}}", B: "***" });
+});
+
+async function shownLog(logs: string): Promise<string> {
+  const { result, workspace } = await start();
+  const { run_id } = workspace.jobs.runs[0]!.tasks[0]!;
+  workspace.jobs.outputs.set(run_id, { logs });
+  return (await result("get_job_run_output", { run_id: String(run_id) })).logs;
+}
+
+test.each([
+  "Unexpected token = 'FROM'",
+  "Authorization: Bearer {{secrets/a/b}}",
+  "InvalidTokenError: expired",
+  "if token == other:",
+  'password = dbutils.secrets.get("a", "b")',
+])("the log line %j is kept", async (line) => {
+  expect(await shownLog(line)).toBe(line);
+});
+
+test("colour codes are stripped, and hide no secret", async () => {
+  const line = `\u001B[0;32m1\u001B[0m password \u001B[38;5;241;43m=\u001B[39m "${SECRET}"`;
+  expect(await shownLog(line)).toBe("1 password = ***");
+});
+
+// Masking that was not linear would not end.
+test.each(["token", "-token.", " ", 'pwd="', 'pwd=\\"', "pwd={", "://", "a: ", "\u001B[;"])(
+  "a secret after 1 MB of %j is masked",
+  async (filler) => {
+    const log = await shownLog(`${filler.repeat(1e6 / filler.length)}" . "\n.\npassword=${SECRET}`);
+    expect(log.slice(-12)).toBe("password=***");
+  },
+);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { named, table } from "../../fake-workspace/catalog.ts";
 import { cluster } from "../../fake-workspace/clusters.ts";
-import { bytesOf, names, start } from "./harness.ts";
+import { bytesOf, MAX_BYTES, names, start } from "./harness.ts";
 
 test.each([
   { count: 0, size: 100, emptyPages: 2, comment: "" },
@@ -56,15 +56,14 @@ test("a list cuts a long comment and says so, but keeps the longest name whole",
   ]);
 });
 
-test("a table with too many columns says how many are shown", async () => {
-  const { result, workspace } = await start();
-  const columns = Object.fromEntries(names(5000).map((name) => [name, "string"]));
-  workspace.catalog.tables.push(table("main.web.wide", "", columns));
-  const wide = await result("get_table", { full_name: "main.web.wide" });
-  expect(bytesOf(wide)).toBeLessThanOrEqual(50_000);
-  expect(wide).toMatchObject({ truncated: true, full_name: "main.web.wide" });
-  expect(wide.columns.length).toBeGreaterThan(500);
-  expect(wide.note).toContain(`columns has the first ${wide.columns.length} of 5000`);
+test.each([800, 5000])("a table gives each of its %i columns once", async (count) => {
+  const { pages, workspace } = await start();
+  const columns = Object.fromEntries(names(count).map((name) => [name, "string"]));
+  workspace.catalog.tables.push(table("main.web.wide", "Wide", columns));
+  const all = await pages("get_table", { full_name: "main.web.wide" });
+  expect(all.flatMap((page) => page.columns.map((column: any) => column.name))).toEqual(names(count));
+  expect(all.filter(({ comment }) => comment)).toEqual([all[0]]);
+  expect(all[0].note).toContain(`${count - all[0].columns.length} more columns`);
 });
 
 test.each(["x", "😀", "\u0001"])("a long log of %j keeps both its ends", async (filler) => {
@@ -72,8 +71,8 @@ test.each(["x", "😀", "\u0001"])("a long log of %j keeps both its ends", async
   const { run_id } = workspace.jobs.runs[0]!.tasks[0]!;
   workspace.jobs.outputs.set(run_id, { logs: `first${filler.repeat(500_000)}last`, error: "Out of memory" });
   const output = await result("get_job_run_output", { run_id: String(run_id) });
-  expect(bytesOf(output)).toBeLessThanOrEqual(50_000);
-  expect(bytesOf(output)).toBeGreaterThan(25_000);
+  expect(bytesOf(output)).toBeLessThanOrEqual(MAX_BYTES);
+  expect(bytesOf(output)).toBeGreaterThan(MAX_BYTES / 2);
   expect(output).toMatchObject({ truncated: true, error: "Out of memory" });
   expect(output.logs).toMatch(/^first.*truncated: \d+ characters.*last$/);
   expect(output.logs.isWellFormed()).toBe(true);

@@ -1,0 +1,64 @@
+// Secrets inside a text, which may be a log of 5 MB: no pattern here reads a stretch more than a few times.
+import { stripVTControlCharacters } from "node:util";
+import { isSecretName } from "./secret-names.ts";
+
+export const MASK = "***";
+
+/** Databricks fills these in when the code runs, so they give nothing away. */
+const REFERENCE = String.raw`\{\{ ?(?:secrets/|job\.|tasks\.)[\w./@-]{1,300} ?\}\}`;
+const WHOLE_REFERENCE = new RegExp(`^${REFERENCE}$`);
+
+const NAME = String.raw`[\w.-]+`;
+const QUOTE = String.raw`\\?["']`;
+const GAP = String.raw`[ \t]{0,40}`;
+const LAST_WORD = String.raw`(?=\S{1,5000}${GAP}$)`;
+/** Each has the name as its one group, and ends where the value begins. */
+const BEFORE_VALUE = [
+  // A setting, a variable or a URL's parameter, but not a parser's complaint or a comparison.
+  String.raw`(?!token(?<=(?:unexpected|unrecognized|offending|illegal) token)\b)(${NAME})(?:${QUOTE}\]?)?${GAP}=(?!=\s)\s{0,3}${GAP}`,
+  // JSON. Without the quotes it would be prose.
+  String.raw`(${NAME})${QUOTE}${GAP}:\s{0,3}(?=${QUOTE})`,
+  // A header.
+  String.raw`(${NAME}):${GAP}(?=["']?(?:bearer|basic) )`,
+  // A command line.
+  String.raw`(?<![^\s"'])(-${NAME}) {1,3}(?!-)`,
+  // Spark's setters, in a trace.
+  String.raw`(?<=(?:set|option|config)\(["'])(${NAME})["'],\s{0,40}(?=["'])`,
+  // A whole line of YAML, or of Spark's settings.
+  String.raw`(?<=^${GAP})(${NAME}): ${LAST_WORD}`,
+  String.raw`^((?:spark|fs)\.${NAME}) ${LAST_WORD}`,
+];
+const NAMED = new RegExp(String.raw`(?<![\w.-])(?=[\w.-])(?:${BEFORE_VALUE.join("|")})`, "gim");
+const HARMLESS_VALUE = new RegExp(
+  String.raw`(${QUOTE})(?:Bearer )?${REFERENCE}\1|(?:Bearer )?${REFERENCE}(?![^\s;&,)"'])|dbutils\.secrets\.get`,
+  "y",
+);
+const VALUE =
+  /"(?:[^"\\]|\\.){0,10000}"|\\".{0,10000}?\\"|'[^']*'|\{[^{}]*\}(?![^\s;&])|(?:(?:bearer|basic) )?[^\s;&]+/iy;
+const USER_INFO = /(:\/\/)[^\s/]{1,500}@(?![\w-]+\.(?:dfs|blob)\.)/g;
+
+export function isReference(value: unknown): boolean {
+  return typeof value === "string" && WHOLE_REFERENCE.test(value);
+}
+
+/** Colour codes go first, since they may stand between a name and its value. */
+export function maskText(coloured: string): string {
+  const text = stripVTControlCharacters(coloured);
+  let masked = "";
+  let copied = 0;
+  for (const match of text.matchAll(NAMED)) {
+    const name = match.slice(1).join("");
+    const start = match.index + match[0].length;
+    if (start < copied || !isSecretName(name) || matchAt(HARMLESS_VALUE, text, start)) continue;
+    const value = matchAt(VALUE, text, start);
+    if (!value) continue;
+    masked += text.slice(copied, start) + MASK;
+    copied = start + value.length;
+  }
+  return (masked + text.slice(copied)).replace(USER_INFO, `$1${MASK}@`);
+}
+
+function matchAt(sticky: RegExp, text: string, index: number): string | undefined {
+  sticky.lastIndex = index;
+  return sticky.exec(text)?.[0];
+}

@@ -1,0 +1,40 @@
+import type { ToolArguments } from "../../../generated/tools.ts";
+import type { Json } from "../../toolkit/api.ts";
+import type { Definition, ToolContext } from "../../toolkit/tool.ts";
+import { innerPage, readOwnPosition } from "../inner-page.ts";
+
+/** The SDK has no type for it. A link with neither field leads to a notebook, a job or the like. */
+interface Link {
+  tableInfo?: { catalog_name?: string; schema_name?: string; name?: string; table_type?: string };
+  fileInfo?: { path?: string };
+}
+
+const SIDES = ["upstreams", "downstreams"] as const;
+type Side = (typeof SIDES)[number];
+
+export async function getTableLineage(
+  { full_name, page_token }: ToolArguments["get_table_lineage"],
+  { api }: ToolContext,
+  { method, sends }: Definition,
+): Promise<Json> {
+  const position = readOwnPosition(page_token);
+  const lineage = await api.call<Partial<Record<Side, Link[]>>>(method, { ...sends, table_name: full_name });
+  const links = SIDES.flatMap((side) => (lineage[side] ?? []).map((link) => ({ side, end: endOf(link) })));
+  const named = links.filter(({ end }) => end);
+  return innerPage("links", named, position, (page) => {
+    const endsOn = (wanted: Side): unknown[] =>
+      page.filter(({ side }) => side === wanted).map(({ end }) => end);
+    return {
+      full_name,
+      upstreams: endsOn("upstreams"),
+      downstreams: endsOn("downstreams"),
+      ...(named.length < links.length && { links_to_other_objects: links.length - named.length }),
+    };
+  });
+}
+
+function endOf({ tableInfo, fileInfo }: Link): Json | undefined {
+  if (!tableInfo?.name) return fileInfo?.path ? { path: fileInfo.path } : undefined;
+  const { catalog_name, schema_name, name, table_type } = tableInfo;
+  return { full_name: [catalog_name, schema_name, name].filter(Boolean).join("."), table_type };
+}

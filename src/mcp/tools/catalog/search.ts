@@ -1,0 +1,105 @@
+// Databricks searches one catalog at a time, so a search of all of them walks their list.
+import type { catalog } from "@databricks/sdk-experimental";
+import { z } from "zod";
+import type { ToolArguments } from "../../../generated/tools.ts";
+import { ApiError, isDeadToken, RateLimitError } from "../../../transport/index.ts";
+import type { Json } from "../../toolkit/api.ts";
+import { clip, RESULT_BYTES, sizeOf } from "../../toolkit/fit.ts";
+import { takePage } from "../../toolkit/page.ts";
+import { present, runPlain } from "../../toolkit/plain.ts";
+import type { Definition, ToolContext } from "../../toolkit/tool.ts";
+import { unknownPageToken } from "../inner-page.ts";
+
+const MAX_CALLS = 20;
+
+/** A page of catalogs and one catalog in it; a page of its tables, and how many of those have been given. */
+const Cursor = z.object({
+  catalogs: z.string().optional(),
+  index: z.int().min(0),
+  tables: z.string().optional(),
+  skip: z.int().min(0).optional(),
+});
+type Cursor = z.infer<typeof Cursor>;
+
+export async function searchTables(
+  args: ToolArguments["search_tables"],
+  context: ToolContext,
+  definition: Definition,
+): Promise<Json> {
+  if (args.catalog_name) return runPlain(args, context, definition);
+  const { api } = context;
+  const { method, sends } = definition;
+  const items: Json[] = [];
+  const skipped: Json[] = [];
+  let listed: catalog.ListCatalogsResponse | undefined;
+  let isFull = false;
+
+  /** Makes one call, and says where to go on. */
+  async function step(at: Cursor): Promise<Cursor | undefined> {
+    if (!listed) {
+      listed = await api.call("catalog.Catalogs.list", { ...sends, page_token: at.catalogs });
+      return settle(at);
+    }
+    const catalog_name = listed.catalogs?.[at.index]?.name;
+    const found = await api
+      .call(method, { ...sends, ...args, catalog_name, page_token: at.tables })
+      .catch((error: unknown): Json => {
+        if (!isAboutOneCatalog(error)) throw error;
+        skipped.push({ catalog_name, error: clip(error.message, 200) });
+        return {};
+      });
+    const { skip = 0 } = at;
+    const rest = ((found.tables ?? []) as Json[]).slice(skip).map((table) => present(table, definition));
+    const room = RESULT_BYTES - sizeOf([items, skipped, at]);
+    const page = takePage(rest, room);
+    items.push(...page);
+    isFull = page.length < rest.length || sizeOf(page) >= room;
+    if (page.length < rest.length) return { ...at, skip: skip + page.length };
+    const tables = found.next_page_token as string | undefined;
+    return settle({
+      catalogs: at.catalogs,
+      ...(tables ? { index: at.index, tables } : { index: at.index + 1 }),
+    });
+  }
+
+  /** Past the last catalog of a page comes the next page, or the end. */
+  function settle(at: Cursor): Cursor | undefined {
+    const { catalogs = [], next_page_token } = listed ?? {};
+    if (at.index < catalogs.length) return at;
+    listed = undefined;
+    return next_page_token ? { catalogs: next_page_token, index: 0 } : undefined;
+  }
+
+  const start = readCursor(args.page_token);
+  let cursor: Cursor | undefined = start;
+  try {
+    for (let calls = 0; cursor && calls < MAX_CALLS; calls++) {
+      cursor = await step(cursor);
+      if (isFull) break;
+    }
+  } catch (error) {
+    // Under a tight limit, a search that threw its progress away would never end.
+    if (!(error instanceof RateLimitError) || cursor === start) throw error;
+  }
+  return {
+    items,
+    ...(skipped.length > 0 && { skipped_catalogs: skipped }),
+    ...(cursor && {
+      next_page_token: Buffer.from(JSON.stringify(cursor)).toString("base64url"),
+      note: "The search is not finished. Go on with next_page_token.",
+    }),
+  };
+}
+
+function isAboutOneCatalog(error: unknown): error is ApiError {
+  return error instanceof ApiError && !(error instanceof RateLimitError) && !isDeadToken(error);
+}
+
+function readCursor(pageToken: string | undefined): Cursor {
+  if (!pageToken) return { index: 0 };
+  try {
+    return Cursor.parse(JSON.parse(Buffer.from(pageToken, "base64url").toString()));
+  } catch {
+    throw unknownPageToken();
+  }
+}

@@ -1,0 +1,33 @@
+// Paging a list that comes inside one object, such as a table's columns.
+import type { Json } from "../toolkit/api.ts";
+import { ToolError } from "../toolkit/errors.ts";
+import { RESULT_BYTES, sizeOf } from "../toolkit/fit.ts";
+import { readPosition, takePage, type Position, writePosition } from "../toolkit/page.ts";
+
+/** `around` builds the result that holds the given items. */
+export function innerPage<Item>(
+  what: string,
+  all: readonly Item[],
+  { token, skip }: Position,
+  around: (items: Item[]) => Json,
+): Json {
+  const page = takePage(all.slice(skip), RESULT_BYTES - sizeOf(around([])));
+  const given = skip + page.length;
+  if (given >= all.length) return around(page);
+  const note = `${all.length - given} more ${what} follow. Call again with next_page_token as page_token.`;
+  return { ...around(page), next_page_token: writePosition({ token, skip: given }), note };
+}
+
+/** For a method that has no tokens of its own. */
+export function readOwnPosition(pageToken: string | undefined): Position {
+  const position = readPosition(pageToken);
+  if (position.token) throw unknownPageToken();
+  return position;
+}
+
+export function unknownPageToken(): ToolError {
+  return new ToolError(
+    "Invalid arguments: page_token is not a next_page_token of this call. Leave it out to start again.",
+    "invalid",
+  );
+}
