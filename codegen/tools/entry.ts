@@ -28,6 +28,8 @@ export interface ArgumentEntry {
   readonly required?: boolean;
   /** Not the API's: the tool's own code reads it. */
   readonly own?: boolean;
+  /** The required argument of the API that the tool's code makes of this one. */
+  readonly fills?: string;
 }
 
 export interface ToolEntry extends Pick<

@@ -1,6 +1,11 @@
 // Hand-kept: what the REST API has and the SDK lacks. A tool on one of these has only `own` arguments.
 import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
 
+/** Fields of a body that the SDK's method drops. */
+export const EXTRA_BODY_FIELDS: Readonly<Record<string, readonly string[]>> = {
+  "vectorsearch.VectorSearchIndexes.queryIndex": ["filter_string"],
+};
+
 export const EXTRA_METHODS: Readonly<Record<string, Endpoint>> = {
   "catalog.Lineage.getTable": {
     method: "GET",

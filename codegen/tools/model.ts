@@ -36,8 +36,9 @@ export function defineTool(
     throw lacks(name, "`result` or `done`");
   for (const sent of Object.keys(sends ?? {}))
     if (method.response && !method.request?.getProperty(sent)) onAbsent(`the argument ${sent}`);
+  const filled = Object.entries(entry.args ?? {}).map(([argument, { fills }]) => fills ?? argument);
   for (const property of method.request?.getProperties() ?? []) {
-    const isGiven = property.getName() in { ...entry.args, ...sends };
+    const isGiven = filled.includes(property.getName()) || property.getName() in { ...sends };
     if (!isGiven && !property.hasQuestionToken())
       throw lacks(name, `the required argument ${property.getName()}`);
   }

@@ -2,7 +2,7 @@
 import { type InterfaceDeclaration, type MethodDeclaration, Node, SyntaxKind, type TypeNode } from "ts-morph";
 import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
 import { CodegenError, type Sdk, unreadable } from "../sdk.ts";
-import { EXTRA_METHODS } from "./extra-methods.ts";
+import { EXTRA_BODY_FIELDS, EXTRA_METHODS } from "./extra-methods.ts";
 import { firstSentence, isId, resolveInterface } from "./read-types.ts";
 
 export interface SdkMethod {
@@ -37,9 +37,10 @@ export function readMethod(sdk: Sdk, fullName: string): SdkMethod {
       .map((property) => property.getName()) ?? [];
   const returned = declared.getReturnTypeNode();
   if (!returned) throw unreadable(declared, "a return type");
+  const sent = readRequest(find("api.js", `_${name}`));
   return {
     summary: firstSentence(declared),
-    endpoint: { ...readRequest(find("api.js", `_${name}`)), ids },
+    endpoint: { ...sent, body: sent.body?.concat(EXTRA_BODY_FIELDS[fullName] ?? []), ids },
     request,
     response: unwrap(returned),
     list: returned.getText().startsWith("AsyncIterable")

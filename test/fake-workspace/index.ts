@@ -12,12 +12,14 @@ import { Dbfs } from "./dbfs.ts";
 import { Directory } from "./directory.ts";
 import { Federation } from "./federation.ts";
 import { Files } from "./files.ts";
+import { Genie } from "./genie.ts";
 import { HostMetadata } from "./host-metadata.ts";
 import { Identities } from "./identities.ts";
 import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 import { Statements } from "./statements.ts";
+import { VectorSearch } from "./vector-search.ts";
 import { Volumes } from "./volumes.ts";
 import { Warehouses } from "./warehouses.ts";
 
@@ -47,6 +49,8 @@ export class FakeWorkspace {
   readonly catalog = new Catalog(this.router);
   readonly warehouses = new Warehouses(this.router);
   readonly statements = new Statements(this.router, this.warehouses);
+  readonly genie = new Genie(this.router);
+  readonly vectorSearch = new VectorSearch(this.router);
   readonly jobs = new Jobs(this.router);
   readonly clusters = new Clusters(this.router);
   readonly files = new Files(this.router);

@@ -5,9 +5,13 @@ import { getTableLineage } from "./catalog/lineage.ts";
 import { searchTables } from "./catalog/search.ts";
 import { getTable } from "./catalog/table.ts";
 import { listClusters } from "./clusters.ts";
+import { askGenie, getGenieAnswer } from "./genie/questions.ts";
+import { listGenieSpaces } from "./genie/spaces.ts";
 import { getJob, getJobRun } from "./jobs/get.ts";
 import { getJobRunOutput } from "./jobs/output.ts";
 import { runJob } from "./jobs/run-now.ts";
+import { listVectorIndexes } from "./search/indexes.ts";
+import { searchVectorIndex } from "./search/query.ts";
 import { executeSql, getSqlResult } from "./sql/statements.ts";
 import { startUnlessRunning } from "./start.ts";
 
@@ -18,6 +22,11 @@ export const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[N
   get_table_lineage: getTableLineage,
   execute_sql: executeSql,
   get_sql_result: getSqlResult,
+  list_genie_spaces: listGenieSpaces,
+  ask_genie: askGenie,
+  get_genie_answer: getGenieAnswer,
+  list_vector_indexes: listVectorIndexes,
+  search_vector_index: searchVectorIndex,
   start_warehouse: startUnlessRunning("sql.Warehouses.get"),
   get_job: getJob,
   get_job_run: getJobRun,

@@ -13,7 +13,7 @@ export type Excerpt<Answer> = Answer & {
 
 interface Options {
   readonly firstRow: number;
-  /** The fields that are wanted besides the rows. If one comes after them, all of them are downloaded. */
+  /** The dotted paths of what is wanted besides the rows. If one comes after them, all of them are downloaded. */
   readonly needs?: readonly string[];
   readonly finishesOnceSent?: boolean;
   /** Is given the start of an answer that broke off. */

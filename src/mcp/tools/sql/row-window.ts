@@ -77,8 +77,8 @@ export class RowWindow implements Sieve {
     this.#surplusBytes = NaN;
     try {
       const head = Buffer.concat([Buffer.concat(this.#kept, this.#windowStart), this.#ending]);
-      const fields = JSON.parse(head.toString()) as object;
-      this.isFull = this.#needs.every((name) => name in fields);
+      const fields = JSON.parse(head.toString()) as unknown;
+      this.isFull = this.#needs.every((path) => path.split(".").reduce(fieldOf, fields) !== undefined);
     } catch {
       // Whoever parses the whole answer says what is wrong with it.
     }
@@ -111,6 +111,10 @@ export class RowWindow implements Sieve {
     this.#kept.push(Buffer.from(bytes));
     this.keptBytes += bytes.length;
   }
+}
+
+function fieldOf(value: unknown, name: string): unknown {
+  return (value as Record<string, unknown> | undefined)?.[name];
 }
 
 /** Leaps over a long text, to the next quote or the piece's end, but stops before backslashes that may escape it. */

@@ -26,8 +26,15 @@ export function readRowToken(statementId: string, token: string | undefined): Ro
 }
 
 /** The check digits catch a token that was mistyped or is another statement's, which would skip rows unnoticed. */
-function writeRowToken(statementId: string, { chunk, row }: RowPosition): string {
+export function writeRowToken(statementId: string, { chunk, row }: RowPosition): string {
   return `${chunk}-${row}-${hash("sha256", `${statementId} ${chunk} ${row}`).slice(0, 6)}`;
+}
+
+export function columnsOf(manifest: sql.ResultManifest | undefined): Json[] {
+  return (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
+    name,
+    type: type_text ?? type_name,
+  }));
 }
 
 /** If `from` is in the first chunk, the excerpt must start there. */
@@ -38,10 +45,7 @@ export async function pageOfRows(
   from: RowPosition,
   rowLimit?: number,
 ): Promise<Json> {
-  const columns = (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
-    name,
-    type: type_text ?? type_name,
-  }));
+  const columns = columnsOf(manifest);
   const fetchRows = async ({ chunk, row }: RowPosition): Promise<Excerpt<sql.ResultData>> => {
     if (chunk === 0 && (result || !manifest?.total_row_count)) return { ...result, rowsInChunk };
     const args = { statement_id: id, chunk_index: chunk };

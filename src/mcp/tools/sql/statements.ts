@@ -109,7 +109,7 @@ function submittedAs(id: string): string {
   return `The statement was submitted, with statement_id ${id}. Do not run it again: call get_sql_result.`;
 }
 
-function isRunning({ status }: sql.StatementResponse): boolean {
+export function isRunning({ status }: sql.StatementResponse): boolean {
   return status?.state === "PENDING" || status?.state === "RUNNING";
 }
 

@@ -1,0 +1,99 @@
+// The rows of Genie's query, read through Genie's own routes, which need no `sql` scope.
+import type { sql } from "@databricks/sdk-experimental";
+import type { Method } from "../../../generated/tools.ts";
+import { ApiError } from "../../../transport/index.ts";
+import type { Api, Json } from "../../toolkit/api.ts";
+import { ToolError } from "../../toolkit/errors.ts";
+import { sizeOf } from "../../toolkit/fit.ts";
+import { takePage } from "../../toolkit/page.ts";
+import { poll } from "../../toolkit/poll.ts";
+import type { ToolContext } from "../../toolkit/tool.ts";
+import { type Excerpt, fetchExcerpt } from "../sql/excerpt.ts";
+import { columnsOf, readRowToken, writeRowToken } from "../sql/rows.ts";
+import { isRunning } from "../sql/statements.ts";
+import type { MessageIds } from "./message.ts";
+
+const BESIDES_ROWS = ["statement_id", "status", "manifest"].map((name) => `statement_response.${name}`);
+
+type Statement = Excerpt<sql.StatementResponse>;
+
+/** It names the statement, since a query that runs again may give its rows in another order. */
+export interface Bookmark {
+  readonly statementId: string;
+  readonly row: number;
+}
+
+interface Options {
+  readonly hasExpired: boolean;
+  readonly deadline: number;
+  readonly from: Bookmark | undefined;
+  readonly bytes: number;
+}
+
+export function readBookmark(token: string | undefined): Bookmark | undefined {
+  if (token === undefined) return undefined;
+  const statementId = token.slice(0, Math.max(token.lastIndexOf("."), 0));
+  return { statementId, row: readRowToken(statementId, token.slice(statementId.length + 1)).row };
+}
+
+/** A page, or `undefined` if the query is still running. */
+export async function readRows(
+  ids: MessageIds & { attachment_id: string },
+  { hasExpired, deadline, from, bytes }: Options,
+  context: ToolContext,
+): Promise<Json | undefined> {
+  const firstRow = from?.row ?? 0;
+  const call = async (api: Api, method: Method): Promise<Statement> => {
+    type Answer = { statement_response?: sql.StatementResponse };
+    const answer = await fetchExcerpt<Answer>(api, method, ids, { firstRow, needs: BESIDES_ROWS });
+    return { ...answer.statement_response, rowsInChunk: answer.rowsInChunk };
+  };
+  const fetch = (api: Api): Promise<Statement> =>
+    call(api, "dashboards.Genie.getMessageAttachmentQueryResult");
+  const describe = ({ status }: Statement): string => `Genie's query is ${status?.state}.`;
+
+  // Even if the message says that they expired: an earlier call may have run the query again.
+  let statement = await fetch(context.api).catch((error: unknown) => {
+    const isGone = error instanceof ApiError && [400, 404, 410].includes(error.statusCode);
+    if (isGone && (hasExpired || /expired/i.test(error.message))) return undefined;
+    throw error;
+  });
+  if (!statement?.status || statement.status.state === "CLOSED")
+    statement = await call(context.api, "dashboards.Genie.executeMessageAttachmentQuery");
+  if (from && from.statementId !== (statement.statement_id ?? ""))
+    throw new ToolError(
+      "page_token is for rows that expired, or for another answer. Leave it out, and read from the first page.",
+    );
+
+  statement = await poll<Statement>(statement, { deadline, isRunning, describe, fetch }, context);
+  if (isRunning(statement)) return undefined;
+  const { state = "without a result", error } = statement.status ?? {};
+  if (state === "SUCCEEDED") return pageOf(statement, firstRow, bytes);
+  throw new ToolError(
+    `Genie's query is ${state}. ${error?.message ?? ""}`.trim(),
+    "error",
+    error?.error_code,
+  );
+}
+
+function pageOf(statement: Statement, firstRow: number, bytes: number): Json {
+  const { statement_id = "", manifest, result, rowsInChunk } = statement;
+  const columns = columnsOf(manifest);
+  const rows = takePage(result?.data_array ?? [], bytes - sizeOf(columns));
+  const row = firstRow + rows.length;
+  const isLast = row >= rowsInChunk;
+  // Genie has no route for a later chunk.
+  const isPartial =
+    (manifest?.total_chunk_count ?? 1) > 1 ||
+    (isLast && (result?.next_chunk_index != null || row < (manifest?.total_row_count ?? 0)));
+  const truncated = manifest?.truncated === true || isPartial;
+  return {
+    columns,
+    rows,
+    truncated,
+    ...(!isLast && { next_page_token: `${statement_id}.${writeRowToken(statement_id, { chunk: 0, row })}` }),
+    ...(truncated && {
+      note: "The query has more rows than all pages hold. Ask Genie to filter or aggregate.",
+    }),
+  };
+}

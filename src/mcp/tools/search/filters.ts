@@ -1,0 +1,43 @@
+// Each kind of endpoint reads its filter from a field of its own, and Databricks ignores a field that it does not know.
+import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
+import { ApiError } from "../../../transport/index.ts";
+import type { Api, Json } from "../../toolkit/api.ts";
+import { AdvisedError, ToolError } from "../../toolkit/errors.ts";
+
+const MALFORMED = "(";
+const FORMS = `A STANDARD endpoint takes filters as a JSON object, such as {"year >": 2020}, and a STORAGE_OPTIMIZED one as SQL, such as year > 2020. list_vector_indexes gives the endpoint_type.`;
+
+/** Gives rows only if the filter, where there is one, was read. */
+export async function queryIndex(
+  api: Api,
+  request: Json,
+  filters: string | undefined,
+): Promise<vectorsearch.QueryVectorIndexResponse> {
+  const query = (more?: Json): Promise<vectorsearch.QueryVectorIndexResponse> =>
+    api.call("vectorsearch.VectorSearchIndexes.queryIndex", { ...request, ...more });
+  const filter = filters?.trim();
+  if (!filter || filter === "{}") return query();
+
+  const field = /^[[{]/.test(filter) ? "filters_json" : "filter_string";
+  const answer = await query({ [field]: filter }).catch((error: unknown) => {
+    throw isBadRequest(error)
+      ? new AdvisedError(error, `Change the request as the message says. ${FORMS}`)
+      : error;
+  });
+  // An endpoint that reads the field refuses nonsense in it. Asking for its type would need a grant on the endpoint.
+  try {
+    await query({ [field]: MALFORMED, num_results: 1 });
+  } catch (error) {
+    if (isBadRequest(error)) return answer;
+    throw error;
+  }
+  throw new ToolError(
+    `This index's endpoint ignores filters in this form. ${FORMS}`,
+    "error",
+    "FILTER_IGNORED",
+  );
+}
+
+function isBadRequest(error: unknown): boolean {
+  return error instanceof ApiError && error.statusCode === 400;
+}

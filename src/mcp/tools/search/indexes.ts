@@ -1,0 +1,95 @@
+// Databricks lists indexes for one endpoint at a time. Our token names the endpoint, and a position in its list.
+import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
+import type { ToolArguments } from "../../../generated/tools.ts";
+import { ApiError } from "../../../transport/index.ts";
+import type { Api, Json } from "../../toolkit/api.ts";
+import { ToolError } from "../../toolkit/errors.ts";
+import { RESULT_BYTES, sizeOf } from "../../toolkit/fit.ts";
+import { type Position, readPosition, takePage, writePosition } from "../../toolkit/page.ts";
+import type { ToolContext } from "../../toolkit/tool.ts";
+
+const MAX_ENDPOINT_PAGES = 100;
+const LISTS_PER_PAGE = 10;
+const START: Position = { token: undefined, skip: 0 };
+
+export async function listVectorIndexes(
+  { page_token }: ToolArguments["list_vector_indexes"],
+  { api }: ToolContext,
+): Promise<Json> {
+  const endpoints = await listEndpoints(api);
+  let { at, position } = page_token ? readToken(page_token, endpoints) : { at: 0, position: START };
+  const items: Json[] = [];
+  const notes: string[] = [];
+
+  for (let calls = 0; at < endpoints.length && calls < LISTS_PER_PAGE; calls++) {
+    const { name: endpoint_name, endpoint_type } = endpoints[at]!;
+    const { vector_indexes = [], next_page_token } = await api
+      .call<vectorsearch.ListVectorIndexesResponse>("vectorsearch.VectorSearchIndexes.listIndexes", {
+        endpoint_name,
+        page_token: position.token,
+      })
+      .catch((error: unknown): vectorsearch.ListVectorIndexesResponse => {
+        if (!concernsOneEndpoint(error)) throw error;
+        notes.push(`The endpoint ${endpoint_name} is left out: Databricks answered ${error.statusCode}.`);
+        return {};
+      });
+    const rest = vector_indexes.slice(position.skip).map(({ name, index_type, primary_key }) => ({
+      name,
+      index_type,
+      primary_key,
+      endpoint_name,
+      endpoint_type,
+    }));
+    const taken = takePage(rest, RESULT_BYTES - sizeOf(items));
+    items.push(...taken);
+    if (taken.length < rest.length) {
+      position = { ...position, skip: position.skip + taken.length };
+      break;
+    }
+    position = { token: next_page_token || undefined, skip: 0 };
+    if (!next_page_token) at++;
+  }
+
+  const next = endpoints[at];
+  if (next && items.length === 0) notes.push("No items so far. Go on with next_page_token.");
+  return {
+    items,
+    ...(next && { next_page_token: `${next.name}/${writePosition(position)}` }),
+    ...(notes.length > 0 && { note: notes.join(" ") }),
+  };
+}
+
+/** By name, so that every page sees them in one order. */
+async function listEndpoints(api: Api): Promise<vectorsearch.EndpointInfo[]> {
+  const all: vectorsearch.EndpointInfo[] = [];
+  let page_token: string | undefined;
+  for (let page = 0; page < MAX_ENDPOINT_PAGES; page++) {
+    const answer = await api.call<vectorsearch.ListEndpointResponse>(
+      "vectorsearch.VectorSearchEndpoints.listEndpoints",
+      { page_token },
+    );
+    all.push(...(answer.endpoints ?? []));
+    page_token = answer.next_page_token;
+    if (!page_token) return all.toSorted((a, b) => (a.name! < b.name! ? -1 : 1));
+  }
+  throw new ToolError(`The list of endpoints did not end after ${MAX_ENDPOINT_PAGES} pages.`);
+}
+
+function readToken(
+  token: string,
+  endpoints: readonly vectorsearch.EndpointInfo[],
+): { at: number; position: Position } {
+  const at = endpoints.findIndex(({ name }) => token.startsWith(`${name}/`));
+  if (at < 0)
+    throw new ToolError("page_token names no endpoint. Leave it out for the first page.", "invalid");
+  return { at, position: readPosition(token.slice(token.indexOf("/") + 1) || undefined) };
+}
+
+/** It is closed to the caller, or was just deleted. A missing scope would close them all. */
+function concernsOneEndpoint(error: unknown): error is ApiError {
+  return (
+    error instanceof ApiError &&
+    [403, 404].includes(error.statusCode) &&
+    !/required scope/i.test(error.message)
+  );
+}

@@ -1,0 +1,72 @@
+// A search by text. Databricks wants the columns named, and an index's description does not list them all.
+import type { catalog } from "@databricks/sdk-experimental";
+import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
+import type { ToolArguments } from "../../../generated/tools.ts";
+import { ApiError } from "../../../transport/index.ts";
+import type { Api, Json } from "../../toolkit/api.ts";
+import { ToolError } from "../../toolkit/errors.ts";
+import type { ToolContext } from "../../toolkit/tool.ts";
+import { queryIndex } from "./filters.ts";
+
+const MANAGED_VECTOR = /^__db_.*_vector$/;
+
+interface Choice {
+  readonly columns?: string[];
+  readonly note?: string;
+}
+
+export async function searchVectorIndex(
+  { query, filters, ...args }: ToolArguments["search_vector_index"],
+  { api }: ToolContext,
+): Promise<Json> {
+  const index = await api.call<vectorsearch.VectorIndex>("vectorsearch.VectorSearchIndexes.getIndex", args);
+  const spec = index.delta_sync_index_spec ?? index.direct_access_index_spec;
+  if (spec && !spec.embedding_source_columns?.length && args.query_type !== "FULL_TEXT")
+    throw new ToolError(
+      "This index has no embedding model, so a search by meaning needs a vector, which this tool cannot make. Try query_type FULL_TEXT, or another index.",
+      "error",
+      "NEEDS_VECTOR",
+    );
+
+  const { columns, note }: Choice = args.columns?.length
+    ? args
+    : await findColumns(api, args.index_name, index);
+  const { manifest, result } = await queryIndex(api, { ...args, columns, query_text: query }, filters);
+  const notes = [note, index.status?.ready === false && "The index is not ready, so rows may be missing."];
+  return {
+    columns: manifest?.columns?.map(({ name }) => name) ?? columns,
+    rows: result?.data_array ?? [],
+    ...(notes.some(Boolean) && { note: notes.filter(Boolean).join(" ") }),
+  };
+}
+
+async function findColumns(
+  api: Api,
+  full_name: string,
+  { primary_key, delta_sync_index_spec, direct_access_index_spec }: vectorsearch.VectorIndex,
+): Promise<Choice> {
+  const spec = delta_sync_index_spec ?? direct_access_index_spec;
+  const vectors = namesOf(spec?.embedding_vector_columns);
+  const schema = direct_access_index_spec?.schema_json;
+  const all = schema ? Object.keys(JSON.parse(schema) as Json) : await columnsInCatalog(api, full_name);
+  const columns = all.filter((name) => !vectors.includes(name) && !MANAGED_VECTOR.test(name));
+  if (columns.length > 0) return { columns };
+  return {
+    columns: [...new Set(namesOf([{ name: primary_key }, ...(spec?.embedding_source_columns ?? [])]))],
+    note: "Unity Catalog did not list this index's columns, so it may have more. Name them in columns.",
+  };
+}
+
+/** None, for a caller without the `unity-catalog` scope. */
+async function columnsInCatalog(api: Api, full_name: string): Promise<string[]> {
+  try {
+    return namesOf((await api.call<catalog.TableInfo>("catalog.Tables.get", { full_name })).columns);
+  } catch (error) {
+    if (error instanceof ApiError && [400, 403, 404].includes(error.statusCode)) return [];
+    throw error;
+  }
+}
+
+function namesOf(columns: readonly { name?: string }[] = []): string[] {
+  return columns.flatMap(({ name }) => name ?? []);
+}

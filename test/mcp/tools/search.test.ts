@@ -1,0 +1,103 @@
+import { expect, test } from "vitest";
+import { apiError } from "../../fake-workspace/router.ts";
+import { managedIndex } from "../../fake-workspace/vector-search.ts";
+import { bytesOf, names, start } from "./harness.ts";
+
+const STANDARD = { index_name: "main.help.articles", query: "refund" };
+const OPTIMIZED = { ...STANDARD, index_name: "main.help.old_articles" };
+const startSearch = () => start({ tags: ["search"] });
+
+test.each([
+  [25, 3, 2, 1],
+  [2, 700, 1000, 0],
+])("lists %i endpoints of %i indexes, each once", async (endpoints, each, size, emptyPages) => {
+  const { workspace, pages } = await startSearch();
+  const fake = workspace.vectorSearch;
+  Object.assign(fake.pager, { size, emptyPages });
+  fake.endpoints = names(endpoints).map((name) => ({ name, endpoint_type: "STANDARD" }));
+  fake.indexes = names(endpoints).flatMap((at) =>
+    names(each).map((name) => managedIndex(`a.${at}.${name}`, at)),
+  );
+  const listed = (await pages("list_vector_indexes")).flatMap(({ items }) => items);
+  expect(listed.map(({ name }): string => name).toSorted()).toEqual(
+    fake.indexes.map(({ name }) => name!).toSorted(),
+  );
+  expect(listed[0]).toMatchObject({ endpoint_name: "n0", endpoint_type: "STANDARD" });
+});
+
+test("a closed endpoint is named and passed over; a missing scope or a wrong token is an error", async () => {
+  const { workspace, result, error } = await startSearch();
+  const route = "GET /api/2.0/vector-search/indexes";
+  workspace.router.on(route, ({ query }) =>
+    query.get("endpoint_name") === "help"
+      ? { vector_indexes: [{ name: "a.b.c" }] }
+      : apiError(403, "DENIED", "No"),
+  );
+  expect(await result("list_vector_indexes")).toMatchObject({
+    items: [{ name: "a.b.c" }],
+    note: expect.stringContaining("archive is left out"),
+  });
+  expect(await error("list_vector_indexes", { page_token: "nope" })).toMatch(/names no endpoint/);
+  workspace.router.on(route, () =>
+    apiError(403, "DENIED", "Token does not have required scopes: vector-search"),
+  );
+  expect(await error("list_vector_indexes")).toMatch(/lacks the scope vector-search/);
+});
+
+test("finds the columns, and leaves vectors out", async () => {
+  const { result } = await startSearch();
+  expect(await result("search_vector_index", { ...STANDARD, num_results: 1 })).toEqual({
+    columns: ["id", "body", "lang", "score"],
+    rows: [[1, "Refunds take five days.", "en", 1]],
+  });
+  expect((await result("search_vector_index", { ...STANDARD, columns: ["lang"] })).columns).toEqual([
+    "lang",
+    "score",
+  ]);
+});
+
+test("without Unity Catalog it gives the key and the text, and says so", async () => {
+  const { workspace, result } = await startSearch();
+  workspace.router.on("GET /api/2.1/unity-catalog/tables/:name", () => apiError(403, "DENIED", "No scope"));
+  expect(await result("search_vector_index", STANDARD)).toMatchObject({
+    columns: ["id", "body", "score"],
+    note: expect.stringMatching(/may have more/),
+  });
+});
+
+test("an index that needs a vector says so, and can be searched by keywords", async () => {
+  const { result, error } = await startSearch();
+  const args = { ...STANDARD, index_name: "main.help.own_vectors" };
+  expect(await error("search_vector_index", args)).toMatch(/needs a vector/);
+  const { columns } = await result("search_vector_index", { ...args, query_type: "FULL_TEXT" });
+  expect(columns).toEqual(["id", "body", "score"]);
+});
+
+test.each([
+  [STANDARD, '{"lang": "es"}', [2]],
+  [STANDARD, { lang: "es" }, [2]],
+  [STANDARD, { lang: "fr" }, []],
+  [OPTIMIZED, {}, [1, 2]],
+  [OPTIMIZED, "lang = 'es'", [2]],
+])("%j is filtered by %j", async (args, filters, ids) => {
+  const { rows } = await (await startSearch()).result("search_vector_index", { ...args, filters });
+  expect(rows.map(([id]: unknown[]) => id)).toEqual(ids);
+});
+
+test.each([
+  [STANDARD, "lang = 'es'", /ignores filters/],
+  [OPTIMIZED, { lang: "es" }, /ignores filters/],
+  [STANDARD, '{"lang": ', /not valid JSON/],
+])("%j refuses %j, and gives the two forms", async (args, filters, cause) => {
+  const text = await (await startSearch()).error("search_vector_index", { ...args, filters });
+  expect(text).toMatch(cause);
+  expect(text).toMatch(/STANDARD.*STORAGE_OPTIMIZED/);
+});
+
+test("long documents are cut, and every match is kept", async () => {
+  const { workspace, result } = await startSearch();
+  workspace.vectorSearch.rows = names(10).map((id) => ({ id, body: "x".repeat(20_000), lang: "en" }));
+  const answer = await result("search_vector_index", STANDARD);
+  expect([answer.rows.length, answer.truncated]).toEqual([10, true]);
+  expect(bytesOf(answer)).toBeLessThanOrEqual(30_000);
+});
