@@ -12,6 +12,9 @@ import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
 
 const workspace = await FakeWorkspace.start({ record: false });
+workspace.volumes.add("/Volumes/main/sales/invoices/2025.csv", "invoice,total\n1001,59.90\n1002,12.00\n");
+workspace.volumes.add("/Volumes/main/sales/invoices/1001.pdf", "%PDF-1.7\n");
+workspace.files.putNotebook("/Shared/orders", 'display(spark.table("main.sales.orders"))\n');
 const allowedHosts = [workspace.url];
 const server = createServer();
 await once(server.listen(Number(process.env.PORT ?? 0), "127.0.0.1"), "listening");

@@ -13,4 +13,11 @@ export const EXTRA_METHODS: Readonly<Record<string, Endpoint>> = {
     query: ["table_name", "include_entity_lineage"],
     ids: [],
   },
+  // The SDK's `export` cannot ask for the bytes themselves, and base64 stops at 10 MB.
+  "workspace.Workspace.download": {
+    method: "GET",
+    path: "/api/2.0/workspace/export",
+    query: ["path", "format", "direct_download"],
+    ids: [],
+  },
 };

@@ -85,7 +85,9 @@ function readPath(method: MethodDeclaration): string {
 
 function readListField(iterator: MethodDeclaration): string {
   const items = iterator.getFirstDescendantByKind(SyntaxKind.ForOfStatement)?.getExpression();
-  const field = /^response\.(\w+)$/.exec(items?.getText() ?? "")?.[1];
+  // A list that has no pages picks its field before the loop.
+  const source = items?.getText() === "response || []" ? iterator.getVariableDeclaration("response") : items;
+  const field = /(?:^response|\))\s*\.(\w+)$/.exec(source?.getText() ?? "")?.[1];
   if (field) return field;
   throw unreadable(items ?? iterator, "a loop over `response.FIELD`");
 }

@@ -38,8 +38,11 @@ export function toolsetFor(allowWrites: boolean = false, wanted: readonly string
 
 function assemble(allowWrites: boolean, tags: readonly ToolTag[]): Toolset {
   const definitions: readonly Definition[] = TOOLS;
-  const offered = definitions.filter(
+  const chosen = definitions.filter(
     ({ tag, writes }) => (!tag || tags.includes(tag as ToolTag)) && (allowWrites || !writes),
+  );
+  const offered = definitions.filter(
+    (tool) => chosen.includes(tool) || chosen.some(({ brings }) => brings?.includes(tool.name)),
   );
   const listing = offered.map(({ name, description, annotations, inputSchema, withWrites }) => {
     return { name, description, annotations, inputSchema, ...(allowWrites ? withWrites : {}) } as ListedTool;

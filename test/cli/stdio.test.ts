@@ -42,6 +42,14 @@ test.each(ERAS)("a %s client lists, calls, hears progress and cancels", async (e
   await statement.cancelled;
 });
 
+test.each([
+  ["mcp --allow-writes", false],
+  ["mcp --tags sql,files", true],
+])("%s offers files: %s", async (command, isOffered) => {
+  const agent = await connect("2025", commandLine(command.split(" "), (await setUp()).env));
+  expect((await agent.toolNames()).includes("read_file")).toBe(isOffered);
+});
+
 test("it signs in from a profile, with --scopes", async () => {
   const workspace = await startWorkspace();
   const { clientId, clientSecret } = workspace.identities.addServicePrincipal("robot");

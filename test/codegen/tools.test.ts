@@ -72,7 +72,6 @@ test.each<[Partial<ToolEntry>, RegExp]>([
   [{ method: "catalog.Volumes.fetch" }, /the method VolumesService\.fetch/],
   [{ method: "nope.Volumes.read" }, /apis\/nope\/api\.d\.ts does not exist/],
   [{ method: "catalog.Volumes.delete" }, /an effect, since it sends a DELETE/],
-  [{ method: "files.Dbfs.list" }, /a loop over `response.FIELD`.*api\.js:\d+/],
   [{ args: {} }, /the required argument name/],
   [{ args: { name: {}, wait: { own: true } } }, /get_volume\.wait to have a description/],
   [{ result: undefined }, /`result` or `done`/],
@@ -109,4 +108,10 @@ test.each<[string, Edit, RegExp]>([
   ["a new type", [MODEL, /path: string/g, "path: string | URL"], /string \| URL.*model\.d\.ts:\d+/],
 ])("an SDK with %s stops the generator", async (_, edit, message) => {
   await expectStop(generate([GET_FILE], new Sdk(editedSdk(edit))), message);
+});
+
+test("an SDK with another way to list stops the generator", async () => {
+  const sdk = new Sdk(editedSdk([JS, "of response || []", "of itemsOf(response)"]));
+  const list = [{ ...GET_FILE, method: "files.Dbfs.list" }];
+  await expectStop(generate(list, sdk), /a loop over `response.FIELD`.*api\.js:\d+/);
 });

@@ -13,6 +13,9 @@ const ZIP = Buffer.from("PK\x03\x04");
 interface Entry {
   type: workspace.ObjectType;
   bytes?: Buffer;
+  language?: workspace.Language;
+  /** Only a file has one. */
+  modified_at?: number;
 }
 
 /** Workspace files, notebooks and folders. */
@@ -35,7 +38,14 @@ export class Files {
   /** Puts a file there, with its folders, as a person would. */
   put(path: string, content: Uint8Array | string): void {
     this.mkdirs(posix.dirname(path));
-    this.all.set(path, { type: "FILE", bytes: Buffer.from(content) });
+    const modified_at = (this.all.get(path)?.modified_at ?? Date.UTC(2025, 9, 1)) + 1;
+    this.all.set(path, { type: "FILE", bytes: Buffer.from(content), modified_at });
+  }
+
+  putNotebook(path: string, source: string): void {
+    this.mkdirs(posix.dirname(path));
+    const bytes = Buffer.from(`# Databricks notebook source\n${source}`);
+    this.all.set(path, { type: "NOTEBOOK", language: "PYTHON", bytes });
   }
 
   text(path: string): string | undefined {
@@ -50,8 +60,8 @@ export class Files {
   }
 
   status(path: string): workspace.ObjectInfo {
-    const { type, bytes } = this.#find(path);
-    return { path, object_type: type, size: type === "FILE" ? bytes?.length : undefined };
+    const { type, bytes, ...rest } = this.#find(path);
+    return { path, object_type: type, size: type === "FILE" ? bytes?.length : undefined, ...rest };
   }
 
   async #import(call: Call): Promise<void> {

@@ -17,6 +17,7 @@ import { HostMetadata } from "./host-metadata.ts";
 import { Identities } from "./identities.ts";
 import { Jobs } from "./jobs.ts";
 import { OAuthServer } from "./oauth.ts";
+import { Pipelines } from "./pipelines.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 import { Statements } from "./statements.ts";
 import { VectorSearch } from "./vector-search.ts";
@@ -53,6 +54,7 @@ export class FakeWorkspace {
   readonly vectorSearch = new VectorSearch(this.router);
   readonly jobs = new Jobs(this.router);
   readonly clusters = new Clusters(this.router);
+  readonly pipelines = new Pipelines(this.router);
   readonly files = new Files(this.router);
   readonly volumes = new Volumes(this.router);
   readonly dbfs = new Dbfs(this.router);

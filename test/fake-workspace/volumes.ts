@@ -6,15 +6,15 @@ import { apiError, type Call, Reply, type Router } from "./router.ts";
 const FILE = "/api/2.0/fs/files/*path";
 const DIRECTORY = "/api/2.0/fs/directories/*path";
 const DONE = new Reply(204);
-const FILE_HEADERS = {
-  "content-type": "application/octet-stream",
-  "last-modified": "Wed, 01 Oct 2025 00:00:00 GMT",
-};
+const CREATED_AT = Date.UTC(2025, 9, 1);
 
 export class Volumes {
   readonly pager = new Pager();
   readonly files = new Map<string, Buffer>();
   readonly directories = new Set(["/Volumes/main/sales/invoices"]);
+  /** `false` is a proxy that drops the header. */
+  honoursRange = true;
+  readonly #modifiedAt = new Map<string, number>();
 
   constructor(router: Router) {
     router.on(`PUT ${FILE}`, (call) => {
@@ -45,6 +45,7 @@ export class Volumes {
   add(path: string, contents: string | Buffer): void {
     this.#addDirectory(posix.dirname(path));
     this.files.set(path, Buffer.from(contents));
+    this.#modifiedAt.set(path, (this.#modifiedAt.get(path) ?? CREATED_AT - 1000) + 1000);
   }
 
   #addDirectory(path: string): void {
@@ -53,13 +54,17 @@ export class Volumes {
 
   #download(call: Call): Reply {
     const bytes = this.files.get(pathOf(call)) ?? missing("file");
-    const range = /^bytes=(\d+)-(\d*)$/.exec(call.headers.range ?? "");
-    if (!range) return new Reply(200, bytes, { ...FILE_HEADERS, "content-length": String(bytes.length) });
+    const headers = {
+      "content-type": "application/octet-stream",
+      "last-modified": new Date(this.#modifiedAt.get(pathOf(call)) ?? CREATED_AT).toUTCString(),
+    };
+    const range = this.honoursRange && /^bytes=(\d+)-(\d*)$/.exec(call.headers.range ?? "");
+    if (!range) return new Reply(200, bytes, { ...headers, "content-length": String(bytes.length) });
     const first = Number(range[1]);
     const part = bytes.subarray(first, range[2] ? Number(range[2]) + 1 : undefined);
     if (part.length === 0) return new Reply(416, "", { "content-range": `bytes */${bytes.length}` });
     return new Reply(206, part, {
-      ...FILE_HEADERS,
+      ...headers,
       "content-length": String(part.length),
       "content-range": `bytes ${first}-${first + part.length - 1}/${bytes.length}`,
     });
@@ -67,6 +72,7 @@ export class Volumes {
 
   #entries(call: Call): object[] {
     const directory = pathOf(call);
+    if (directory.split("/").length < 5) invalid("Path is missing a volume name.");
     if (!this.directories.has(directory)) missing("directory");
     return [...this.directories, ...this.files.keys()]
       .filter((path) => posix.dirname(path) === directory)

@@ -74,6 +74,20 @@ test.each<[DatabricksMcpOptions, LinkInput, string[]]>([
     await expect(call(name)).rejects.toThrow(/not offered/);
 });
 
+test.each<[DatabricksMcpOptions, LinkInput, boolean]>([
+  [{}, {}, false],
+  [{}, { tags: ["files"] }, false],
+  [{ tags: ["files", "sql"] }, {}, false],
+  [{ tags: ["files", "sql"] }, { tags: ["files"] }, true],
+])("files need naming twice: a server with %j and a link with %j", async (flags, input, isOffered) => {
+  const { mcp, link } = await setUp(flags);
+  const { toolNames, call } = await connect("2025", { url: (await link(input)).url, fetch: mcp.fetch });
+  const names = (await toolNames()).filter((name) => /_files?$/.test(name));
+  expect(names).toEqual(isOffered ? ["list_files", "read_file"] : []);
+  const answer = await call("list_files", { path: "/Workspace" }).then(JSON.stringify, String);
+  expect(answer).toContain(isOffered ? "items" : "not offered");
+});
+
 test.each([false, true])("SQL writes through a link with allowWrites %s", async (allowWrites) => {
   const { workspace, call, link } = await setUp({ allowWrites: true, config: { warehouseId: "baseline" } });
   holdStatement(workspace).finish("1");

@@ -57,6 +57,8 @@ export interface ToolDefinition<Method extends string = string> extends Presenta
   readonly oneOf?: readonly string[];
   /** Arguments, or fields of them, whose text may be JSON. Some clients parse such a text before they send it. */
   readonly takesJson?: readonly string[];
+  /** Tools that its results send the agent to. They are offered with it, whatever their own tag. */
+  readonly brings?: readonly string[];
   readonly method: Method;
   /** Sent unless an argument says otherwise. */
   readonly sends?: Readonly<Record<string, string | number | boolean>>;

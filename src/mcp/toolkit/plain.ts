@@ -1,4 +1,5 @@
 // The executor of every tool that is one call and a choice of fields.
+import type { Method } from "../../generated/tools.ts";
 import type { Api, Json } from "./api.ts";
 import type { Selection } from "./definition.ts";
 import { RESULT_BYTES, shorten } from "./fit.ts";
@@ -9,10 +10,19 @@ import type { Definition, ToolContext } from "./tool.ts";
 const MAX_EMPTY_PAGES = 100;
 // A full name, three parts of 255 characters, must stay whole.
 const LONGEST_TEXT_IN_LIST = 800;
+const MASKED_TAGS: readonly unknown[] = ["jobs", "clusters", "pipelines"];
+
+export interface Listing {
+  readonly method: Method;
+  /** The field of the answer that holds the items. */
+  readonly list: string;
+  show(this: void, item: Json): unknown;
+}
 
 export async function runPlain(args: Json, { api }: ToolContext, definition: Definition): Promise<Json> {
   const { method, sends, list, done } = definition;
-  if (list) return listPage(api, { ...sends, ...args }, definition, list);
+  const show = (item: Json): unknown => shorten(present(item, definition), LONGEST_TEXT_IN_LIST);
+  if (list) return listPage(api, { ...sends, ...args }, { method, list, show });
   const result = present(await api.call(method, { ...sends, ...args }), definition);
   return done ? { ...mask(args), ...result, note: done } : result;
 }
@@ -20,17 +30,17 @@ export async function runPlain(args: Json, { api }: ToolContext, definition: Def
 /** The fields of an answer that the definition picks. */
 export function present(answer: Json, { result, tag }: Definition): Json {
   const picked = select(answer, result) as Json;
-  return tag === "jobs" || tag === "clusters" ? mask(picked) : picked;
+  return MASKED_TAGS.includes(tag) ? mask(picked) : picked;
 }
 
-async function listPage(api: Api, args: Json, definition: Definition, list: string): Promise<Json> {
+export async function listPage(api: Api, args: Json, { method, list, show }: Listing): Promise<Json> {
   let { token, skip } = readPosition(args.page_token as string | undefined);
   for (let page = 0; page < MAX_EMPTY_PAGES; page++) {
-    const answer = await api.call(definition.method, { ...args, page_token: token });
+    const answer = await api.call(method, { ...args, page_token: token });
     const next = (answer.next_page_token as string | undefined) || undefined;
     const all = (answer[list] ?? []) as Json[];
     if (all.length > skip || !next) {
-      const rest = all.slice(skip).map((item) => shorten(present(item, definition), LONGEST_TEXT_IN_LIST));
+      const rest = all.slice(skip).map(show);
       const items = takePage(rest, RESULT_BYTES);
       const position =
         items.length < rest.length ? writePosition({ token, skip: skip + items.length }) : next;

@@ -5,11 +5,15 @@ import { getTableLineage } from "./catalog/lineage.ts";
 import { searchTables } from "./catalog/search.ts";
 import { getTable } from "./catalog/table.ts";
 import { listClusters } from "./clusters.ts";
+import { listFiles } from "./files/list-files.ts";
+import { readFile } from "./files/read-file.ts";
+import { callFunction } from "./functions/call-function.ts";
 import { askGenie, getGenieAnswer } from "./genie/questions.ts";
 import { listGenieSpaces } from "./genie/spaces.ts";
 import { getJob, getJobRun } from "./jobs/get.ts";
 import { getJobRunOutput } from "./jobs/output.ts";
 import { runJob } from "./jobs/run-now.ts";
+import { getPipeline } from "./pipelines.ts";
 import { listVectorIndexes } from "./search/indexes.ts";
 import { searchVectorIndex } from "./search/query.ts";
 import { executeSql, getSqlResult } from "./sql/statements.ts";
@@ -34,4 +38,8 @@ export const HANDLERS: { [Name in keyof ToolArguments]?: Handler<ToolArguments[N
   run_job: runJob,
   list_clusters: listClusters,
   start_cluster: startUnlessRunning("compute.Clusters.get"),
+  call_function: callFunction,
+  get_pipeline: getPipeline,
+  list_files: listFiles,
+  read_file: readFile,
 };

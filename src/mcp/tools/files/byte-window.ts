@@ -1,0 +1,40 @@
+import { createHash, type Hash } from "node:crypto";
+import type { Sieve } from "../../../transport/index.ts";
+
+/** Keeps `length` bytes of a download, from `first` on. It ends the download there, unless it `readsAll`. */
+export class ByteWindow implements Sieve {
+  keptBytes = 0;
+  seenBytes = 0;
+  readonly #pieces: Uint8Array[] = [];
+  readonly #first: number;
+  readonly #length: number;
+  readonly #hash: Hash | undefined;
+
+  constructor(first: number, length: number, readsAll: boolean = false) {
+    this.#first = first;
+    this.#length = length;
+    this.#hash = readsAll ? createHash("sha256") : undefined;
+  }
+
+  write(piece: Uint8Array): void {
+    const start = Math.max(0, this.#first - this.seenBytes);
+    const kept = piece.subarray(start, start + this.#length - this.keptBytes);
+    if (kept.length > 0) this.#pieces.push(kept);
+    this.keptBytes += kept.length;
+    this.seenBytes += piece.length;
+    this.#hash?.update(piece);
+  }
+
+  get isFull(): boolean {
+    return !this.#hash && this.keptBytes === this.#length;
+  }
+
+  get body(): Buffer {
+    return Buffer.concat(this.#pieces);
+  }
+
+  /** Of the whole download, if it `readsAll`. */
+  digest(): string | undefined {
+    return this.#hash?.digest("hex");
+  }
+}

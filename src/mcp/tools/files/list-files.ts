@@ -1,0 +1,56 @@
+// One listing for the workspace, for volumes, and for the catalogs and schemas above them.
+import { posix } from "node:path";
+import type { ToolArguments } from "../../../generated/tools.ts";
+import type { Json } from "../../toolkit/api.ts";
+import { type Listing, listPage } from "../../toolkit/plain.ts";
+import type { ToolContext } from "../../toolkit/tool.ts";
+import { type Place, readPlace } from "./place.ts";
+
+const ABOVE_FILES = [
+  { method: "catalog.Catalogs.list", list: "catalogs" },
+  { method: "catalog.Schemas.list", list: "schemas" },
+  { method: "catalog.Volumes.list", list: "volumes" },
+] as const;
+
+export function listFiles(
+  { path, page_token }: ToolArguments["list_files"],
+  { api }: ToolContext,
+): Promise<Json> {
+  const { args, ...listing } = listingOf(readPlace(path));
+  return listPage(api, { ...args, page_token }, listing);
+}
+
+function listingOf({ path, inVolumes }: Place): Listing & { args: Json } {
+  if (!inVolumes)
+    return { method: "workspace.Workspace.list", list: "objects", args: { path }, show: inWorkspace };
+  const above = ABOVE_FILES[inVolumes.length];
+  if (!above) {
+    const args = { directory_path: path, page_size: 200 };
+    return { method: "files.Files.listDirectoryContents", list: "contents", args, show: inVolume };
+  }
+  const [catalog_name, schema_name] = inVolumes;
+  return {
+    ...above,
+    args: { catalog_name, schema_name, max_results: 100 },
+    show: ({ name }) => ({ path: `${path}/${name as string}`, type: "DIRECTORY" }),
+  };
+}
+
+function inWorkspace({ path, object_type: type, language, size, modified_at }: Json): Json {
+  return {
+    path: posix.join("/Workspace", readPlace(path as string).path),
+    type,
+    language,
+    size,
+    modified_at,
+  };
+}
+
+function inVolume({ path, is_directory, file_size: size, last_modified: modified_at }: Json): Json {
+  return {
+    path: (path as string).replace(/\/$/, ""),
+    type: is_directory ? "DIRECTORY" : "FILE",
+    size,
+    modified_at,
+  };
+}

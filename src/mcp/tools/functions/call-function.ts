@@ -1,0 +1,79 @@
+// No endpoint runs a function, so a call becomes a statement. Its text holds only quoted names and markers.
+import type { catalog, sql } from "@databricks/sdk-experimental";
+import type { ToolArguments } from "../../../generated/tools.ts";
+import { printableKey } from "../../../normalize/index.ts";
+import type { Json } from "../../toolkit/api.ts";
+import { ToolError } from "../../toolkit/errors.ts";
+import type { ToolContext } from "../../toolkit/tool.ts";
+import { executeSql } from "../sql/statements.ts";
+import { bind, whyUnfit } from "./values.ts";
+
+type Arguments = ToolArguments["call_function"];
+type Parameter = catalog.FunctionParameterInfo;
+/** `undefined` is NULL. A parameter that is left to its default has no entry. */
+type Values = ReadonlyMap<Parameter, string | undefined>;
+
+export async function callFunction(
+  { name, arguments: given = [], ...options }: Arguments,
+  context: ToolContext,
+): Promise<Json> {
+  const info = await context.api.call<catalog.FunctionInfo>("catalog.Functions.get", { name });
+  const declared = (info.input_params?.parameters ?? []).toSorted((a, b) => a.position - b.position);
+  const { list, parameters } = writeArguments(declared, match(declared, given));
+  const call = `${quotedName(info)}(${list})`;
+  const statement = info.data_type === "TABLE_TYPE" ? `SELECT * FROM ${call}` : `SELECT ${call} AS result`;
+  return executeSql({ ...options, statement, parameters }, context);
+}
+
+function match(declared: readonly Parameter[], given: NonNullable<Arguments["arguments"]>): Values {
+  const refusal = (problem: string): ToolError => {
+    const takes = declared.map(signatureOf).join(", ") || "no arguments";
+    return new ToolError(
+      `Invalid arguments: ${problem}. Nothing ran. The function takes: ${takes}.`,
+      "invalid",
+    );
+  };
+  const values = new Map<Parameter, string | undefined>();
+  for (const { name, value } of given) {
+    const parameter = declared.find((one) => one.name.toLowerCase() === name.toLowerCase());
+    if (!parameter) throw refusal(`there is no parameter ${printableKey(name)}`);
+    if (values.has(parameter)) throw refusal(`${parameter.name} is given twice`);
+    const problem = value !== undefined && whyUnfit(parameter, value);
+    if (problem) throw refusal(`${parameter.name} ${problem}`);
+    values.set(parameter, value);
+  }
+  const missing = declared.find((one) => !values.has(one) && one.parameter_default == null);
+  if (missing) throw refusal(`${missing.name} is required`);
+  return values;
+}
+
+/** By position up to the first that is left out, and by name from there, so that its default applies. */
+function writeArguments(
+  declared: readonly Parameter[],
+  values: Values,
+): { list: string; parameters: sql.StatementParameterListItem[] } {
+  const bound = declared
+    .filter((parameter) => values.has(parameter))
+    .map((parameter, index) => {
+      const { expression, parameters } = bind(parameter, values.get(parameter), `p${index}`);
+      const label = parameter === declared[index] ? "" : `${quote(parameter.name)} => `;
+      return { text: label + expression, parameters };
+    });
+  return {
+    list: bound.map(({ text }) => text).join(", "),
+    parameters: bound.flatMap(({ parameters }) => parameters),
+  };
+}
+
+function signatureOf({ name, type_text, parameter_default }: Parameter): string {
+  return `${name} ${type_text}${parameter_default == null ? "" : ` DEFAULT ${parameter_default}`}`;
+}
+
+function quotedName({ catalog_name, schema_name, name }: catalog.FunctionInfo): string {
+  if (catalog_name && schema_name && name) return [catalog_name, schema_name, name].map(quote).join(".");
+  throw new ToolError("Databricks described no function by this name. Give it as catalog.schema.function.");
+}
+
+function quote(name: string): string {
+  return `\`${name.replaceAll("`", "``")}\``;
+}

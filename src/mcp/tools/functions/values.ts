@@ -1,0 +1,72 @@
+// From an argument's text to a value of its parameter's type. A marker can hold only a simple type.
+import type { catalog, sql } from "@databricks/sdk-experimental";
+import { printableKey } from "../../../normalize/index.ts";
+
+type Parameter = catalog.FunctionParameterInfo;
+
+/** A type in Spark's JSON. A simple one is a string, and so has none of these. */
+interface SparkType {
+  readonly fields?: readonly { readonly name: string; readonly type: SparkType }[];
+  readonly elementType?: SparkType;
+  readonly valueType?: SparkType;
+}
+
+interface Bound {
+  readonly expression: string;
+  readonly parameters: sql.StatementParameterListItem[];
+}
+
+const TAKE_JSON: readonly string[] = ["ARRAY", "MAP", "STRUCT", "VARIANT"];
+
+export function bind({ type_name, type_text }: Parameter, value: string | undefined, name: string): Bound {
+  switch (type_name as string) {
+    case "ARRAY":
+    case "MAP":
+    case "STRUCT":
+      return {
+        // In its default mode, what does not fit the type becomes NULL.
+        expression: `from_json(:${name}, :${name}_type, map('mode', 'FAILFAST'))`,
+        parameters: [
+          { name, value },
+          { name: `${name}_type`, value: type_text },
+        ],
+      };
+    case "VARIANT":
+      return { expression: `parse_json(:${name})`, parameters: [{ name, value }] };
+    case "BINARY":
+      return { expression: `unbase64(:${name})`, parameters: [{ name, value }] };
+    case "STRING":
+    case "CHAR":
+      return { expression: `:${name}`, parameters: [{ name, value }] };
+    default:
+      return { expression: `:${name}`, parameters: [{ name, value, type: type_text }] };
+  }
+}
+
+/** Finds what Spark would drop or misread without a word. */
+export function whyUnfit({ type_name, type_json }: Parameter, value: string): string | undefined {
+  if (type_name === "BINARY") return /^[A-Za-z\d+/\s]*={0,2}\s*$/.test(value) ? undefined : "must be base64";
+  if (!TAKE_JSON.includes(type_name)) return undefined;
+  const parsed = parse(value);
+  if (parsed === undefined) return "must be JSON";
+  const field = unknownField(parsed, (parse(type_json) as { type?: SparkType } | undefined)?.type);
+  return field === undefined ? undefined : `has no field ${printableKey(field)}`;
+}
+
+function unknownField(value: unknown, type: SparkType | undefined): string | undefined {
+  if (typeof value !== "object" || value === null || typeof type !== "object") return undefined;
+  for (const [key, item] of Object.entries(value)) {
+    const inner = type.elementType ?? type.valueType ?? type.fields?.find(({ name }) => name === key)?.type;
+    const found = type.fields && !inner ? key : unknownField(item, inner);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+function parse(text: string = ""): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,107 @@
+// A pipeline says only that an update failed. Why is in its event log.
+import { stripVTControlCharacters } from "node:util";
+import type { pipelines } from "@databricks/sdk-experimental";
+import type { ToolArguments } from "../../generated/tools.ts";
+import { ApiError, isDeadToken } from "../../transport/index.ts";
+import type { Api, Json } from "../toolkit/api.ts";
+import { shorten } from "../toolkit/fit.ts";
+import { mask } from "../toolkit/mask.ts";
+import { takePage } from "../toolkit/page.ts";
+import { present } from "../toolkit/plain.ts";
+import type { Definition, ToolContext } from "../toolkit/tool.ts";
+
+const MAX_PAGES = 10;
+const ERROR_BYTES = 15_000;
+const LONGEST_MESSAGE = 2000;
+const MAX_EXCEPTIONS = 4;
+// Long settings must not crowd out the errors.
+const LONGEST_SETTING = 500;
+const MAX_SETTINGS = 50;
+const ENDED: readonly unknown[] = ["COMPLETED", "FAILED", "CANCELED"];
+
+type Update = pipelines.UpdateStateInfo;
+
+export async function getPipeline(
+  { pipeline_id }: ToolArguments["get_pipeline"],
+  { api }: ToolContext,
+  definition: Definition,
+): Promise<Json> {
+  const answer = await api.call(definition.method, { pipeline_id });
+  const { latest_updates = [], spec, ...result } = present(answer, definition);
+  const [latest, ...earlier] = latest_updates as Update[];
+  if (latest) {
+    // A failed update is often retried at once, and the retry has no errors yet.
+    const isRetry = !ENDED.includes(latest.state) && earlier[0]?.state === "FAILED";
+    result.latest_update = await withErrors(api, pipeline_id, latest);
+    result.earlier_updates = isRetry
+      ? earlier.with(0, await withErrors(api, pipeline_id, earlier[0]!))
+      : earlier;
+  }
+  const cuts: string[] = [];
+  if (spec) result.spec = shorten(spec, LONGEST_SETTING, MAX_SETTINGS, cuts);
+  const notes = [!latest && "It has no recent update.", cuts.length > 0 && `In spec, ${cuts.join("; ")}.`];
+  const note = notes.filter(Boolean).join(" ");
+  return note ? { ...result, note } : result;
+}
+
+async function withErrors(api: Api, pipeline_id: string, update: Update): Promise<Update & Json> {
+  if (update.state === "COMPLETED") return { ...update };
+  try {
+    const { events, isWhole } = await errorEvents(api, pipeline_id, update);
+    // Oldest first, since later errors mostly follow from it. A flow that is retried repeats its own.
+    const described = events.toReversed().map(describe);
+    const distinct = [...new Map(described.map((error) => [JSON.stringify(error), error])).values()];
+    const errors = takePage(distinct, ERROR_BYTES);
+    if (isWhole && errors.length === distinct.length) return { ...update, errors };
+    return {
+      ...update,
+      errors,
+      note: "These are not all of its errors. The pipeline's event log has the rest.",
+    };
+  } catch (error) {
+    if (!(error instanceof ApiError) || error.statusCode !== 403 || isDeadToken(error)) throw error;
+    return { ...update, note: `Its errors could not be read: ${error.message}` };
+  }
+}
+
+/** Newest first. No filter names an update, so they are narrowed by time and picked here. */
+async function errorEvents(
+  api: Api,
+  pipeline_id: string,
+  { update_id, creation_time = "" }: Update,
+): Promise<{ events: pipelines.PipelineEvent[]; isWhole: boolean }> {
+  const since = /^[\d-]+T[\d:.]+Z$/.test(creation_time) ? ` AND timestamp >= '${creation_time}'` : "";
+  const events: pipelines.PipelineEvent[] = [];
+  let query: Json = { filter: `level='ERROR'${since}` };
+  for (let count = 0; count < MAX_PAGES; count++) {
+    const page = await api.call<pipelines.ListPipelineEventsResponse>(
+      "pipelines.Pipelines.listPipelineEvents",
+      {
+        pipeline_id,
+        max_results: 100,
+        ...query,
+      },
+    );
+    events.push(
+      ...(page.events ?? []).filter((one) => one.level === "ERROR" && one.origin?.update_id === update_id),
+    );
+    if (!page.next_page_token) return { events, isWhole: true };
+    // Databricks refuses a token that comes with a filter.
+    query = { page_token: page.next_page_token };
+  }
+  return { events, isWhole: false };
+}
+
+function describe({ message = "", origin, error }: pipelines.PipelineEvent): unknown {
+  const chain = (error?.exceptions ?? []).map((one) =>
+    [one.class_name, one.message].filter(Boolean).join(": "),
+  );
+  // The outermost says what failed, and the innermost why.
+  const exceptions = chain.toSpliced(1, chain.length - MAX_EXCEPTIONS).map(stripVTControlCharacters);
+  const described = {
+    ...(origin?.flow_name && { flow: origin.flow_name }),
+    message: stripVTControlCharacters(message),
+    ...(exceptions.length > 0 && { exceptions }),
+  };
+  return shorten(mask(described), LONGEST_MESSAGE);
+}
