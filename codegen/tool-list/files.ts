@@ -1,7 +1,7 @@
 import type { ToolEntry } from "../tools/entry.ts";
 import { OWN_PAGED } from "./shared.ts";
 
-const PATH = { path: { description: "/Volumes/catalog/schema/volume/… or /Workspace/…" } };
+const PATH = { path: { description: "A path under /Volumes/catalog/schema/volume or /Workspace." } };
 
 export const FILES_TOOLS: readonly ToolEntry[] = [
   {

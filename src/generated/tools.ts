@@ -1481,7 +1481,7 @@ export const TOOLS = [
       properties: {
         path: {
           type: "string",
-          description: "/Volumes/catalog/schema/volume/… or /Workspace/…",
+          description: "A path under /Volumes/catalog/schema/volume or /Workspace.",
           minLength: 1,
         },
         page_token: { type: "string", description: "The last result's next_page_token." },
@@ -1504,7 +1504,7 @@ export const TOOLS = [
       properties: {
         path: {
           type: "string",
-          description: "/Volumes/catalog/schema/volume/… or /Workspace/…",
+          description: "A path under /Volumes/catalog/schema/volume or /Workspace.",
           minLength: 1,
         },
         page_token: { type: "string", description: "The last result's next_page_token." },

@@ -6,17 +6,24 @@ import { bytesOf, start } from "./harness.ts";
 // A star marks the tools that need `allowWrites`.
 const BY_TAG = {
   catalog:
-    "list_catalogs list_schemas list_tables search_tables get_table list_volumes list_functions get_function",
+    "list_catalogs list_schemas list_tables search_tables get_table get_table_lineage list_volumes list_functions get_function",
   sql: "execute_sql get_sql_result cancel_sql list_warehouses start_warehouse* stop_warehouse*",
   jobs: "list_jobs get_job list_job_runs get_job_run get_job_run_output run_job* cancel_job_run*",
   clusters: "list_clusters get_cluster start_cluster* stop_cluster* resize_cluster*",
+  genie: "list_genie_spaces ask_genie get_genie_answer",
+  search: "list_vector_indexes search_vector_index",
+  functions: "call_function* get_sql_result* cancel_sql*",
+  pipelines: "list_pipelines get_pipeline",
+  files: "list_files read_file",
 };
 type Tag = keyof typeof BY_TAG;
 const TAGS = Object.keys(BY_TAG) as Tag[];
+const DEFAULT_TAGS = TAGS.filter((tag) => tag !== "files");
 
 function expectedNames(tags: Tag[], allowWrites: boolean): string[] {
   const marked = ["get_current_user", ...tags.flatMap((tag) => BY_TAG[tag].split(" "))];
-  return marked.filter((name) => allowWrites || !name.endsWith("*")).map((name) => name.replace("*", ""));
+  const offered = marked.filter((name) => allowWrites || !name.endsWith("*"));
+  return [...new Set(offered.map((name) => name.replace("*", "")))];
 }
 
 async function listed(options: DatabricksMcpOptions) {
@@ -31,7 +38,7 @@ const CHOICES = [undefined, [], ...TAGS.map((tag) => [tag]), ["jobs", "catalog"]
 
 test.each(CHOICES)("%j offers its tools, and no other can be called", async (options) => {
   const { tools, call, workspace } = await listed(options);
-  const offered = expectedNames(options.tags ?? TAGS, options.allowWrites);
+  const offered = expectedNames(options.tags ?? DEFAULT_TAGS, options.allowWrites);
   expect(tools.map(({ name }): string => name).toSorted()).toEqual(offered.toSorted());
   for (const name of [...expectedNames(TAGS, true), "constructor"].filter((one) => !offered.includes(one)))
     await expect(call(name)).rejects.toThrow(`"${name}" is not offered`);
@@ -39,13 +46,35 @@ test.each(CHOICES)("%j offers its tools, and no other can be called", async (opt
 });
 
 test("the default is read-only", async () => {
-  expect((await listed({})).tools.map(({ name }) => name)).toEqual(expectedNames(TAGS, false));
+  expect((await listed({})).tools.map(({ name }) => name)).toEqual(expectedNames(DEFAULT_TAGS, false));
 });
 
-test("all 27 tools, each described with its arguments, take under 30 KB", async () => {
-  const { answer, tools } = await listed({ allowWrites: true });
-  expect(tools).toHaveLength(27);
-  expect(bytesOf(answer)).toBeLessThan(30_000);
+test("the default tools take under 22 KB, even with writes", async () => {
+  expect(bytesOf((await listed({ allowWrites: true })).answer)).toBeLessThan(22_000);
+});
+
+test("the instructions name only tools that are offered", async () => {
+  for (const tags of [[], ...TAGS.map((tag) => [tag])]) {
+    const { mcp, tools } = await listed({ tags });
+    const hello = {
+      protocolVersion: "2025-06-18",
+      capabilities: {},
+      clientInfo: { name: "t", version: "1" },
+    };
+    const { result }: any = await (await mcp.fetch(rpc("http://localhost/mcp", "initialize", hello))).json();
+    const named = result.instructions.match(/\b(?:get|list|search|ask|execute)_\w+/g) ?? [];
+    expect(result.instructions).toContain("only read");
+    expect(tools.map(({ name }) => name)).toEqual(expect.arrayContaining(named));
+  }
+});
+
+test("all tools fit Cursor's limit of 40, are described, and have no schema that Vertex AI refuses", async () => {
+  const { tools } = await listed({ allowWrites: true, tags: TAGS });
+  expect(tools.length).toBeLessThanOrEqual(40);
+  const having = (text: string) =>
+    tools.filter((tool) => JSON.stringify(tool).includes(text)).map(({ name }) => name);
+  expect(having('"anyOf"')).toEqual([]);
+  expect(having('"additionalProperties":{')).toEqual(["run_job"]);
   for (const { description, inputSchema } of tools) {
     expect(inputSchema).toMatchObject({ type: "object", additionalProperties: false });
     for (const described of [{ description }, ...Object.values<any>(inputSchema.properties)])
@@ -54,13 +83,14 @@ test("all 27 tools, each described with its arguments, take under 30 KB", async 
 });
 
 test.each([false, true])("annotations say what each tool does (allowWrites: %s)", async (allowWrites) => {
-  const destructive = /^(?:stop_|resize_|cancel_job_run|run_job|execute_sql)/;
-  for (const { name, annotations } of (await listed({ allowWrites })).tools) {
-    const reads = /^(?:get|list|search)_/.test(name) || (name === "execute_sql" && !allowWrites);
+  const destructive = /^(?:stop_|resize_|cancel_job_run|run_job|execute_sql|call_function)/;
+  for (const { name, annotations } of (await listed({ allowWrites, tags: TAGS })).tools) {
+    const reads = /^(?:get|list|search|read|ask)_/.test(name) || (name === "execute_sql" && !allowWrites);
     expect(annotations, name).toEqual({
       readOnlyHint: reads,
       destructiveHint: !reads && destructive.test(name),
-      idempotentHint: reads || !["run_job", "execute_sql"].includes(name),
+      idempotentHint:
+        name !== "ask_genie" && (reads || !["run_job", "execute_sql", "call_function"].includes(name)),
     });
   }
 });
