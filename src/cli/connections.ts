@@ -11,19 +11,20 @@ import {
 import type { DatabricksMcpOptions } from "../server/index.ts";
 import { UsageError } from "./flags.ts";
 
-export interface Storage {
+export interface ConnectionFlags {
+  readonly allowedRedirects: readonly string[] | undefined;
   readonly dataDir: string | undefined;
   readonly redis: Redis | undefined;
 }
 
 export function openConnections(
   env: NodeJS.ProcessEnv,
-  { dataDir, redis }: Storage,
+  { dataDir, redis, allowedRedirects }: ConnectionFlags,
   { publicUrl, allowedHosts }: Pick<DatabricksMcpOptions, "publicUrl" | "allowedHosts">,
 ): Pick<DatabricksMcpOptions, "connections" | "adminToken"> {
   const { DBX_TOOLS_SECRET_KEY: secretKey, DBX_TOOLS_ADMIN_TOKEN: adminToken } = env;
   if (!secretKey || !adminToken) {
-    if (secretKey || adminToken || dataDir)
+    if (secretKey || adminToken || dataDir || allowedRedirects)
       console.error("Connections are off: they need both DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN.");
     return {};
   }
@@ -31,7 +32,7 @@ export function openConnections(
     throw new UsageError("Connections hand out URLs, so a --bind beyond loopback needs --public-url.");
   const store = redis ? redisStore(redis) : directoryStore(usable(dataDir ?? ".dbx-tools-config"));
   return {
-    connections: createConnections({ store, secretKey, publicUrl, allowedHosts, logEvent }),
+    connections: createConnections({ store, secretKey, publicUrl, allowedHosts, allowedRedirects, logEvent }),
     adminToken,
   };
 }

@@ -18,6 +18,7 @@ export const FLAGS = {
   bind: { type: "string" },
   "public-url": { type: "string" },
   "allow-host": { type: "string", multiple: true },
+  "allow-redirect": { type: "string", multiple: true },
   "data-dir": { type: "string" },
   "pool-size": { type: "string" },
   "metrics-port": { type: "string" },
@@ -28,6 +29,7 @@ const HTTP_ONLY = [
   "bind",
   "public-url",
   "allow-host",
+  "allow-redirect",
   "data-dir",
   "pool-size",
   "metrics-port",
@@ -38,6 +40,7 @@ const SOURCE_OF_OPTION = new Map([
   ["scopes", "--scopes"],
   ["publicUrl", "--public-url"],
   ["allowedHosts", "--allow-host"],
+  ["allowedRedirects", "--allow-redirect"],
   ["secretKey", "DBX_TOOLS_SECRET_KEY"],
   ["adminToken", "DBX_TOOLS_ADMIN_TOKEN"],
 ]);
@@ -68,6 +71,7 @@ export interface Serve {
   readonly listen: Listen | undefined;
   readonly redisUrl: string | undefined;
   readonly dataDir: string | undefined;
+  readonly allowedRedirects: readonly string[] | undefined;
 }
 
 export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | WhoAmI | "help" | "version" {
@@ -120,7 +124,15 @@ export function readCommand(args: string[], env: NodeJS.ProcessEnv): Serve | Who
         metricsPort: given("metrics-port", 0, 65_535),
       }
     : undefined;
-  return { name, profile, options, listen, redisUrl: values["redis-url"], dataDir: values["data-dir"] };
+  return {
+    name,
+    profile,
+    options,
+    listen,
+    redisUrl: values["redis-url"],
+    dataDir: values["data-dir"],
+    allowedRedirects: values["allow-redirect"],
+  };
 }
 
 /** The library names a bad option by its own name, and the user knows it by its flag or variable. */

@@ -19,12 +19,14 @@ With --http:
   --bind ADDRESS      The address to listen on (127.0.0.1)
   --public-url URL    The address that callers use; without it, only loopback names are answered
   --allow-host HOST   A host that callers may name, in place of the Databricks domains; repeatable
+  --allow-redirect URI
+                      A redirect URI for a portal's clients, besides the known ones and loopback; repeatable
   --data-dir PATH     Where connections are stored, unless in Redis (.dbx-tools-config)
   --pool-size N       How many identities keep their sign-in (1000)
   --metrics-port N    Serve Prometheus' /metrics on this port of the same address
 
 With DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN set, each to 32 characters or more, --http also serves
-OAuth connections and their links, managed at /admin.
+OAuth connections, their links and portals, managed at /admin.
 
   -h, --help          Show this
   -v, --version       Show the version`;

@@ -3,7 +3,7 @@ import { configParams, FIELD, FIELD_FOR_KEY } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { type Log, logToStderr } from "../mcp/index.ts";
 import { createApp, type DatabricksMcpOptions, isLoopback, type Load } from "../server/index.ts";
-import { openConnections, type Storage } from "./connections.ts";
+import { openConnections, type ConnectionFlags } from "./connections.ts";
 import type { Listen } from "./flags.ts";
 import { listen } from "./listen.ts";
 
@@ -11,14 +11,14 @@ import { listen } from "./listen.ts";
 export async function startHttp(
   address: Listen,
   options: DatabricksMcpOptions,
-  storage: Storage,
+  flags: ConnectionFlags,
 ): Promise<() => Promise<void>> {
   const config = baselineFrom(process.env);
   let log: Log = logToStderr;
   let load!: () => Load;
   const { url, stop } = await listen(address, (ownUrl) => {
     const publicUrl = options.publicUrl ?? (isLoopback(new URL(ownUrl)) ? ownUrl : undefined);
-    const stored = openConnections(process.env, storage, { publicUrl, allowedHosts: options.allowedHosts });
+    const stored = openConnections(process.env, flags, { publicUrl, allowedHosts: options.allowedHosts });
     const app = createApp({ ...options, ...stored, config, log: (entry) => log(entry) });
     load = app.load;
     return { fetch: app.fetch, close: () => app.close().then(() => stored.connections?.close()) };

@@ -20,7 +20,7 @@ export async function serve(command: Serve): Promise<void> {
   // A client waits for stdio to start, so that does not load the web app.
   const stop = await (
     command.listen
-      ? (await import("./http.ts")).startHttp(command.listen, options, { dataDir: command.dataDir, redis })
+      ? (await import("./http.ts")).startHttp(command.listen, options, { ...command, redis })
       : startStdio({ ...options, profile: command.profile })
   ).catch((error: unknown) => {
     throw asUsageError(error);

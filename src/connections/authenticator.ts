@@ -7,6 +7,7 @@ import { awaitSignIn, type Network } from "../transport/index.ts";
 import { ConnectionError } from "./error.ts";
 import { type Active, asActive, type Renewals } from "./renewal.ts";
 import { hashOf } from "./secrets.ts";
+import { readSession } from "./sessions.ts";
 import type { Vault } from "./vault.ts";
 
 // How long a call waits for a renewal while it has a token that still works.
@@ -43,9 +44,7 @@ class ConnectionAuthenticator implements Authenticator {
   }
 
   async credentials(): Promise<Credentials> {
-    const { host, session } = await this.#usable(
-      asActive(await this.#services.vault.read("connections", this.#id)),
-    );
+    const { host, session } = await this.#usable(asActive(await readSession(this.#services.vault, this.#id)));
     return bearer(host, session);
   }
 

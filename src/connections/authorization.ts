@@ -1,14 +1,10 @@
-// A user's sign-in: from a connect URL, by way of Databricks, to stored tokens. Authorization code with PKCE.
-import { calculatePKCECodeChallenge, generateRandomCodeVerifier } from "oauth4webapi";
-import { redact } from "../transport/index.ts";
-import { signInFailed } from "./error.ts";
-import type { Grants } from "./grants.ts";
+// A user's sign-in: from a connect URL, by way of Databricks, to stored tokens.
+import type { AuthorizeRedirect, CodeFlow } from "./code-flow.ts";
 import type { AttemptRecord, ConnectionRecord, InvitationRecord } from "./records.ts";
-import { hashOf, matches, newToken } from "./secrets.ts";
+import { hashOf, idIn, matches, newToken, tokenFor } from "./secrets.ts";
 import type { Vault } from "./vault.ts";
 
 const INVITATION_MS = 24 * 3_600_000;
-export const ATTEMPT_SECONDS = 900;
 const MAX_ATTEMPTS = 10;
 
 /** How a visit ends. Without a `connection`, the visitor has not shown that it is theirs. */
@@ -19,21 +15,14 @@ export interface SignInOutcome {
   readonly detail?: string | undefined;
 }
 
-export interface AuthorizeRedirect {
-  readonly authorizeUrl: string;
-  readonly state: string;
-  /** For a cookie. The state works only in the browser that brings it back. */
-  readonly browserToken: string;
-}
-
 export class Authorization {
   readonly #vault: Vault;
-  readonly #grants: Grants;
+  readonly #flow: CodeFlow;
   readonly #baseUrl: string;
 
-  constructor(vault: Vault, grants: Grants, baseUrl: string) {
+  constructor(vault: Vault, flow: CodeFlow, baseUrl: string) {
     this.#vault = vault;
-    this.#grants = grants;
+    this.#flow = flow;
     this.#baseUrl = baseUrl;
   }
 
@@ -54,44 +43,18 @@ export class Authorization {
   }
 
   async start(connection: ConnectionRecord): Promise<AuthorizeRedirect | SignInOutcome> {
-    const endpoints = await this.#grants.discover(connection).catch(signInFailed);
-    if (endpoints instanceof Error) return { status: "failed", connection, detail: endpoints.message };
-    if (!endpoints.authorize)
-      return { status: "failed", connection, detail: "The workspace offers no sign-in page." };
-
-    const [state, browserToken, codeVerifier] = [
-      tokenFor(connection.id),
-      newToken(),
-      generateRandomCodeVerifier(),
-    ];
-    const expiresAt = Date.now() + ATTEMPT_SECONDS * 1000;
-    const attempt = {
-      stateHash: hashOf(state),
-      browserHash: hashOf(browserToken),
-      codeVerifier,
-      issuer: endpoints.issuer,
-      tokenEndpoint: endpoints.token,
-      expiresAt,
-    };
+    const begun = await this.#flow.begin(connection);
+    if ("status" in begun) return { ...begun, connection };
+    const browserToken = newToken();
+    const attempt = { ...begun.attempt, browserHash: hashOf(browserToken) };
     const isStored = await this.#whileInvited(connection, (invitation) => {
       return {
         invitation: { ...invitation, attempts: [...invitation.attempts, attempt].slice(-MAX_ATTEMPTS) },
       };
     });
-    if (!isStored) return { status: "expired" };
-
-    const url = new URL(endpoints.authorize);
-    const query = {
-      response_type: "code",
-      client_id: connection.clientId,
-      redirect_uri: this.#redirectUri,
-      scope: connection.scopes.join(" "),
-      state,
-      code_challenge: await calculatePKCECodeChallenge(codeVerifier),
-      code_challenge_method: "S256",
-    };
-    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
-    return { authorizeUrl: url.href, state, browserToken };
+    return isStored
+      ? { authorizeUrl: begun.authorizeUrl, state: begun.state, browserToken }
+      : { status: "expired" };
   }
 
   async finish(query: URLSearchParams, browserToken: string): Promise<SignInOutcome> {
@@ -112,24 +75,9 @@ export class Authorization {
     if (!isFirst) return { status: "expired" };
     if (Date.now() >= attempt.expiresAt) return { status: "expired", connection };
 
-    // RFC 9207. Another server's code must not go to this one's token endpoint, nor its error be believed.
-    if (attempt.issuer && query.getAll("iss").some((issuer) => issuer !== attempt.issuer))
-      return {
-        status: "failed",
-        connection,
-        detail: "The answer came from another issuer than the workspace's.",
-      };
-
-    const [code, error] = [query.get("code"), query.get("error")];
-    if (error || !code) {
-      const detail = redact([error, query.get("error_description")].filter(Boolean).join(": "), [state]);
-      return { status: error === "access_denied" ? "declined" : "failed", connection, detail };
-    }
     const clientSecret = connection.invitation?.clientSecret ?? connection.clientSecret;
-    const session = await this.#grants
-      .exchangeCode({ ...connection, clientSecret }, attempt, code, this.#redirectUri)
-      .catch(signInFailed);
-    if (session instanceof Error) return { status: "failed", connection, detail: session.message };
+    const session = await this.#flow.finish({ ...connection, clientSecret }, attempt, query);
+    if ("status" in session) return { ...session, connection };
     const isStored = await this.#whileInvited(connection, () => ({
       status: "active",
       session,
@@ -137,10 +85,6 @@ export class Authorization {
       invitation: undefined,
     }));
     return isStored ? { status: "connected", connection } : { status: "expired" };
-  }
-
-  get #redirectUri(): string {
-    return `${this.#baseUrl}/oauth/callback`;
   }
 
   /** Makes the change, if there is one, unless the invitation has been used or replaced since `seen` was read. */
@@ -157,13 +101,4 @@ export class Authorization {
     });
     return made !== undefined;
   }
-}
-
-/** It names its connection, so finding it is a single read. */
-function tokenFor(id: string): string {
-  return `${id}-${newToken()}`;
-}
-
-function idIn(token: string): string {
-  return token.split("-", 1)[0]!;
 }

@@ -40,12 +40,20 @@ export class UnreadableRecord extends ConnectionError {
 /** One that no other key or release would open either. */
 export class DamagedRecord extends UnreadableRecord {
   constructor(name: string) {
-    super(name, "is damaged, or was altered. Restore it from a backup, or delete its connection");
+    super(
+      name,
+      "is damaged, or was altered. Restore it from a backup, or delete its connection, portal or sign-in",
+    );
   }
 }
 
+/** So that a damaged record can be deleted. */
+export function unlessDamaged(error: unknown): void {
+  if (!(error instanceof DamagedRecord)) throw error;
+}
+
 /** The id is not repeated: it may be a token that was pasted in its place. */
-export function notFound(what: "connection" | "link"): ConnectionError {
+export function notFound(what: "connection" | "link" | "portal" | "sign-in"): ConnectionError {
   return new ConnectionError("NOT_FOUND", `There is no ${what} with that id.`);
 }
 

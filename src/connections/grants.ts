@@ -1,11 +1,12 @@
-// The three requests for tokens that a connection makes.
+// The requests that a connection makes to sign in.
 import { ApiError } from "@databricks/sdk-experimental";
 import { discover, type OAuthServer, requestTokens, signInChannel } from "../auth/index.ts";
 import type { HostTest } from "../normalize/index.ts";
-import type { Network } from "../transport/index.ts";
+import { type Channel, type Network, readJson, send } from "../transport/index.ts";
 import { ConnectionError } from "./error.ts";
 import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
 
+const WHO_IS_WAIT_MS = 5000;
 const REFUSALS = new Set([
   "invalid_grant",
   "invalid_client",
@@ -36,7 +37,7 @@ export class Grants {
   async discover(connection: ConnectionSettings): Promise<OAuthServer> {
     this.checkHost(connection);
     const { host, accountId } = connection;
-    return discover(signInChannel(this.#network, false), { host, accountId }, this.#policy.allowsEndpoint);
+    return discover(this.#channel(connection), { host, accountId }, this.#policy.allowsEndpoint);
   }
 
   async asPrincipal(connection: ConnectionSettings, tokenEndpoint?: string): Promise<SessionRecord> {
@@ -49,7 +50,7 @@ export class Grants {
 
   exchangeCode(
     connection: ConnectionSettings,
-    attempt: AttemptRecord,
+    attempt: Pick<AttemptRecord, "codeVerifier" | "tokenEndpoint">,
     code: string,
     redirectUri: string,
   ): Promise<SessionRecord> {
@@ -75,6 +76,33 @@ export class Grants {
     return { ...session, refreshToken: session.refreshToken ?? refreshToken };
   }
 
+  /** The user's name, if the token's scopes let us ask. */
+  async whoIs(connection: ConnectionSettings, { accessToken }: SessionRecord): Promise<string | undefined> {
+    const { host: origin, workspaceId } = connection;
+    const headers = {
+      authorization: `Bearer ${accessToken}`,
+      ...(workspaceId && { "x-databricks-workspace-id": workspaceId }),
+    };
+    try {
+      const channel = { ...this.#channel(connection), timeoutMs: WHO_IS_WAIT_MS };
+      const answer = await send(channel, {
+        origin,
+        path: "/api/2.0/preview/scim/v2/Me",
+        method: "GET",
+        headers,
+      });
+      const { userName }: { userName?: unknown } = answer.status === 200 ? readJson(answer) : {};
+      return typeof userName === "string" ? userName : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Anyone can make a portal ask Databricks, so each record has a share of its own. */
+  #channel({ id }: ConnectionSettings & { id?: string }): Channel {
+    return { ...signInChannel(this.#network, false), owner: id };
+  }
+
   async #request(
     connection: ConnectionSettings,
     tokenEndpoint: string,
@@ -84,7 +112,7 @@ export class Grants {
     const { origin } = new URL(tokenEndpoint);
     if (origin !== connection.host && !this.#policy.allowsEndpoint(origin))
       throw noLongerAllowed("token endpoint", origin);
-    const tokens = await requestTokens(signInChannel(this.#network, false), tokenEndpoint, connection, grant);
+    const tokens = await requestTokens(this.#channel(connection), tokenEndpoint, connection, grant);
     return { ...tokens, tokenEndpoint, issuedAt: Date.now() };
   }
 }
@@ -94,6 +122,11 @@ function noLongerAllowed(what: string, origin: string): ConnectionError {
     "NOT_CONNECTED",
     `The connection's ${what}, ${origin}, is no longer allowed. The server's operator can add it to allowedHosts (--allow-host).`,
   );
+}
+
+/** It is the app's id or secret that was refused, and not the user's grant. */
+export function isAppRefused(error: unknown): boolean {
+  return error instanceof ApiError && ["invalid_client", "unauthorized_client"].includes(error.errorCode);
 }
 
 /** The OAuth server itself said no. A proxy's 403 or a 500 is an outage, which a new sign-in would not mend. */

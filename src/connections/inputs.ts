@@ -7,6 +7,7 @@ import type { ConfigParams } from "../generated/config-params.ts";
 import { TAGS } from "../generated/tools.ts";
 import { ConfigParamsError, type HostTest, printableKey } from "../normalize/index.ts";
 import { ConnectionError } from "./error.ts";
+import type { PortalRecord } from "./portals/records.ts";
 import type { ConnectionSettings } from "./records.ts";
 
 const LONGEST_LINK_SECONDS = 100 * 365 * 86_400;
@@ -43,6 +44,11 @@ const LinkSchema = z.strictObject({
   requireApiToken: z.boolean().default(false),
 });
 
+const PortalSchema = z.strictObject({
+  ...ConnectionSchema.omit({ grant: true, returnUrl: true }).shape,
+  ...LinkSchema.pick({ allowWrites: true, tags: true }).shape,
+});
+
 export const INPUT_FIELDS: readonly string[] = [ConnectionSchema, LinkSchema].flatMap(({ shape }) =>
   Object.keys(shape),
 );
@@ -73,6 +79,20 @@ export function readConnectionInput(input: unknown, allowsHost: HostTest): Conne
     warehouseId,
     returnUrl: returnUrl ?? undefined,
   };
+}
+
+export function readPortalInput(
+  input: unknown,
+  allowsHost: HostTest,
+): Pick<PortalRecord, "app" | "allowWrites" | "tags"> {
+  const { allowWrites, tags, ...app } = check(PortalSchema, input);
+  return { app: readConnectionInput({ ...app, grant: "authorization_code" }, allowsHost), allowWrites, tags };
+}
+
+export function readPortalSecret(input: unknown): string {
+  const secret = readNewSecret(input);
+  if (!secret) throw invalid("clientSecret is required");
+  return secret;
 }
 
 export function readNewSecret(input: unknown): string | undefined {

@@ -1,19 +1,10 @@
 // The stored form of a record. docs/connections.md describes it, and every later release must open it.
-import {
-  createCipheriv,
-  createDecipheriv,
-  createSecretKey,
-  hkdfSync,
-  type KeyObject,
-  randomBytes,
-} from "node:crypto";
+import { createSecretKey, hkdfSync, type KeyObject } from "node:crypto";
+import { seal, unseal } from "./cipher.ts";
 import { DamagedRecord, UnreadableRecord } from "./error.ts";
 import { SHORTEST_SECRET } from "./secrets.ts";
 
 const FORMAT = 1;
-const CIPHER = "aes-256-gcm";
-const IV_BYTES = 12;
-const TAG_BYTES = 16;
 
 interface Envelope {
   format: number;
@@ -39,19 +30,8 @@ export class Keyring {
   /** `name` is authenticated with it, so that it opens under no other. */
   seal(name: string, record: unknown): string {
     const [{ id, secret }] = this.#keys;
-    const iv = randomBytes(IV_BYTES);
-    const cipher = createCipheriv(CIPHER, secret, iv).setAAD(binding(name));
-    const sealed = Buffer.concat([
-      iv,
-      cipher.update(JSON.stringify(record)),
-      cipher.final(),
-      cipher.getAuthTag(),
-    ]);
-    return JSON.stringify({
-      format: FORMAT,
-      key: id,
-      sealed: sealed.toString("base64url"),
-    } satisfies Envelope);
+    const sealed = seal(secret, `${FORMAT}/${name}`, record);
+    return JSON.stringify({ format: FORMAT, key: id, sealed } satisfies Envelope);
   }
 
   open(name: string, text: string): unknown {
@@ -68,18 +48,9 @@ export class Keyring {
         name,
         "was written under another secret key. Add that key to the list (DBX_TOOLS_SECRET_KEY)",
       );
-    try {
-      const sealed = Buffer.from(envelope.sealed, "base64url");
-      const decipher = createDecipheriv(CIPHER, key.secret, sealed.subarray(0, IV_BYTES), {
-        authTagLength: TAG_BYTES,
-      });
-      decipher.setAAD(binding(name)).setAuthTag(sealed.subarray(-TAG_BYTES));
-      return JSON.parse(
-        Buffer.concat([decipher.update(sealed.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString(),
-      );
-    } catch {
-      throw new DamagedRecord(name);
-    }
+    const record = unseal(key.secret, `${FORMAT}/${name}`, envelope.sealed);
+    if (record === undefined) throw new DamagedRecord(name);
+    return record;
   }
 
   /** Which of the keys wrote `text`: the one that writes now, an older one, or none. `undefined` if it is damaged. */
@@ -100,10 +71,6 @@ function derive(secret: string): Key {
   const bytes = (purpose: string, length: number): Buffer =>
     Buffer.from(hkdfSync("sha256", secret, "dbx-tools-config", purpose, length));
   return { id: bytes("key id", 6).toString("hex"), secret: createSecretKey(bytes("records", 32)) };
-}
-
-function binding(name: string): Buffer {
-  return Buffer.from(`${FORMAT}/${name}`);
 }
 
 function readEnvelope(text: string): Envelope | undefined {

@@ -1,5 +1,6 @@
 // What the store holds. Times are in milliseconds since 1970. A field may be added here, but never renamed.
 import type { ToolTag } from "../generated/tools.ts";
+import type { PortalRecord, SignInRecord } from "./portals/records.ts";
 import type { ConnectionInput, ConnectionState } from "./types.ts";
 
 export interface ConnectionSettings {
@@ -69,4 +70,6 @@ export interface Records {
   links: LinkRecord;
   /** A connection's link ids. They are apart from it, so that many links do not slow its every call. */
   "link-lists": readonly string[];
+  portals: PortalRecord;
+  "sign-ins": SignInRecord;
 }

@@ -1,17 +1,15 @@
 // A connection's life: made, shown, reconnected and deleted.
-import { randomBytes } from "node:crypto";
 import type { HostTest } from "../normalize/index.ts";
 import type { Authorization } from "./authorization.ts";
-import { ConnectionError, DamagedRecord, notFound, signInFailed, UnreadableRecord } from "./error.ts";
+import { notFound, signInFailed, unlessDamaged } from "./error.ts";
 import type { Grants } from "./grants.ts";
 import { readConnectionInput, readNewSecret } from "./inputs.ts";
 import type { Links } from "./links.ts";
+import { readPage } from "./paging.ts";
 import type { ConnectionRecord, ConnectionSettings } from "./records.ts";
-import type { Connection, ConnectionPage, ConnectionState, Link } from "./types.ts";
-import { isId, type Vault } from "./vault.ts";
+import type { Connection, ConnectionState, Link, Page } from "./types.ts";
+import { newId, type Vault } from "./vault.ts";
 import { connectionView, linkView } from "./views.ts";
-
-const PAGE_SIZE = 100;
 
 interface Services {
   readonly vault: Vault;
@@ -31,9 +29,7 @@ export class Registry {
   async create(input: unknown): Promise<ConnectionState> {
     const { vault, allowsHost } = this.#services;
     const settings = readConnectionInput(input, allowsHost);
-    const createdAt = Date.now();
-    // The time comes first, so that a list in the order of ids is oldest first.
-    const id = `conn_${createdAt.toString(16).padStart(12, "0")}${randomBytes(10).toString("hex")}`;
+    const [id, createdAt] = [newId("conn_"), Date.now()];
     const { change, ...shown } = await this.#beginSignIn(id, settings);
     const connection: ConnectionRecord = { ...settings, id, createdAt, status: "pending", ...change };
     await vault.insert("connections", id, connection);
@@ -45,28 +41,8 @@ export class Registry {
     return { ...connectionView(connection), links: (await this.#services.links.of(id)).map(linkView) };
   }
 
-  async list(pageToken: string | undefined): Promise<ConnectionPage> {
-    const { vault } = this.#services;
-    if (pageToken && !isId(pageToken))
-      throw new ConnectionError("INVALID_REQUEST", "The page token is not one that a list gave.");
-    const ids = await vault.store.list("connections", pageToken || "", PAGE_SIZE + 1);
-    const page = ids.slice(0, PAGE_SIZE);
-    const reads = await Promise.allSettled(page.map((id) => vault.read("connections", id)));
-    const items = reads.flatMap((read) =>
-      read.status === "fulfilled" && read.value ? [connectionView(read.value)] : [],
-    );
-    const unreadable = reads.flatMap((read, at) => {
-      if (read.status === "fulfilled") return [];
-      if (!(read.reason instanceof UnreadableRecord)) throw read.reason;
-      return [{ id: page[at]!, message: read.reason.message }];
-    });
-    // A server with the wrong key must not seem to have no connections.
-    if (unreadable.length > 0) await vault.checkKey();
-    return {
-      items,
-      ...(unreadable.length > 0 && { unreadable }),
-      ...(ids.length > PAGE_SIZE && { nextPageToken: page.at(-1)! }),
-    };
+  list(pageToken: string | undefined): Promise<Page<Connection>> {
+    return readPage(this.#services.vault, "connections", { pageToken }, connectionView);
   }
 
   /** A sign-in that works goes on working until the new one has succeeded. */
@@ -86,9 +62,7 @@ export class Registry {
   }
 
   async delete(id: string): Promise<void> {
-    await this.#read(id).catch((error: unknown) => {
-      if (!(error instanceof DamagedRecord)) throw error;
-    });
+    await this.#read(id).catch(unlessDamaged);
     // Its links are dead from here on, even if the rest is cut short.
     await this.#services.vault.remove("connections", id);
     await this.#services.links.removeAll(id);

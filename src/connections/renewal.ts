@@ -4,9 +4,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InFlight, RateLimitError } from "../transport/index.ts";
 import { ConnectionError, notFound, signInFailed } from "./error.ts";
 import type { Report } from "./events.ts";
-import { type Grants, isRefusal } from "./grants.ts";
+import { type Grants, isAppRefused, isRefusal } from "./grants.ts";
 import { withLock } from "./lock.ts";
+import { isSignInId } from "./portals/ids.ts";
 import type { ConnectionRecord, SessionRecord } from "./records.ts";
+import { readSession, type SessionState, updateSession } from "./sessions.ts";
 import type { Vault } from "./vault.ts";
 
 // How long a store that is down may hold up the calls that need a token, and then a shutdown.
@@ -22,6 +24,11 @@ type FailCalls = (error: unknown) => void;
 export function asActive(connection: ConnectionRecord | undefined): Active {
   if (!connection) throw notFound("connection");
   if (connection.status === "active") return connection as Active;
+  if (isSignInId(connection.id))
+    throw new ConnectionError(
+      "NOT_CONNECTED",
+      "Databricks has ended this sign-in. The user must sign in again.",
+    );
   const problem =
     connection.status === "pending"
       ? "is pending: nobody has signed in at its connect URL yet"
@@ -78,10 +85,11 @@ export class Renewals {
   }
 
   async #renewAlone(stale: Active, failCalls: FailCalls): Promise<Active> {
-    const connection = asActive(await this.#vault.read("connections", stale.id));
+    const connection = asActive(await readSession(this.#vault, stale.id));
     if (!isSameSession(connection, stale)) return connection;
     const session = await this.#request(connection).catch((error: unknown) => {
-      if (isRefusal(error)) return undefined;
+      // A portal's secret may have been rotated a moment before we are told, which must sign nobody out.
+      if (isRefusal(error) && !(isSignInId(stale.id) && isAppRefused(error))) return undefined;
       this.#backingOff.add(connection.id);
       setTimeout(() => this.#backingOff.delete(connection.id), BACKOFF_MS).unref();
       throw error instanceof RateLimitError ? error : signInFailed(error);
@@ -102,7 +110,7 @@ export class Renewals {
   /** Unless it was deleted or reconnected meanwhile. It outwaits a store that is down, until a while after `close`. */
   async #save(
     before: Active,
-    change: Partial<ConnectionRecord>,
+    change: SessionState,
     failCalls: FailCalls,
   ): Promise<ConnectionRecord | undefined> {
     const startedAt = performance.now();
@@ -111,8 +119,8 @@ export class Renewals {
     };
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.#vault.update("connections", before.id, (current) =>
-          current && isSameSession(current, before) ? { ...current, ...change } : current,
+        return await updateSession(this.#vault, before.id, (current) =>
+          isSameSession(current, before) ? change : undefined,
         );
       } catch (error) {
         // At once, since a process that is killed gets no later chance to say so.
@@ -129,6 +137,6 @@ export class Renewals {
 }
 
 /** Databricks may give the same access token twice, so the time is compared too. */
-function isSameSession({ session }: ConnectionRecord, other: Active): boolean {
+function isSameSession({ session }: SessionState, other: Active): boolean {
   return session?.issuedAt === other.session.issuedAt && session.accessToken === other.session.accessToken;
 }

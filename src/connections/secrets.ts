@@ -12,6 +12,15 @@ export function hashOf(token: string): string {
   return hash("sha256", token);
 }
 
+/** It names its record, so finding that is a single read. */
+export function tokenFor(id: string): string {
+  return `${id}-${newToken()}`;
+}
+
+export function idIn(token: string): string {
+  return token.split("-", 1)[0]!;
+}
+
 /** In constant time, whatever the token's length. */
 export function matches(token: string, expectedHash: string): boolean {
   return timingSafeEqual(Buffer.from(hashOf(token)), Buffer.from(expectedHash));

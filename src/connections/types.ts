@@ -41,9 +41,9 @@ export interface Connection extends Pick<ConnectionState, "id" | "status"> {
   createdAt: string;
 }
 
-/** What `list` gives. */
-export interface ConnectionPage {
-  items: Connection[];
+/** What a list gives. It may be short, or empty, and still have a `nextPageToken`. */
+export interface Page<Item> {
+  items: Item[];
   /** The records of this page that do not open, if there are any, and why. */
   unreadable?: { id: string; message: string }[];
   nextPageToken?: string;
@@ -53,7 +53,7 @@ export interface ConnectionPage {
 export interface LinkInput {
   /** @default false */
   allowWrites?: boolean | undefined;
-  /** The groups of tools to offer. The default is all of them. */
+  /** The groups of tools to offer. The default is all but `files`. */
   tags?: readonly ToolTag[] | undefined;
   /** Without it, the link lasts until it is revoked. */
   expiresInSeconds?: number | undefined;

@@ -1,9 +1,12 @@
-// The hourly round: renews idle sign-ins, drops expired links, and moves records to the newest key.
+// The hourly round: renews idle sign-ins, drops expired links and abandoned sign-ins, and moves records to the newest key.
 import { setImmediate } from "node:timers/promises";
 import { ConnectionError } from "./error.ts";
 import type { Report } from "./events.ts";
 import type { Links } from "./links.ts";
+import { portalIdOf } from "./portals/ids.ts";
+import { isOver } from "./portals/records.ts";
 import { asActive, type Renewals } from "./renewal.ts";
+import { readSession } from "./sessions.ts";
 import type { Vault } from "./vault.ts";
 
 const HOUR_MS = 3_600_000;
@@ -49,9 +52,11 @@ export class Upkeep {
     const failures: unknown[] = [];
     const attempt = (work: Promise<unknown>): Promise<unknown> =>
       work.catch((error: unknown) => failures.push(error));
-    await attempt(this.#forEach("connections", (id) => attempt(this.#renewIfIdle(id))));
+    await attempt(this.#forEach("sign-ins", (id) => attempt(this.#removeIfOver(id))));
+    for (const kind of ["connections", "sign-ins"])
+      await attempt(this.#forEach(kind, (id) => attempt(this.#renewIfIdle(id))));
     await attempt(this.#forEach("link-lists", (id) => attempt(this.#tidyLinks(id))));
-    for (const kind of ["connections", "link-lists", "links"] as const) {
+    for (const kind of ["connections", "link-lists", "links", "portals", "sign-ins"] as const) {
       await attempt(this.#forEach(kind, (id) => attempt(this.#services.vault.reseal(kind, id))));
     }
     // A refused grant shows in its connection's status. Nothing else would show these.
@@ -74,10 +79,17 @@ export class Upkeep {
 
   /** A refresh token lapses if it is not used. A service principal's secret does not. */
   async #renewIfIdle(id: string): Promise<void> {
-    const connection = await this.#services.vault.read("connections", id);
+    const connection = await readSession(this.#services.vault, id);
     if (connection?.status !== "active" || connection.grant !== "authorization_code") return;
     const active = asActive(connection);
     if (Date.now() - active.session.issuedAt >= IDLE_MS) await this.#services.renewals.renew(active);
+  }
+
+  /** Or the daily renewal would keep it alive for ever. */
+  async #removeIfOver(id: string): Promise<void> {
+    const { vault } = this.#services;
+    if (!(await vault.read("portals", portalIdOf(id)))) return vault.remove("sign-ins", id);
+    await vault.update("sign-ins", id, (signIn) => (signIn && isOver(signIn) ? undefined : signIn));
   }
 
   /** A crash during a deletion leaves links behind, dead already. */

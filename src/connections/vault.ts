@@ -1,14 +1,15 @@
 // Typed, encrypted records over a store of texts.
+import { randomBytes } from "node:crypto";
 import { shared } from "../transport/index.ts";
 import type { Keyring } from "./keyring.ts";
 import type { Records } from "./records.ts";
 import type { Store } from "./stores/store.ts";
 
 // An id becomes a file's name, and most come from a URL.
-const ID = /^[a-z]{4}_[\da-f]{32}$/;
+const ID = /^[a-z]{4}_(?:[\da-f]{32}){1,2}$/;
 const KEY_CHECK_SAMPLE = 50;
 
-type Kind = keyof Records;
+export type Kind = keyof Records;
 
 export class Vault {
   readonly store: Store;
@@ -67,13 +68,15 @@ export class Vault {
   /** A wrong key could still write new records, which the right one would then not open. */
   readonly checkKey: () => Promise<void> = shared(async () => {
     if (this.#isKeyChecked) return;
-    let stranger: string | undefined;
-    for (const id of await this.store.list("connections", "", KEY_CHECK_SAMPLE)) {
-      const author = this.#keyring.authorOf((await this.store.get("connections", id)) ?? "");
-      if (author === "unknown") stranger = id;
-      else if (author) return void (this.#isKeyChecked = true);
+    let stranger: [Kind, string] | undefined;
+    for (const kind of ["connections", "portals"] as const) {
+      for (const id of await this.store.list(kind, "", KEY_CHECK_SAMPLE)) {
+        const author = this.#keyring.authorOf((await this.store.get(kind, id)) ?? "");
+        if (author === "unknown") stranger = [kind, id];
+        else if (author) return void (this.#isKeyChecked = true);
+      }
     }
-    if (stranger) await this.read("connections", stranger);
+    if (stranger) await this.read(...stranger);
   });
 
   #open<K extends Kind>(kind: K, id: string, text: string | undefined): Records[K] | undefined {
@@ -90,4 +93,9 @@ export class Vault {
 
 export function isId(id: unknown): id is string {
   return typeof id === "string" && ID.test(id);
+}
+
+/** The time comes first, so that a list in the order of ids is oldest first. */
+export function newId(prefix: string): string {
+  return prefix + Date.now().toString(16).padStart(12, "0") + randomBytes(10).toString("hex");
 }

@@ -4,7 +4,7 @@ export {
   ConnectionError,
   type ConnectionErrorCode,
   type ConnectionInput,
-  type ConnectionPage,
+  type Page,
   type Connections,
   type ConnectionsOptions,
   type ConnectionState,
@@ -14,6 +14,9 @@ export {
   type Link,
   type LinkInput,
   type NewLink,
+  type Portal,
+  type PortalInput,
+  type PortalSignIn,
   redisStore,
   type ServiceEvent,
 } from "../connections/index.ts";

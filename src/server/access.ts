@@ -1,9 +1,10 @@
 // Who an MCP request acts as: whoever its headers name, or a stored connection.
-import type { Internals } from "../connections/index.ts";
+import type { ConnectionRecord, Internals } from "../connections/index.ts";
 import type { ConfigInput } from "../core/index.ts";
+import type { ToolTag } from "../generated/tools.ts";
 import { DEFAULT_TAGS, type Toolset, toolsetFor } from "../mcp/index.ts";
-import type { IdentityCache } from "../pool/index.ts";
-import type { Middleware } from "./context.ts";
+import type { Caller, IdentityCache } from "../pool/index.ts";
+import type { AppEnv, Middleware } from "./context.ts";
 import { bearsToken } from "./middleware.ts";
 import { jsonError, unauthorized } from "./responses.ts";
 
@@ -22,19 +23,34 @@ export function byHeaders({ toolset, cache, config }: Offer): Middleware {
 }
 
 /** Who it acts as comes from the store alone: no header and no baseline has a say. */
-export function byLink({ toolset, cache: { limiter } }: Offer, stored: Internals): Middleware {
+export function byLink(offer: Offer, stored: Internals): Middleware {
   return async (context, next) => {
     const found = await stored.links.find(context.req.param("token")!);
     if (!found) return jsonError(404, "NOT_FOUND", "This link does not exist, has expired or was revoked.");
     const { link, connection } = found;
-    if (link.apiTokenHash && !bearsToken(context.req.raw, link.apiTokenHash))
-      return unauthorized("This link needs its API token, as Authorization: Bearer.");
-    const tags = toolset.tags.filter((tag) => (link.tags ?? DEFAULT_TAGS).includes(tag));
-    context.set("access", {
-      toolset: toolsetFor(toolset.allowWrites && link.allowWrites, tags),
-      caller: () => ({ ...stored.callerFor(connection), limiter, retry: false }),
-      connection,
-    });
+    if (link.apiTokenHash && !bearsToken(context.req.raw, link.apiTokenHash)) {
+      const challenge = context.req.header("authorization") ? 'Bearer error="invalid_token"' : undefined;
+      return unauthorized("This link needs its API token, as Authorization: Bearer.", challenge);
+    }
+    context.set(
+      "access",
+      storedAccess(offer, link, connection, () => stored.callerFor(connection)),
+    );
     return next();
+  };
+}
+
+/** A link or a portal offers what both it and the server allow. */
+export function storedAccess(
+  { toolset, cache: { limiter } }: Offer,
+  { allowWrites, tags = DEFAULT_TAGS }: { allowWrites: boolean; tags?: readonly ToolTag[] | undefined },
+  connection: ConnectionRecord,
+  caller: () => Caller,
+): AppEnv["Variables"]["access"] {
+  const offered = toolset.tags.filter((tag) => tags.includes(tag));
+  return {
+    toolset: toolsetFor(toolset.allowWrites && allowWrites, offered),
+    caller: () => ({ ...caller(), limiter, retry: false }),
+    connection,
   };
 }

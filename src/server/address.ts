@@ -1,7 +1,10 @@
 // Who may reach the server by which name. Otherwise a web page could reach a local one through DNS rebinding.
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
-const ROUTE = /^\/(?:mcp|healthz|readyz|admin|connect|oauth)(?:\/|$)/;
+const ROUTE = /^\/(?:mcp|healthz|readyz|admin|connect|oauth|portals)(?:\/|$)/;
+const WELL_KNOWN = /^(\/\.well-known\/[\w-]+)(\/.*)$/;
+// They take a token and no cookie, so a client in a browser may call them from its own site.
+const OPEN_TO_ANY_SITE = /^\/portals\/[^/]+\/(?!authorize$)/;
 
 export function isLoopback({ hostname }: URL): boolean {
   return LOOPBACK.test(hostname);
@@ -22,13 +25,18 @@ export function isForUs(request: Request, route: string, publicUrl: URL | undefi
 /** Our own page sends no referrer, so its form posts as "null". The callback comes from another site by design. */
 function originOf(request: Request, route: string): string | null {
   const origin = request.headers.get("origin");
-  return route === "/oauth/callback" || (origin === "null" && route.startsWith("/connect/")) ? null : origin;
+  if (route === "/oauth/callback" || OPEN_TO_ANY_SITE.test(route)) return null;
+  return origin === "null" && /^\/(?:connect|portals)\//.test(route) ? null : origin;
 }
 
 /** A proxy or a framework may or may not have taken off the public address's own path. */
 export function routeOf({ pathname }: URL, publicUrl: URL | undefined): string {
   const base = publicUrl?.pathname.replace(/\/$/, "");
   const path = pathname.replace(/(?<=.)\/$/, "");
+  // The RFCs put a document's name before the path that it describes. The routes have it after.
+  const [, document, subject = ""] = WELL_KNOWN.exec(path) ?? [];
+  if (document && subject.startsWith(`${base ?? ""}/portals/`))
+    return subject.slice(base?.length).replace(/\/mcp$/, "") + document;
   // The public address may be the endpoint itself.
   if (path === base) return base.endsWith("/mcp") ? "/mcp" : "/";
   // With /mcp as that path, /mcp/{token} has lost it already.

@@ -8,6 +8,7 @@ const FIELD_NAMES = new RegExp(`\\b(?:${INPUT_FIELDS.join("|")})\\b`, "g");
 
 interface AdminCall {
   readonly id: string;
+  readonly signInId: string;
   readonly pageToken: string | undefined;
   /** Not checked yet: each method checks its own input. */
   readonly body: never;
@@ -18,6 +19,7 @@ export function reply(status: 200 | 201 | 204, run: (call: AdminCall) => Promise
   return async ({ req, var: { body } }) => {
     const call = {
       id: req.param("id") ?? "",
+      signInId: req.param("signInId") ?? "",
       pageToken: req.query("page_token"),
       body: readBody(body) as never,
     };

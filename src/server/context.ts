@@ -1,10 +1,14 @@
 import type { Context, Handler, MiddlewareHandler } from "hono";
+import type { ServedPortal } from "../connections/index.ts";
 import type { Session } from "../mcp/index.ts";
 
 /** What a route's middleware leaves for its handler. */
 export interface AppEnv {
   Variables: {
     body: string;
+    portal: ServedPortal;
+    /** Why the request failed, for the log, if its status does not tell. */
+    problem?: string;
     /** Who an MCP request acts as, and with which tools. */
     access: Pick<Session, "toolset" | "caller" | "connection">;
   };

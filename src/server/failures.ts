@@ -10,18 +10,21 @@ export function reportFailures(report: Report): Middleware {
       await next();
       ({ status } = context.res);
     } finally {
-      if (status >= 400) report({ event: "request_failed", status, ...describe(context) });
+      if (status >= 400 || context.get("problem"))
+        report({ event: "request_failed", status, ...describe(context) });
     }
   };
 }
 
 function describe(context: AppContext): Omit<Parameters<Report>[0], "event"> {
   const { error } = context;
+  const problem = context.get("problem");
   const connectionId = (context.var as Partial<AppContext["var"]>).access?.connection?.id;
   return {
     method: context.req.method,
     route: patternOf(context),
     ...(connectionId && { connectionId }),
+    ...(problem && { message: problem }),
     // Any other message may quote the request.
     ...(error instanceof ConnectionError && error.code === "STORE_FAILED" && { message: error.message }),
   };

@@ -21,6 +21,8 @@ ul { margin: 0; padding-left: 1.25rem }
 li + li { margin-top: .25rem }
 code { display: block; font-size: .8rem; color: var(--soft) }
 button { width: 100%; margin-top: 1.25rem; padding: .8rem 1rem; border: 0; border-radius: .5rem; background: var(--accent); color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer }
+button.quiet { margin-top: .5rem; background: none; color: var(--soft) }
+.warning { color: var(--bad) }
 button:focus-visible { outline: 3px solid var(--text); outline-offset: 2px }
 `;
 

@@ -6,7 +6,7 @@ import { isForUs } from "./address.ts";
 import type { Middleware } from "./context.ts";
 import { jsonError, unauthorized } from "./responses.ts";
 
-const MAX_ADMIN_BYTES = 64 << 10;
+const MAX_BODY_BYTES = 64 << 10;
 
 export function unlessDraining(draining: AbortSignal): Middleware {
   return async (_, next) =>
@@ -46,11 +46,11 @@ export function bearsToken(request: Request, tokenHash: string): boolean {
   return token !== undefined && matches(token, tokenHash);
 }
 
-export const adminBody: Middleware = async (context, next) => {
-  const read = await readRequestBody(context.req.raw, MAX_ADMIN_BYTES).catch(() => undefined);
+export const smallBody: Middleware = async (context, next) => {
+  const read = await readRequestBody(context.req.raw, MAX_BODY_BYTES).catch(() => undefined);
   if (!read) return jsonError(400, "INVALID_REQUEST", "The body broke off.");
   if (read.tooLarge)
-    return jsonError(413, "INVALID_REQUEST", `The body is over ${MAX_ADMIN_BYTES >> 10} KiB.`);
+    return jsonError(413, "INVALID_REQUEST", `The body is over ${MAX_BODY_BYTES >> 10} KiB.`);
   context.set("body", read.text);
   return next();
 };

@@ -1,34 +1,12 @@
 // What the customer reads.
-import type { ConnectionRecord, SignInOutcome } from "../connections/index.ts";
-import { type Html, html, page, PRIVATE_HEADERS } from "./html.ts";
+import { ConnectionError, type ConnectionRecord, type SignInOutcome } from "../connections/index.ts";
+import type { AppContext, AppHandler } from "./context.ts";
+import { html, page, PRIVATE_HEADERS } from "./html.ts";
+import { scopeList } from "./scopes.ts";
 
 const LONGEST_DETAIL = 400;
 
-const MEANINGS = new Map([
-  ["all-apis", "Do anything that you can do in this workspace"],
-  ["offline_access", "Stay connected while you are away"],
-  ["sql", "Run SQL, which may change data"],
-  ["sql:read:restricted-query", "Run SQL that only reads"],
-  ["unity-catalog:read", "See catalogs, schemas and tables"],
-  ["jobs:read", "See jobs and their runs"],
-  ["clusters:read", "See clusters"],
-  ["unity-catalog", "See and change catalogs, schemas, tables and functions"],
-  ["jobs", "See, run and change jobs"],
-  ["clusters", "See, start, stop and change clusters"],
-  ["genie", "Ask Genie questions, which runs SQL as you, and manage its spaces"],
-  ["vector-search", "Search and change vector indexes"],
-  ["ai-search", "Search vector indexes"],
-  ["pipelines", "See, run and change pipelines"],
-  ["pipelines:read", "See pipelines and their errors"],
-  ["files", "Read and change files in volumes"],
-  ["files:read", "Read files in volumes"],
-  ["workspace", "Read and change notebooks and workspace files"],
-  ["workspace:read", "Read notebooks and workspace files"],
-]);
-
 export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: URL): Response {
-  const item = (scope: string): Html =>
-    html`<li>${MEANINGS.get(scope) ?? "Use the scope"} <code>${scope}</code></li>`;
   const body = html`<p>
       <strong>${publicUrl.host}</strong> asks to act as you. Go on only if you expected this.
     </p>
@@ -36,11 +14,7 @@ export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: UR
       <dt>Workspace</dt>
       <dd>${new URL(host).host}</dd>
       <dt>It will be able to</dt>
-      <dd>
-        <ul>
-          ${scopes.map(item)}
-        </ul>
-      </dd>
+      <dd>${scopeList(scopes)}</dd>
     </dl>
     <form method="post"><button type="submit">Continue to Databricks</button></form>
     <p>You sign in at Databricks. This service never sees your password.</p>`;
@@ -89,13 +63,22 @@ export function outcomePage({ status, connection, detail }: SignInOutcome): Resp
   }
 }
 
-export function troublePage(): Response {
-  return page(
-    500,
-    "bad",
-    "Something went wrong",
-    html`<p>The fault is on our side. Open your link again in a few minutes.</p>`,
-  );
+/** A customer gets a page, and what is wrong with the store goes to the log. */
+export function orTroublePage(serve: (context: AppContext) => Promise<Response>): AppHandler {
+  return (context) =>
+    serve(context).catch((error: unknown) => {
+      if (!(error instanceof ConnectionError)) throw error;
+      context.error = error;
+      if (error.code === "NOT_FOUND")
+        return page(
+          404,
+          "bad",
+          "This address is not in use",
+          html`<p>Ask whoever gave it to you for a new one.</p>`,
+        );
+      const advice = html`<p>The fault is on our side. Open your link again in a few minutes.</p>`;
+      return page(500, "bad", "Something went wrong", advice);
+    });
 }
 
 export function redirect(location: string): Response {

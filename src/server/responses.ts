@@ -11,6 +11,6 @@ export function jsonError(
   return Response.json({ error: { code, message } }, { status, headers: { ...NO_STORE, ...headers } });
 }
 
-export function unauthorized(message: string): Response {
-  return jsonError(401, "UNAUTHORIZED", message, { "www-authenticate": "Bearer" });
+export function unauthorized(message: string, challenge = "Bearer"): Response {
+  return jsonError(401, "UNAUTHORIZED", message, { "www-authenticate": challenge });
 }

@@ -1,14 +1,23 @@
 // Every route of the server.
 import { Hono } from "hono";
-import { ConnectionError, type Connections, internalsOf, type Report } from "../connections/index.ts";
+import {
+  ConnectionError,
+  type Connections,
+  internalsOf,
+  OAuthRefusal,
+  type Report,
+} from "../connections/index.ts";
 import { rpcError } from "../mcp/index.ts";
 import { byHeaders, byLink, type Offer } from "./access.ts";
 import { routeOf } from "./address.ts";
 import { reply } from "./admin.ts";
 import { callback, connect } from "./connect.ts";
-import type { AppEnv, AppHandler } from "./context.ts";
+import type { AppContext, AppEnv, AppHandler } from "./context.ts";
 import { reportFailures } from "./failures.ts";
-import { adminBody, checkHost, only, requireAdmin, unlessDraining } from "./middleware.ts";
+import { smallBody, checkHost, only, requireAdmin, unlessDraining } from "./middleware.ts";
+import { byPortal } from "./portal/access.ts";
+import { authorize } from "./portal/authorize.ts";
+import * as oauth from "./portal/endpoints.ts";
 import { jsonError } from "./responses.ts";
 
 interface Services extends Offer {
@@ -43,32 +52,58 @@ export function createRoutes(services: Services): Hono<AppEnv> {
   app.all("/mcp/:token{.+}", byLink(services, stored), serveMcp);
   app.all("/connect/*", only("GET", "HEAD", "POST"), connect(stored));
   app.all("/oauth/callback", only("GET"), callback(stored));
+
+  app.all("/portals/:id/authorize", only("GET", "HEAD", "POST"), smallBody, authorize(services, stored));
+  app.use("/portals/:id/*", oauth.fromAnySite, oauth.withPortal(stored));
+  app.all("/portals/:id/mcp", byPortal(services, stored), serveMcp);
+  app.all("/portals/:id/register", only("POST"), smallBody, oauth.register(stored));
+  app.all("/portals/:id/token", only("POST"), smallBody, oauth.token(stored));
+  app.get("/portals/:id/.well-known/oauth-protected-resource", oauth.resourceMetadata);
+  app.get("/portals/:id/.well-known/oauth-authorization-server", oauth.serverMetadata);
+  app.get("/portals/:id/.well-known/openid-configuration", oauth.openIdMetadata);
+  app.get("/portals/:id/.well-known/jwks", () => Response.json({ keys: [] }));
   if (adminToken === undefined) return app;
 
   app.use("/admin/*", requireAdmin(adminToken));
   app
-    .use("/admin/connections", only("GET", "POST"), adminBody)
+    .use("/admin/connections", only("GET", "POST"), smallBody)
     .get(reply(200, ({ pageToken }) => connections.list({ pageToken })))
     .post(reply(201, ({ body }) => connections.create(body)));
   app
-    .use("/admin/connections/:id", only("GET", "DELETE"), adminBody)
+    .use("/admin/connections/:id", only("GET", "DELETE"), smallBody)
     .get(reply(200, ({ id }) => connections.get(id)))
     .delete(reply(204, ({ id }) => connections.delete(id)));
   app
-    .use("/admin/connections/:id/reconnect", only("POST"), adminBody)
+    .use("/admin/connections/:id/reconnect", only("POST"), smallBody)
     .post(reply(200, ({ id, body }) => connections.reconnect(id, body)));
   app
-    .use("/admin/connections/:id/links", only("POST"), adminBody)
+    .use("/admin/connections/:id/links", only("POST"), smallBody)
     .post(reply(201, ({ id, body }) => connections.createLink(id, body)));
   app
-    .use("/admin/links/:id", only("DELETE"), adminBody)
+    .use("/admin/links/:id", only("DELETE"), smallBody)
     .delete(reply(204, ({ id }) => connections.revokeLink(id)));
+  app
+    .use("/admin/portals", only("GET", "POST"), smallBody)
+    .get(reply(200, ({ pageToken }) => connections.listPortals({ pageToken })))
+    .post(reply(201, ({ body }) => connections.createPortal(body)));
+  app
+    .use("/admin/portals/:id", only("GET", "PATCH", "DELETE"), smallBody)
+    .get(reply(200, ({ id }) => connections.getPortal(id)))
+    .patch(reply(200, ({ id, body }) => connections.updatePortal(id, body)))
+    .delete(reply(204, ({ id }) => connections.deletePortal(id)));
+  app
+    .use("/admin/portals/:id/sign-ins", only("GET"), smallBody)
+    .get(reply(200, ({ id, pageToken }) => connections.listSignIns(id, { pageToken })));
+  app
+    .use("/admin/portals/:id/sign-ins/:signInId", only("DELETE"), smallBody)
+    .delete(reply(204, ({ id, signInId }) => connections.deleteSignIn(id, signInId)));
   app.all("/admin/*", () => jsonError(404, "NOT_FOUND", "There is no such admin route."));
   return app;
 }
 
 /** Any other error is a bug, which `fetch` rejects with. */
-function asResponse(error: Error): Response {
-  if (error instanceof ConnectionError) return jsonError(error.status, error.code, error.message);
-  throw error;
+function asResponse(error: Error, { req }: AppContext): Response {
+  if (!(error instanceof ConnectionError || error instanceof OAuthRefusal)) throw error;
+  if (error instanceof OAuthRefusal || req.path.startsWith("/portals/")) return oauth.oauthError(error);
+  return jsonError(error.status, error.code, error.message);
 }

@@ -1,0 +1,57 @@
+// What `createConnections` takes and gives.
+import type { WorkspaceClient } from "@databricks/sdk-experimental";
+import type { ClientPoolOptions } from "../pool/index.ts";
+import type { LogEvent } from "./events.ts";
+import type { Portal, PortalInput, PortalSignIn } from "./portals/types.ts";
+import type { ConnectionStore } from "./stores/store.ts";
+import type {
+  Connection,
+  ConnectionInput,
+  ConnectionState,
+  Link,
+  LinkInput,
+  NewLink,
+  Page,
+} from "./types.ts";
+
+/** Options of `createConnections`. */
+export interface ConnectionsOptions extends Pick<ClientPoolOptions, "allowedHosts" | "ca"> {
+  store: ConnectionStore;
+  /** 32 random characters or more. In a list with commas, the first writes and all read. */
+  secretKey: string | readonly string[];
+  /** Where the MCP server that is given these connections can be reached. */
+  publicUrl: string | URL;
+  /** Whole redirect URIs that a portal's clients may register, besides those of known clients and loopback. */
+  allowedRedirects?: readonly string[] | undefined;
+  /** Hears of the store's failures and of unsaved tokens. The default writes a line of JSON to standard error. */
+  logEvent?: LogEvent | undefined;
+}
+
+/** Stored connections, their links, and portals. A failure is a `ConnectionError`. */
+export interface Connections {
+  /** A user's connection is `pending` until they have been to its `connectUrl`. */
+  create(input: ConnectionInput): Promise<ConnectionState>;
+  get(id: string): Promise<Connection & { links: Link[] }>;
+  /** Oldest first, 100 at a time. */
+  list(page?: { pageToken?: string | undefined }): Promise<Page<Connection>>;
+  /** A user gets a new `connectUrl`, and a service principal is tried at once. The links stay valid. */
+  reconnect(id: string, input?: { clientSecret?: string | undefined }): Promise<ConnectionState>;
+  /** Ends its links too. It works on a damaged record. */
+  delete(id: string): Promise<void>;
+  createLink(id: string, input?: LinkInput): Promise<NewLink>;
+  revokeLink(linkId: string): Promise<void>;
+  /** A client that acts as the connection, and renews its token as needed. */
+  workspace(id: string): Promise<WorkspaceClient>;
+  /** One URL at which anyone in a workspace can sign in as themselves, from any MCP client. */
+  createPortal(input: PortalInput): Promise<Pick<Portal, "id" | "url">>;
+  getPortal(id: string): Promise<Portal>;
+  listPortals(page?: { pageToken?: string | undefined }): Promise<Page<Portal>>;
+  /** Replaces the app's secret. Nobody is signed out. */
+  updatePortal(id: string, input: { clientSecret: string }): Promise<Portal>;
+  /** Ends every sign-in too. */
+  deletePortal(id: string): Promise<void>;
+  listSignIns(portalId: string, page?: { pageToken?: string | undefined }): Promise<Page<PortalSignIn>>;
+  deleteSignIn(portalId: string, signInId: string): Promise<void>;
+  /** Waits for the calls and renewals in flight, then closes every socket. A token that cannot be stored is logged as `token_lost`. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,29 @@
+// Authenticated encryption of a JSON value. docs/connections.md describes it, and every later release must open it.
+import { type CipherKey, createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+
+const CIPHER = "aes-256-gcm";
+const IV_BYTES = 12;
+const TAG_BYTES = 16;
+
+/** `name` is authenticated with it, so that it opens under no other. */
+export function seal(key: CipherKey, name: string, value: unknown): string {
+  const iv = randomBytes(IV_BYTES);
+  const cipher = createCipheriv(CIPHER, key, iv).setAAD(Buffer.from(name));
+  const parts = [iv, cipher.update(JSON.stringify(value)), cipher.final(), cipher.getAuthTag()];
+  return Buffer.concat(parts).toString("base64url");
+}
+
+/** `undefined` unless this key sealed it under this name. */
+export function unseal(key: CipherKey, name: string, text: string): unknown {
+  try {
+    const sealed = Buffer.from(text, "base64url");
+    const decipher = createDecipheriv(CIPHER, key, sealed.subarray(0, IV_BYTES), {
+      authTagLength: TAG_BYTES,
+    });
+    decipher.setAAD(Buffer.from(name)).setAuthTag(sealed.subarray(-TAG_BYTES));
+    const parts = [decipher.update(sealed.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()];
+    return JSON.parse(Buffer.concat(parts).toString());
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,85 @@
+// A browser's way to Databricks and back: the authorization code grant with PKCE, with us as the client.
+import { calculatePKCECodeChallenge, generateRandomCodeVerifier } from "oauth4webapi";
+import { redact } from "../transport/index.ts";
+import { signInFailed } from "./error.ts";
+import type { Grants } from "./grants.ts";
+import type { AttemptRecord, ConnectionSettings, SessionRecord } from "./records.ts";
+import { hashOf, tokenFor } from "./secrets.ts";
+
+export const ATTEMPT_SECONDS = 900;
+
+export interface Setback {
+  readonly status: "declined" | "failed";
+  /** Databricks' own words, if any. */
+  readonly detail: string;
+}
+
+export interface AuthorizeRedirect {
+  readonly authorizeUrl: string;
+  readonly state: string;
+  /** For a cookie. The state works only in the browser that brings it back. */
+  readonly browserToken: string;
+}
+
+/** What must be remembered until the browser is back. */
+export type Attempt = Omit<AttemptRecord, "browserHash">;
+
+type App = ConnectionSettings & { readonly id: string };
+
+export class CodeFlow {
+  readonly #grants: Grants;
+  readonly #redirectUri: string;
+
+  constructor(grants: Grants, baseUrl: string) {
+    this.#grants = grants;
+    this.#redirectUri = `${baseUrl}/oauth/callback`;
+  }
+
+  /** The state starts with the id of `app`. */
+  async begin(app: App): Promise<{ authorizeUrl: string; state: string; attempt: Attempt } | Setback> {
+    const endpoints = await this.#grants.discover(app).catch(signInFailed);
+    if (endpoints instanceof Error) return { status: "failed", detail: endpoints.message };
+    if (!endpoints.authorize) return { status: "failed", detail: "The workspace offers no sign-in page." };
+
+    const [state, codeVerifier] = [tokenFor(app.id), generateRandomCodeVerifier()];
+    const url = new URL(endpoints.authorize);
+    const query = {
+      response_type: "code",
+      client_id: app.clientId,
+      redirect_uri: this.#redirectUri,
+      scope: app.scopes.join(" "),
+      state,
+      code_challenge: await calculatePKCECodeChallenge(codeVerifier),
+      code_challenge_method: "S256",
+    };
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    const attempt = {
+      stateHash: hashOf(state),
+      codeVerifier,
+      issuer: endpoints.issuer,
+      tokenEndpoint: endpoints.token,
+      expiresAt: Date.now() + ATTEMPT_SECONDS * 1000,
+    };
+    return { authorizeUrl: url.href, state, attempt };
+  }
+
+  /** `query` is the callback's, whose state has been checked. */
+  async finish(app: App, attempt: Attempt, query: URLSearchParams): Promise<SessionRecord | Setback> {
+    // RFC 9207. Another server's code must not go to this one's token endpoint, nor its error be believed.
+    if (attempt.issuer && query.getAll("iss").some((issuer) => issuer !== attempt.issuer))
+      return { status: "failed", detail: "The answer came from another issuer than the workspace's." };
+
+    const [code, error] = [query.get("code"), query.get("error")];
+    if (error || !code) {
+      const words = [error, query.get("error_description")].filter(Boolean).join(": ");
+      return {
+        status: error === "access_denied" ? "declined" : "failed",
+        detail: redact(words, query.getAll("state")),
+      };
+    }
+    const session = await this.#grants
+      .exchangeCode(app, attempt, code, this.#redirectUri)
+      .catch(signInFailed);
+    return session instanceof Error ? { status: "failed", detail: session.message } : session;
+  }
+}

@@ -1,0 +1,68 @@
+// All that the server's routes need of portals.
+import type { HostTest } from "../../normalize/index.ts";
+import type { CodeFlow } from "../code-flow.ts";
+import type { Grants } from "../grants.ts";
+import type { ConnectionRecord } from "../records.ts";
+import { idIn } from "../secrets.ts";
+import { asConnection } from "../sessions.ts";
+import type { Vault } from "../vault.ts";
+import { Authorizer } from "./authorize.ts";
+import { register } from "./clients.ts";
+import { PORTAL_PREFIX, signInPrefixOf } from "./ids.ts";
+import { isOver } from "./records.ts";
+import type { RedirectTest } from "./redirects.ts";
+import { PortalRegistry, type ServedPortal } from "./registry.ts";
+import { expiryOf } from "./rotation.ts";
+import { grantTokens } from "./token.ts";
+
+interface Services {
+  readonly vault: Vault;
+  readonly grants: Grants;
+  readonly flow: CodeFlow;
+  readonly baseUrl: string;
+  readonly allowsHost: HostTest;
+  readonly allowsRedirect: RedirectTest;
+}
+
+/** Whom an access token stands for. */
+export interface Bearer {
+  readonly connection: ConnectionRecord;
+  /** In milliseconds since 1970. It may have passed. */
+  readonly expiresAt: number;
+}
+
+export class Portals {
+  readonly registry: PortalRegistry;
+  readonly authorizer: Authorizer;
+  readonly #services: Services;
+
+  constructor(services: Services) {
+    this.#services = services;
+    this.registry = new PortalRegistry(services.vault, services.baseUrl, services.allowsHost);
+    this.authorizer = new Authorizer(services);
+  }
+
+  register(portal: ServedPortal, metadata: unknown): object {
+    return register(portal, metadata, this.#services.allowsRedirect);
+  }
+
+  grantTokens(portal: ServedPortal, form: URLSearchParams): Promise<object> {
+    return grantTokens(this.#services.vault, portal, form);
+  }
+
+  /** Nothing, unless this portal issued the token to a sign-in that still stands. */
+  async findBearer(portal: ServedPortal, accessToken: string): Promise<Bearer | undefined> {
+    const id = idIn(accessToken);
+    const signIn = id.startsWith(signInPrefixOf(portal.id))
+      ? await this.#services.vault.read("sign-ins", id)
+      : undefined;
+    if (!signIn?.tokens || isOver(signIn)) return undefined;
+    const expiresAt = expiryOf(signIn.tokens, accessToken);
+    return expiresAt === undefined ? undefined : { connection: asConnection(portal, signIn), expiresAt };
+  }
+}
+
+/** The portal whose sign-in a callback's `state` belongs to, if it is not a connection's. */
+export function portalOfState(state: string): string | undefined {
+  return state.startsWith(PORTAL_PREFIX) ? idIn(state) : undefined;
+}

@@ -1,0 +1,52 @@
+// What the three OAuth endpoints share.
+import { seal, unseal } from "../cipher.ts";
+import type { ServedPortal } from "./registry.ts";
+
+type Code =
+  | "invalid_request"
+  | "invalid_client"
+  | "invalid_grant"
+  | "invalid_target"
+  | "invalid_redirect_uri"
+  | "invalid_client_metadata"
+  | "unsupported_grant_type"
+  | "unsupported_response_type";
+
+/** An OAuth error. Its message is safe to show. */
+export class OAuthRefusal extends Error {
+  readonly code: Code;
+
+  constructor(code: Code, description: string) {
+    super(description);
+    this.code = code;
+  }
+}
+
+/** An empty parameter counts as absent, and one that is repeated is refused. */
+export function optional(parameters: URLSearchParams, name: string): string | undefined {
+  const [value, ...more] = parameters.getAll(name);
+  if (more.length > 0) throw new OAuthRefusal("invalid_request", `${name} is given twice.`);
+  return value || undefined;
+}
+
+export function required(parameters: URLSearchParams, name: string): string {
+  const value = optional(parameters, name);
+  if (!value) throw new OAuthRefusal("invalid_request", `${name} is required.`);
+  return value;
+}
+
+/** A portal's tokens work nowhere else, so a client that wants them for somewhere else has been misled. */
+export function checkResource({ url }: ServedPortal, parameters: URLSearchParams): void {
+  const isOurs = (resource: string): boolean => URL.parse(resource)?.href.replace(/\/$/, "") === url;
+  if (!parameters.getAll("resource").filter(Boolean).every(isOurs))
+    throw new OAuthRefusal("invalid_target", `The only resource here is ${url}.`);
+}
+
+/** Gives `value` to someone else to keep, so that an anonymous request stores nothing here. */
+export function entrust(portal: ServedPortal, purpose: "client" | "attempt", value: object): string {
+  return seal(Buffer.from(portal.key, "base64url"), purpose, value);
+}
+
+export function reclaim(portal: ServedPortal, purpose: "client" | "attempt", text: string): unknown {
+  return unseal(Buffer.from(portal.key, "base64url"), purpose, text);
+}

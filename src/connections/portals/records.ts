@@ -1,0 +1,50 @@
+// What the store holds of portals. As with the other records, a field may be added here, but never renamed.
+import type { ToolTag } from "../../generated/tools.ts";
+import type { ConnectionSettings, SessionRecord } from "../records.ts";
+
+const ABANDONED_MS = 30 * 86_400_000;
+
+export interface PortalRecord {
+  readonly id: string;
+  readonly createdAt: number;
+  /** The workspace, and our app in it. */
+  readonly app: ConnectionSettings;
+  readonly allowWrites: boolean;
+  readonly tags?: readonly ToolTag[] | undefined;
+  /** Seals client ids and cookies. It is the portal's own, so that they outlive a change of the server's key. */
+  readonly key: string;
+}
+
+/** One person, in one client. Of what the client is given, only hashes are kept. */
+export interface SignInRecord {
+  readonly id: string;
+  readonly createdAt: number;
+  readonly status: "active" | "needs_reauth";
+  /** Databricks' tokens. */
+  readonly session: SessionRecord;
+  readonly user?: string | undefined;
+  readonly client: {
+    readonly idHash: string;
+    readonly name?: string | undefined;
+    readonly redirectUri: string;
+  };
+  readonly code: { readonly hash: string; readonly challenge: string; readonly expiresAt: number };
+  /** Absent until the code is used. */
+  readonly tokens?: TokensRecord | undefined;
+}
+
+export interface TokensRecord {
+  /** Each token is derived from the last refresh token with this. */
+  readonly salt: string;
+  /** Of the part that all its refresh tokens share, which tells an old one from a made-up one. */
+  readonly familyHash: string;
+  readonly refreshHash: string;
+  /** The access token that came with each of the last refresh tokens, newest first. */
+  readonly access: readonly { readonly hash: string; readonly issuedAt: number }[];
+}
+
+/** No client can use it any more. */
+export function isOver({ status, code, tokens }: SignInRecord): boolean {
+  const endsAt = tokens ? tokens.access[0]!.issuedAt + ABANDONED_MS : code.expiresAt;
+  return status !== "active" || Date.now() >= endsAt;
+}

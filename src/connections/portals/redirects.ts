@@ -1,0 +1,46 @@
+// Where a browser may be sent with a code. Anyone can register a client, so this list is what keeps codes from strangers.
+
+const KNOWN_CLIENTS = [
+  "https://claude.ai/api/mcp/auth_callback",
+  "https://claude.com/api/mcp/auth_callback",
+  "https://chatgpt.com/connector_platform_oauth_redirect",
+  "https://vscode.dev/redirect",
+  "https://insiders.vscode.dev/redirect",
+  "https://www.cursor.com/agents/mcp/oauth/callback",
+  "cursor://anysphere.cursor-mcp/oauth/callback",
+];
+const CHATGPT = /^https:\/\/chatgpt\.com\/connector\/oauth\/[\w-]+$/;
+// On the text as given, so that no parser can read another host into it. The port is not part of a match.
+const LOOPBACK = /^(http:\/\/(?:localhost|127\.0\.0\.1|\[::1\]))(?::\d{1,5})?(?=$|[/?])/;
+// Printable ASCII, without a fragment or a backslash.
+const PLAIN = /^[!"$-[\]-~]{1,512}$/;
+const RUN_BY_THE_BROWSER = /^(?:javascript|data|vbscript|blob|file|about|view-source):$/;
+
+export type RedirectTest = (uri: string) => boolean;
+
+export function compileRedirects(extra: readonly string[] = []): RedirectTest {
+  if (!Array.isArray(extra)) throw new TypeError("allowedRedirects must be a list of URIs.");
+  extra.forEach((uri: unknown, index) => {
+    const url = typeof uri === "string" && PLAIN.test(uri) && !uri.includes("*") ? URL.parse(uri) : null;
+    if (url && !url.username && !RUN_BY_THE_BROWSER.test(url.protocol) && isSecure(url)) return;
+    throw new TypeError(
+      `allowedRedirects[${index}] must be a whole URI on https or an app's own scheme, without a fragment or a wildcard.`,
+    );
+  });
+  const listed = new Set<string>([...KNOWN_CLIENTS, ...extra]);
+  return (uri) =>
+    PLAIN.test(uri) && URL.canParse(uri) && (listed.has(uri) || CHATGPT.test(uri) || isLoopbackUri(uri));
+}
+
+export function isLoopbackUri(uri: string): boolean {
+  return LOOPBACK.test(uri);
+}
+
+export function isSecure({ protocol, href }: URL): boolean {
+  return protocol !== "http:" || isLoopbackUri(href);
+}
+
+/** Exactly, but for the port on loopback, where a client takes whichever is free. */
+export function isSameRedirect(one: string, other: string): boolean {
+  return one.replace(LOOPBACK, "$1") === other.replace(LOOPBACK, "$1");
+}

@@ -1,0 +1,70 @@
+// A sign-in's chain of tokens. Each pair follows from the refresh token before it, so two refreshes at once get the
+// same answer on any replica, though only hashes are stored.
+import { createHmac } from "node:crypto";
+import { hashOf, idIn, matches, newToken, tokenFor } from "../secrets.ts";
+import type { TokensRecord } from "./records.ts";
+
+export const ACCESS_MS = 3_600_000;
+/** How long a refresh token still works after it has been replaced. */
+const GRACE_MS = 60_000;
+const KEPT_ACCESS_TOKENS = 10;
+
+export interface Issued {
+  readonly tokens: TokensRecord;
+  readonly accessToken: string;
+  readonly refreshToken: string;
+}
+
+export function firstTokens(signInId: string): Issued {
+  const family = tokenFor(signInId);
+  return issue(
+    { salt: newToken(), familyHash: hashOf(family), refreshHash: "", access: [] },
+    `${family}.${newToken()}`,
+  );
+}
+
+/** `"reused"` if the token is one of the chain's old ones, which means that two parties hold the chain. */
+export function refresh(tokens: TokensRecord, given: string): Issued | "reused" | "unknown" {
+  if (!matches(familyOf(given), tokens.familyHash)) return "unknown";
+  if (matches(given, tokens.refreshHash)) return issue(tokens, successor(tokens, given));
+  let refreshToken = given;
+  for (const { issuedAt } of tokens.access) {
+    if (Date.now() >= issuedAt + GRACE_MS) break;
+    refreshToken = successor(tokens, refreshToken);
+    if (matches(refreshToken, tokens.refreshHash))
+      return { tokens, refreshToken, accessToken: accessTokenFor(tokens, refreshToken) };
+  }
+  return "reused";
+}
+
+/** In milliseconds since 1970, if it is one of the chain's access tokens. */
+export function expiryOf({ access }: TokensRecord, accessToken: string): number | undefined {
+  const found = access.find(({ hash }) => matches(accessToken, hash));
+  return found && found.issuedAt + ACCESS_MS;
+}
+
+function issue(before: TokensRecord, refreshToken: string): Issued {
+  const accessToken = accessTokenFor(before, refreshToken);
+  const access = [{ hash: hashOf(accessToken), issuedAt: Date.now() }, ...before.access].slice(
+    0,
+    KEPT_ACCESS_TOKENS,
+  );
+  return { tokens: { ...before, refreshHash: hashOf(refreshToken), access }, accessToken, refreshToken };
+}
+
+function successor({ salt }: TokensRecord, refreshToken: string): string {
+  return `${familyOf(refreshToken)}.${derive(salt, `refresh ${refreshToken}`)}`;
+}
+
+/** It names the sign-in but not the family, so whoever sees it cannot pass for a holder of an old refresh token. */
+function accessTokenFor({ salt }: TokensRecord, refreshToken: string): string {
+  return `${idIn(refreshToken)}-${derive(salt, `access ${refreshToken}`)}`;
+}
+
+function familyOf(refreshToken: string): string {
+  return refreshToken.split(".", 1)[0]!;
+}
+
+function derive(salt: string, text: string): string {
+  return createHmac("sha256", salt).update(text).digest("base64url");
+}

@@ -1,0 +1,33 @@
+import type { ToolTag } from "../../generated/tools.ts";
+import type { Connection, ConnectionInput, LinkInput } from "../types.ts";
+
+/** What `createPortal` takes. A portal offers only what the server allows as well. */
+export interface PortalInput
+  extends
+    Pick<ConnectionInput, "host" | "clientId" | "clientSecret" | "scopes" | "warehouseId">,
+    Pick<LinkInput, "allowWrites" | "tags"> {}
+
+/** A portal, without its secrets. */
+export interface Portal extends Pick<
+  Connection,
+  "id" | "host" | "clientId" | "scopes" | "warehouseId" | "createdAt"
+> {
+  /** For any MCP client. It is no secret. */
+  url: string;
+  allowWrites: boolean;
+  tags?: ToolTag[];
+}
+
+/** One person, signed in to a portal from one client. */
+export interface PortalSignIn {
+  id: string;
+  /** Their name in Databricks, if the portal's scopes let us ask. */
+  user?: string;
+  /** What the client calls itself, which nobody has checked. */
+  clientName?: string;
+  redirectUri: string;
+  /** In ISO 8601, like `lastUsedAt`. */
+  createdAt: string;
+  /** When the client last got a token, which it does every hour that it is in use. */
+  lastUsedAt: string;
+}

@@ -1,0 +1,98 @@
+// The parts of a portal's authorization server that a client calls itself.
+import { buildOAuthProtectedResourceMetadata, type OAuthMetadata } from "@modelcontextprotocol/server";
+import { cors } from "hono/cors";
+import {
+  type ConnectionError,
+  type Internals,
+  OAuthRefusal,
+  scopesOf,
+  type ServedPortal,
+} from "../../connections/index.ts";
+import type { AppHandler, Middleware } from "../context.ts";
+import { NO_STORE } from "../responses.ts";
+
+export const fromAnySite: Middleware = cors({
+  allowMethods: ["GET", "POST"],
+  exposeHeaders: ["www-authenticate", "retry-after"],
+  maxAge: 600,
+});
+
+export function withPortal({ portals }: Internals): Middleware {
+  return async (context, next) => {
+    context.set("portal", await portals.registry.read(context.req.param("id")!));
+    return next();
+  };
+}
+
+/** An outage is a 503, which makes no client drop its tokens. */
+export function oauthError(error: OAuthRefusal | ConnectionError): Response {
+  const answer = (status: number, code: string, headers = {}): Response =>
+    Response.json(
+      { error: code, error_description: error.message },
+      { status, headers: { ...NO_STORE, ...headers } },
+    );
+  if (error instanceof OAuthRefusal) return answer(400, error.code);
+  return error.code === "NOT_FOUND"
+    ? answer(404, "invalid_client")
+    : answer(503, "temporarily_unavailable", { "retry-after": "5" });
+}
+
+export const resourceMetadata: AppHandler = ({ var: { portal } }) =>
+  Response.json(
+    buildOAuthProtectedResourceMetadata({
+      oauthMetadata: metadataOf(portal),
+      resourceServerUrl: new URL(portal.url),
+      scopesSupported: scopesOf(portal),
+      // Plain HTTP was refused when the portal was made, except on loopback.
+      dangerouslyAllowInsecureIssuerUrl: true,
+    }),
+  );
+
+export const serverMetadata: AppHandler = ({ var: { portal } }) => Response.json(metadataOf(portal));
+
+/**
+ * The only address that a client tries below the issuer, and so the only one that reaches a server which is given
+ * just its own path. Clients want OpenID's fields there, though no ID token is ever issued.
+ */
+export const openIdMetadata: AppHandler = ({ var: { portal } }) =>
+  Response.json({
+    ...metadataOf(portal),
+    jwks_uri: `${portal.issuer}/.well-known/jwks`,
+    subject_types_supported: ["public"],
+    id_token_signing_alg_values_supported: [],
+  });
+
+export function register({ portals }: Internals): AppHandler {
+  return ({ var: { portal, body } }) =>
+    Response.json(portals.register(portal, parse(body)), { status: 201, headers: NO_STORE });
+}
+
+export function token({ portals }: Internals): AppHandler {
+  return async ({ var: { portal, body } }) =>
+    Response.json(await portals.grantTokens(portal, new URLSearchParams(body)), { headers: NO_STORE });
+}
+
+function metadataOf(portal: ServedPortal): OAuthMetadata {
+  const { issuer } = portal;
+  return {
+    issuer,
+    authorization_endpoint: `${issuer}/authorize`,
+    token_endpoint: `${issuer}/token`,
+    registration_endpoint: `${issuer}/register`,
+    scopes_supported: scopesOf(portal),
+    response_types_supported: ["code"],
+    response_modes_supported: ["query"],
+    grant_types_supported: ["authorization_code", "refresh_token"],
+    code_challenge_methods_supported: ["S256"],
+    token_endpoint_auth_methods_supported: ["none"],
+    authorization_response_iss_parameter_supported: true,
+  };
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,32 @@
+// What a scope lets us do, in words for the person who is asked to allow it.
+import { type Html, html } from "./html.ts";
+
+const MEANINGS = new Map([
+  ["all-apis", "Do anything that you can do in this workspace"],
+  ["offline_access", "Stay connected while you are away"],
+  ["sql", "Run SQL, which may change data"],
+  ["sql:read:restricted-query", "Run SQL that only reads"],
+  ["unity-catalog:read", "See catalogs, schemas and tables"],
+  ["jobs:read", "See jobs and their runs"],
+  ["clusters:read", "See clusters"],
+  ["unity-catalog", "See and change catalogs, schemas, tables and functions"],
+  ["jobs", "See, run and change jobs"],
+  ["clusters", "See, start, stop and change clusters"],
+  ["genie", "Ask Genie questions, which runs SQL as you, and manage its spaces"],
+  ["vector-search", "Search and change vector indexes"],
+  ["ai-search", "Search vector indexes"],
+  ["pipelines", "See, run and change pipelines"],
+  ["pipelines:read", "See pipelines and their errors"],
+  ["files", "Read and change files in volumes"],
+  ["files:read", "Read files in volumes"],
+  ["workspace", "Read and change notebooks and workspace files"],
+  ["workspace:read", "Read notebooks and workspace files"],
+]);
+
+export function scopeList(scopes: readonly string[]): Html {
+  const item = (scope: string): Html =>
+    html`<li>${MEANINGS.get(scope) ?? "Use the scope"} <code>${scope}</code></li>`;
+  return html`<ul>
+    ${scopes.map(item)}
+  </ul>`;
+}
