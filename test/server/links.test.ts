@@ -102,7 +102,10 @@ test("require_api_token takes that link's token and no other", async () => {
   expect(await link()).not.toHaveProperty("apiToken");
   for (const token of ["", other.apiToken, ADMIN_TOKEN, mine.url.split("/").at(-1)]) {
     const { status, headers } = await list(mine.url, token ? { authorization: `Bearer ${token}` } : {});
-    expect([status, headers.get("www-authenticate")]).toEqual([401, "Bearer"]);
+    expect([status, headers.get("www-authenticate")]).toEqual([
+      401,
+      token ? 'Bearer error="invalid_token"' : "Bearer",
+    ]);
   }
   expect(await whoIs(mine.url, { authorization: `Bearer ${mine.apiToken}` })).toBe("ada");
 });
