@@ -6,13 +6,19 @@ import { StdioClientTransport as OldStdio } from "@modelcontextprotocol/sdk/clie
 import { StreamableHTTPClientTransport as OldHttp } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import type { Transport } from "@modelcontextprotocol/sdk/shared/transport.js";
 import { onTestFinished } from "vitest";
+import type { ClientMemory } from "./client-memory.ts";
 import type { commandLine } from "./command.ts";
 import type { ToolResult } from "./mcp.ts";
 
 export const ERAS = ["2025", "2026"] as const;
 
 type Target =
-  | { url: string; headers?: Record<string, string>; fetch?: (request: Request) => Promise<Response> }
+  | {
+      url: string;
+      headers?: Record<string, string>;
+      fetch?: (request: Request) => Promise<Response>;
+      authProvider?: ClientMemory;
+    }
   | ReturnType<typeof commandLine>;
 
 interface CallOptions {
@@ -32,6 +38,7 @@ export async function connect(era: (typeof ERAS)[number], target: Target) {
     "url" in target
       ? new Http(new URL(target.url), {
           requestInit: { headers: target.headers ?? {} },
+          authProvider: target.authProvider,
           async fetch(url, init) {
             const response = await (target.fetch ?? fetch)(new Request(url, init));
             if (init?.method === "POST") posts.push(response);

@@ -5,19 +5,21 @@ type Fetch = (request: Request) => Promise<Response>;
 
 export interface SignInOptions {
   fetch?: Fetch;
+  /** Reaches the workspace, whose certificate the global one may not trust. */
+  fetchWorkspace?: Fetch;
   user?: string;
   decision?: "allow" | "deny";
 }
 
 /** Presses our button and then the workspace's, and stops short of the callback. */
 export async function beginSignIn(connectUrl: string, options: SignInOptions = {}) {
-  const { fetch: send = fetch, user = "ada", decision = "allow" } = options;
+  const { fetch: send = fetch, fetchWorkspace = fetch, user = "ada", decision = "allow" } = options;
   const departure = await send(new Request(connectUrl, { method: "POST", redirect: "manual" }));
   const authorizeUrl = await locationOf(departure);
   const cookie = departure.headers.get("set-cookie")?.split(";")[0] ?? "";
   const body = new URLSearchParams({ user, decision });
   const callbackUrl = await locationOf(
-    await fetch(authorizeUrl, { method: "POST", body, redirect: "manual" }),
+    await fetchWorkspace(new Request(authorizeUrl, { method: "POST", body, redirect: "manual" })),
   );
   return {
     departure,
