@@ -1,70 +1,19 @@
-// The customer's pages in Chromium, at a phone's size. SCREENSHOTS=directory keeps a picture of each.
-import { execFileSync } from "node:child_process";
-import { once } from "node:events";
+// A connection's pages in Chromium.
 import { writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { toNodeHandler } from "@modelcontextprotocol/node";
-import { type ConnectionInput, directoryStore } from "dbx-tools-config/connections";
-import { type Browser, chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import type { ConnectionInput } from "dbx-tools-config/connections";
+import { expect, test } from "vitest";
 import { Reply } from "../fake-workspace/router.ts";
-import { skipAhead, startConnections } from "../support/connections.ts";
-import { temporaryDirectory } from "../support/temporary.ts";
-import { startWorkspace } from "../support/workspace.ts";
+import { skipAhead } from "../support/connections.ts";
+import { openPage, startSite } from "./chromium.ts";
 
-const PHONE = { width: 360, height: 720 };
 const READ_ONLY = "sql:read:restricted-query unity-catalog:read jobs:read clusters:read";
 
-let browser: Browser;
-
-beforeAll(async () => {
-  browser = await chromium.launch({
-    executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
-    args: [
-      "--disable-background-networking",
-      "--no-proxy-server",
-      "--host-resolver-rules=MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-    ],
-  });
-});
-afterAll(() => browser?.close());
-
-/** We are at localhost and the workspace at 127.0.0.1: two sites, as far as cookies go. */
 async function setUp(input?: (workspaceUrl: string) => Partial<ConnectionInput>) {
-  const workspace = await startWorkspace();
-  const http = createServer();
-  await once(http.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => http.close().closeAllConnections());
-  const publicUrl = `http://localhost:${(http.address() as AddressInfo).port}/dbx`;
-  const directory = temporaryDirectory();
-  const server = startConnections(workspace, { publicUrl, store: directoryStore(directory) });
-  const handle = toNodeHandler(server.mcp);
-  http.on("request", (request, response) => void handle(request, response));
-  const { id, connectUrl } = await server.invite(input?.(workspace.url));
-
-  const page = await browser.newPage({ viewport: PHONE, isMobile: true });
-  onTestFinished(() => page.close());
-  const blocked: string[] = [];
-  page.on(
-    "console",
-    (message) => /Content.Security.Policy/i.test(message.text()) && blocked.push(message.text()),
-  );
-  await page.goto(connectUrl);
-
-  async function expectPage(name: string, heading: RegExp): Promise<void> {
-    await page.getByRole("main").getByRole("heading", { name: heading }).waitFor();
-    expect(await page.title()).toMatch(heading);
-    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(PHONE.width);
-    expect(await page.evaluate("document.styleSheets.length")).toBe(1);
-    expect(blocked).toEqual([]);
-    if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-  }
-  const press = (name: string) => page.getByRole("button", { name }).click();
-  const status = async () => (await server.connections.get(id)).status;
-  return { ...server, workspace, directory, id, connectUrl, page, expectPage, press, status };
+  const site = await startSite();
+  const { id, connectUrl } = await site.invite(input?.(site.workspace.url));
+  const status = async () => (await site.connections.get(id)).status;
+  return { ...site, ...(await openPage(connectUrl)), id, connectUrl, status };
 }
 
 test("a user connects by keyboard, and the workspace is not told the connect URL", async () => {

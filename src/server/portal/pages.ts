@@ -11,7 +11,7 @@ export function consentPage(
 ): Response {
   const warning = isLoopbackUri(client.redirectUri)
     ? html`<p class="warning">
-        That address is on your own computer, where any program can use it under any name.
+        That address is on your own computer. Any program there could be asking, under any name.
       </p>`
     : "";
   const body = html`<p>
@@ -21,12 +21,12 @@ export function consentPage(
     <dl>
       <dt>Workspace</dt>
       <dd>${new URL(app.host).host}</dd>
-      <dt>Its tools</dt>
+      <dt>The client's tools</dt>
       <dd>${mayWrite ? "May change things" : "Only read"}</dd>
-      <dt>This server will be able to</dt>
+      <dt>Databricks will let this server</dt>
       <dd>${scopeList(app.scopes)}</dd>
       <dt>Access goes to</dt>
-      <dd>${client.redirectUri}</dd>
+      <dd><strong>${new URL(client.redirectUri).host}</strong> <code>${client.redirectUri}</code></dd>
     </dl>
     ${warning}
     <form method="post">
