@@ -6,9 +6,11 @@ import { join } from "node:path";
 import { Agent } from "undici";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { loopbackCertificate } from "../fake-workspace/certificate.ts";
+import { ClientMemory } from "../support/client-memory.ts";
 import { startHttpCommand } from "../support/command.ts";
 import { ADMIN_TOKEN, SECRET_KEY } from "../support/connections.ts";
 import { rpc } from "../support/mcp.ts";
+import { portalClient } from "../support/portal-client.ts";
 import { freePort } from "../support/redis.ts";
 import { beginSignIn } from "../support/sign-in.ts";
 import { temporaryDirectory } from "../support/temporary.ts";
@@ -47,7 +49,7 @@ async function startNginx(port: number, upstream: string) {
   };
 }
 
-test("a sign-in and a link work through the manual's block, and no token reaches nginx's logs", async () => {
+async function setUp() {
   const [workspace, port] = await Promise.all([startWorkspace(), freePort()]);
   const origin = `https://127.0.0.1:${port}`;
   const server = await startHttpCommand(
@@ -67,8 +69,12 @@ test("a sign-in and a link work through the manual's block, and no token reaches
     };
     return (await send(new Request(`${origin}/admin${path}`, init))).json();
   }
-
   const { clientId } = workspace.oauth.addApp(`${origin}/oauth/callback`);
+  return { workspace, server, send, logs, admin, clientId };
+}
+
+test("a sign-in and a link work through the manual's block, and no token reaches nginx's logs", async () => {
+  const { workspace, server, send, logs, admin, clientId } = await setUp();
   const input = { host: workspace.url, grant: "authorization_code", client_id: clientId };
   const { id, connect_url } = await admin("/connections", input);
   const { finish, callbackUrl } = await beginSignIn(connect_url, { fetch: send });
@@ -88,4 +94,35 @@ test("a sign-in and a link work through the manual's block, and no token reaches
   expect(logs()).toContain("POST /mcp 200");
   for (const secret of [url, connect_url, ADMIN_TOKEN, ...callbackUrl.searchParams.values()])
     expect(logs()).not.toContain(secret.slice(-20));
+});
+
+test.each([
+  ["an ordinary client", new ClientMemory()],
+  [
+    "a client with the longest name, redirect URI and state",
+    Object.assign(new ClientMemory("語".repeat(80), "http://127.0.0.1:33418/".padEnd(512, "x")), {
+      state: () => "/".repeat(1024),
+    }),
+  ],
+])("%s signs in at a portal, and no code or token reaches a log", async (_, memory) => {
+  const { workspace, server, send, logs, admin, clientId } = await setUp();
+  const { url } = await admin("/portals", { host: workspace.url, client_id: clientId });
+  const client = portalClient("2026", url, { fetch: send, memory });
+  const { finish, departure, cookie, callbackUrl } = await beginSignIn(await client.begin(), { fetch: send });
+  // A browser drops a larger one.
+  expect(departure.headers.get("set-cookie")!.length).toBeLessThan(4096);
+  const back = await finish();
+  expect(back.status).toBe(303);
+  const returnedTo = back.headers.get("location")!;
+  expect(await (await client.finish(returnedTo)).whoAmI()).toBe("ada");
+
+  server.child.kill("SIGTERM");
+  const { stderr } = await server.exited;
+  expect((await finish()).status).toBe(502);
+  await vi.waitFor(() => expect(logs()).toContain("GET /oauth 502"));
+  expect(logs()).toContain("POST /portals 200");
+  const { access_token, refresh_token } = memory.tokens()!;
+  const code = new URL(returnedTo).searchParams.get("code")!;
+  for (const secret of [access_token, refresh_token!, code, cookie, ...callbackUrl.searchParams.values()])
+    expect(logs() + stderr).not.toContain(secret.slice(-20));
 });
