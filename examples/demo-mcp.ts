@@ -10,11 +10,21 @@ import { getRequestListener } from "@hono/node-server";
 import { createConnections, directoryStore } from "dbx-tools-config/connections";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
+import type { Plan } from "../test/fake-workspace/statements.ts";
 
 const workspace = await FakeWorkspace.start({ record: false });
 workspace.volumes.add("/Volumes/main/sales/invoices/2025.csv", "invoice,total\n1001,59.90\n1002,12.00\n");
 workspace.volumes.add("/Volumes/main/sales/invoices/1001.pdf", "%PDF-1.7\n");
 workspace.files.putNotebook("/Shared/orders", 'display(spark.table("main.sales.orders"))\n');
+// The fake runs no SQL, and gives any other statement its sample rows.
+const sample = workspace.statements.plan as Plan;
+workspace.statements.plan = ({ statement, parameters }) => {
+  if (!statement.includes("`with_tax`(:p0)")) return sample;
+  const amount = parameters?.[0]?.value;
+  if (amount != null && Number.isNaN(Number(amount)))
+    return { error: "[CAST_INVALID_INPUT] amount is not a DOUBLE." };
+  return { columns: ["result"], rows: [[amount == null ? null : String(Number(amount) * 1.2)]] };
+};
 const allowedHosts = [workspace.url];
 const server = createServer();
 await once(server.listen(Number(process.env.PORT ?? 0), "127.0.0.1"), "listening");
@@ -50,6 +60,12 @@ const { id, connectUrl } = await connections.create({
   ...app,
 });
 const link = await connections.createLink(id);
+const portal = await connections.createPortal({
+  host: workspace.url,
+  ...app,
+  allowWrites: true,
+  tags: [...tags],
+});
 
 const databricks = {
   type: "http",
@@ -59,7 +75,11 @@ const databricks = {
     Authorization: `Bearer ${workspace.identities.issueToken("demo-user")}`,
   },
 };
-console.log(`Paste this into Cursor's mcp.json. For VS Code, rename "mcpServers" to "servers".
+console.log(`Add this portal to an MCP client on this computer. It opens a browser, where you sign in under any name.
+
+  ${portal.url}
+
+Or, to use headers, paste this into Cursor's mcp.json. For VS Code, rename "mcpServers" to "servers".
 
 ${JSON.stringify({ mcpServers: { databricks } }, undefined, 2)}
 
