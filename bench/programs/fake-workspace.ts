@@ -31,6 +31,7 @@ function addUsers(count: number, product: string): number {
 const commands = {
   ...warehouseCommands(workspace),
   addUsers,
+  addApp: (redirectUrl: string) => workspace.oauth.addApp(redirectUrl),
   dbfsSize: (path: string) => workspace.dbfs.all.get(path)!.reduce((sum, { length }) => sum + length, 0),
   delay: (ms: number) => (workspace.delayMs = ms),
   address: () => ({ url: workspace.url, ca: workspace.ca! }),

@@ -7,6 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createConnections, directoryStore } from "dbx-tools-config/connections";
 import { Keyring } from "../../src/connections/keyring.ts";
 import { race } from "../measure.ts";
+import { signInAtPortal } from "../portal.ts";
 import { type Identity, type RemoteServer, withRemoteServer } from "../remote-server.ts";
 import { type RemoteWorkspace, withRemoteWorkspace } from "../remote-workspace.ts";
 import type { Row } from "../report.ts";
@@ -15,6 +16,7 @@ const TENANTS = 10;
 const MANY = 10_000;
 const ROUNDS = 60;
 const [KEY, OLD_KEY] = [randomUUID(), randomUUID()];
+const PUBLIC_URL = "http://localhost";
 const LAST_LINK = `links/link_${"f".repeat(32)}`;
 
 interface Tenant {
@@ -23,11 +25,14 @@ interface Tenant {
   linkPath: string;
   connectionId: string;
   linkId: string;
+  portalPath: string;
+  bearer: Identity;
 }
 
 interface Service {
   byHeaders(this: void): Promise<void>;
   byLink(this: void): Promise<void>;
+  byPortal(this: void): Promise<void>;
 }
 
 async function connectTenants(workspace: RemoteWorkspace, folder: string): Promise<Tenant[]> {
@@ -36,7 +41,7 @@ async function connectTenants(workspace: RemoteWorkspace, folder: string): Promi
   const connections = createConnections({
     store,
     secretKey: KEY,
-    publicUrl: "http://localhost",
+    publicUrl: PUBLIC_URL,
     allowedHosts: [host],
     ca,
   });
@@ -51,7 +56,17 @@ async function connectTenants(workspace: RemoteWorkspace, folder: string): Promi
       "x-databricks-client-id": principal.clientId,
       "x-databricks-client-secret": principal.clientSecret,
     };
-    tenants.push({ name, headers, linkPath: new URL(link.url).pathname, connectionId: id, linkId: link.id });
+    const app = await workspace.ask("addApp", `${PUBLIC_URL}/oauth/callback`);
+    const portal = await connections.createPortal({ host, ...app });
+    tenants.push({
+      name,
+      headers,
+      linkPath: new URL(link.url).pathname,
+      connectionId: id,
+      linkId: link.id,
+      portalPath: new URL(portal.url).pathname,
+      bearer: await signInAtPortal(workspace, connections, portal.url, name),
+    });
   }
   await connections.close();
   return tenants;
@@ -107,14 +122,16 @@ async function withService<T>(
       ],
       workspace.ca,
       async (server) => {
-        const callEach = async (isByLink: boolean) => {
-          for (const { name, headers, linkPath } of tenants) {
-            const [identity, path] = isByLink ? [{}, linkPath] : [headers, "/mcp"];
-            assert.equal((await server.call("get_current_user", {}, identity, path)).userName, name);
-          }
+        const callEach = async (way: (tenant: Tenant) => [Identity, path: string]) => {
+          for (const tenant of tenants)
+            assert.equal((await server.call("get_current_user", {}, ...way(tenant))).userName, tenant.name);
         };
         await upkeepDone(folder, server);
-        return work({ byHeaders: () => callEach(false), byLink: () => callEach(true) });
+        return work({
+          byHeaders: () => callEach(({ headers }) => [headers, "/mcp"]),
+          byLink: () => callEach(({ linkPath }) => [{}, linkPath]),
+          byPortal: () => callEach(({ bearer, portalPath }) => [bearer, portalPath]),
+        });
       },
       { DBX_TOOLS_SECRET_KEY: `${KEY},${OLD_KEY}`, DBX_TOOLS_ADMIN_TOKEN: randomUUID() },
     );
@@ -127,9 +144,16 @@ export default async function connections(): Promise<Row[]> {
   const times = await withRemoteWorkspace((workspace) =>
     withService(workspace, TENANTS, (few) =>
       withService(workspace, MANY, (many) =>
-        // Both servers take both kinds of call, so that they are equally warm.
+        // Both servers take every kind of call, so that they are equally warm.
         race(
-          { headers: few.byHeaders, link: few.byLink, manyHeaders: many.byHeaders, manyLink: many.byLink },
+          {
+            headers: few.byHeaders,
+            link: few.byLink,
+            portal: few.byPortal,
+            manyHeaders: many.byHeaders,
+            manyLink: many.byLink,
+            manyPortal: many.byPortal,
+          },
           ROUNDS,
         ),
       ),
@@ -148,5 +172,7 @@ export default async function connections(): Promise<Row[]> {
     row("a call through a link / with headers", times.link, times.headers, 1.5),
     row("the same, with 10,000 connections stored", times.manyLink, times.manyHeaders, 1.5),
     row("through a link, 10,000 connections / 10", times.manyLink, times.link, 1.2),
+    row("a call through a portal / with headers", times.portal, times.headers, 1.5),
+    row("the same, on the server with 10,000 connections", times.manyPortal, times.manyHeaders, 1.5),
   ];
 }
