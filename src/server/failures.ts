@@ -1,6 +1,6 @@
 // Tells the operator of each request that was refused or failed.
 import { matchedRoutes } from "hono/route";
-import { ConnectionError, type Report } from "../connections/index.ts";
+import { ConnectionError, OAuthRefusal, type Report } from "../connections/index.ts";
 import type { AppContext, Middleware } from "./context.ts";
 
 export function reportFailures(report: Report): Middleware {
@@ -25,9 +25,13 @@ function describe(context: AppContext): Omit<Parameters<Report>[0], "event"> {
     route: patternOf(context),
     ...(connectionId && { connectionId }),
     ...(problem && { message: problem }),
-    // Any other message may quote the request.
-    ...(error instanceof ConnectionError && error.code === "STORE_FAILED" && { message: error.message }),
+    ...(isFitForLog(error) && { message: error.message }),
   };
+}
+
+/** Any other message may quote a secret from the request. */
+function isFitForLog(error: unknown): error is Error {
+  return error instanceof OAuthRefusal || (error instanceof ConnectionError && error.code === "STORE_FAILED");
 }
 
 /** The most specific of those that match, even if a check before it refused the request. */

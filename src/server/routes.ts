@@ -55,7 +55,7 @@ export function createRoutes(services: Services): Hono<AppEnv> {
 
   app.all("/portals/:id/authorize", only("GET", "HEAD", "POST"), smallBody, authorize(services, stored));
   app.use("/portals/:id/*", oauth.fromAnySite, oauth.withPortal(stored));
-  app.all("/portals/:id/mcp", byPortal(services, stored), serveMcp);
+  app.all("/portals/:id/mcp", byPortal(services, stored, serveMcp));
   app.all("/portals/:id/register", only("POST"), smallBody, oauth.register(stored));
   app.all("/portals/:id/token", only("POST"), smallBody, oauth.token(stored));
   app.get("/portals/:id/.well-known/oauth-protected-resource", oauth.resourceMetadata);

@@ -47,6 +47,10 @@ export class OAuthApps {
     return { clientId, ...(clientSecret && { clientSecret }) };
   }
 
+  rotateSecret(clientId: string): string {
+    return (this.#apps.get(clientId)!.clientSecret = secret("dose"));
+  }
+
   revoke(user: string): void {
     for (const [token, owner] of this.#refreshTokens)
       if (owner.user === user) this.#refreshTokens.delete(token);

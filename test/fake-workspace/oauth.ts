@@ -40,6 +40,11 @@ export class OAuthServer {
     return this.#apps.add(redirectUrl, options);
   }
 
+  /** Gives the app a new secret. The old one stops working at once. */
+  rotateSecret(clientId: string): string {
+    return this.#apps.rotateSecret(clientId);
+  }
+
   /** Ends the user's access tokens and refresh tokens. */
   revoke(user: string): void {
     this.#apps.revoke(user);

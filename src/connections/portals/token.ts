@@ -10,6 +10,10 @@ import type { ServedPortal } from "./registry.ts";
 import { expiryOf, firstTokens, type Issued, refresh } from "./rotation.ts";
 
 const VERIFIER = /^[\w.~-]{43,128}$/;
+const REFUSALS = {
+  unknown: "The code or refresh token is wrong, expired or revoked. Sign in again.",
+  reused: "The code or refresh token was used before, so its sign-in has been ended. Sign in again.",
+};
 
 type Verdict = ReturnType<typeof refresh>;
 
@@ -43,11 +47,7 @@ export async function grantTokens(
       return { ...signIn!, tokens: verdict.tokens };
     });
   }
-  if (typeof verdict === "string")
-    throw new OAuthRefusal(
-      "invalid_grant",
-      "The code or refresh token is wrong, used, expired or revoked. Sign in again.",
-    );
+  if (typeof verdict === "string") throw new OAuthRefusal("invalid_grant", REFUSALS[verdict]);
   return answer(portal, verdict);
 }
 

@@ -10,9 +10,10 @@ import type { Authenticator } from "../../auth/index.ts";
 import { type Bearer, ConnectionError, type Internals, type ServedPortal } from "../../connections/index.ts";
 import { rpcError } from "../../mcp/index.ts";
 import { type Offer, storedAccess } from "../access.ts";
-import type { Middleware } from "../context.ts";
+import type { AppHandler } from "../context.ts";
 
-export function byPortal(offer: Offer, stored: Internals): Middleware {
+/** It wraps `serveMcp`, since it may answer in place of it. */
+export function byPortal(offer: Offer, stored: Internals, serveMcp: AppHandler): AppHandler {
   return async (context, next) => {
     const portal = context.get("portal");
     const authorization = context.req.header("authorization");
@@ -36,13 +37,11 @@ export function byPortal(offer: Offer, stored: Internals): Middleware {
       return { ...made, authenticator: watchFirstCall(made.authenticator, (error) => (failure = error)) };
     };
     context.set("access", storedAccess(offer, portal, connection, caller));
-    await next();
-    if (failure === undefined) return undefined;
+    const response: Response = await serveMcp(context, next);
+    if (failure === undefined) return response;
     // A tool error has status 200, which starts no sign-in. Nothing has been done yet, so the client may send it again.
-    await context.res.body?.cancel();
-    context.res = undefined;
-    context.res = await refusal(failure);
-    return undefined;
+    await response.body?.cancel();
+    return refusal(failure);
   };
 }
 

@@ -24,17 +24,19 @@ export function withPortal({ portals }: Internals): Middleware {
   };
 }
 
-/** An outage is a 503, which makes no client drop its tokens. */
+/** An outage is a 503, which makes no client drop its tokens. Anyone may ask, so its cause goes only to the log. */
 export function oauthError(error: OAuthRefusal | ConnectionError): Response {
-  const answer = (status: number, code: string, headers = {}): Response =>
+  const answer = (status: number, code: string, description: string, headers = {}): Response =>
     Response.json(
-      { error: code, error_description: error.message },
+      { error: code, error_description: description },
       { status, headers: { ...NO_STORE, ...headers } },
     );
-  if (error instanceof OAuthRefusal) return answer(400, error.code);
+  if (error instanceof OAuthRefusal) return answer(400, error.code, error.message);
   return error.code === "NOT_FOUND"
-    ? answer(404, "invalid_client")
-    : answer(503, "temporarily_unavailable", { "retry-after": "5" });
+    ? answer(404, "invalid_client", error.message)
+    : answer(503, "temporarily_unavailable", "The server's store failed. Try again shortly.", {
+        "retry-after": "5",
+      });
 }
 
 export const resourceMetadata: AppHandler = ({ var: { portal } }) =>
