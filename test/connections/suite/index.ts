@@ -2,6 +2,8 @@
 import { describe } from "vitest";
 import { testOldStores } from "./old-stores.ts";
 import type { NewPlace } from "./place.ts";
+import { testOldPortals } from "./old-portals.ts";
+import { testPortals } from "./portals.ts";
 import { testProcesses } from "./processes.ts";
 import { testRecords } from "./records.ts";
 import { testRenewal } from "./renewal.ts";
@@ -12,5 +14,7 @@ export function testStore(newPlace: NewPlace): void {
   describe("what is stored", () => testSealing(newPlace));
   describe("staying signed in", () => testRenewal(newPlace));
   describe("several processes", () => testProcesses(newPlace));
+  describe("portals", () => testPortals(newPlace));
+  describe("portals of earlier releases", () => testOldPortals(newPlace));
   describe("stores of earlier releases", () => testOldStores(newPlace));
 }
