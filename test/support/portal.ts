@@ -20,8 +20,6 @@ interface ClientOptions extends Pick<SignInOptions, "fetch"> {
   clientId?: string;
 }
 
-export type PortalClient = Awaited<ReturnType<typeof registerAt>>;
-
 /** A client of the portal at `url`. */
 export async function registerAt(url: string, options: ClientOptions = {}) {
   const { fetch: send = fetch, metadata } = options;

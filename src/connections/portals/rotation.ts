@@ -4,7 +4,7 @@ import { createHmac } from "node:crypto";
 import { hashOf, idIn, matches, newToken, tokenFor } from "../secrets.ts";
 import type { TokensRecord } from "./records.ts";
 
-export const ACCESS_MS = 3_600_000;
+const ACCESS_MS = 3_600_000;
 /** How long a refresh token still works after it has been replaced. */
 const GRACE_MS = 60_000;
 const KEPT_ACCESS_TOKENS = 10;
