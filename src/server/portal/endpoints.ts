@@ -11,11 +11,15 @@ import {
 import type { AppHandler, Middleware } from "../context.ts";
 import { NO_STORE } from "../responses.ts";
 
-export const fromAnySite: Middleware = cors({
+const withCors: Middleware = cors({
   allowMethods: ["GET", "POST"],
   exposeHeaders: ["www-authenticate", "retry-after"],
   maxAge: 600,
 });
+
+/** Adding headers turns a small answer into a stream. A browser's POST always has an origin, and none is cached. */
+export const fromAnySite: Middleware = (context, next) =>
+  context.req.method === "POST" && !context.req.header("origin") ? next() : withCors(context, next);
 
 export function withPortal({ portals }: Internals): Middleware {
   return async (context, next) => {
