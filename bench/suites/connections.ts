@@ -173,6 +173,6 @@ export default async function connections(): Promise<Row[]> {
     row("the same, with 10,000 connections stored", times.manyLink, times.manyHeaders, 1.5),
     row("through a link, 10,000 connections / 10", times.manyLink, times.link, 1.2),
     row("a call through a portal / with headers", times.portal, times.headers, 1.5),
-    row("the same, on the server with 10,000 connections", times.manyPortal, times.manyHeaders, 1.5),
+    row("the same, with 10,000 connections stored", times.manyPortal, times.manyHeaders, 1.5),
   ];
 }
