@@ -238,7 +238,8 @@ describe("aliases", () => {
 });
 
 describe("a new way to sign in", () => {
-  const methods = Object.keys(SERVICE) as (keyof typeof SERVICE)[];
+  // A JWT replaces the others only in createConfig, so that no hash changes: see test/auth/federation.test.ts.
+  const methods = (Object.keys(SERVICE) as (keyof typeof SERVICE)[]).filter((name) => name !== "env-oidc");
 
   test.each(methods)("%s replaces each other method and its authType", (method) => {
     for (const authType of methods.filter((other) => other !== method)) {

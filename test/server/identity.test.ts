@@ -29,7 +29,7 @@ test.each(ERAS)("a %s client lists tools without credentials, and cannot call on
   const workspace = await startWorkspace();
   const { mcp } = startAgent(workspace, { config: { host: workspace.url } });
   const agent = await connect(era, { url: "http://localhost/mcp", fetch: mcp.fetch });
-  expect(await agent.toolNames()).toHaveLength(20);
+  expect(await agent.toolNames()).toHaveLength(28);
   expect((await agent.call("get_current_user")).content[0]?.text).toContain("MISSING_CREDENTIALS");
   expect(workspace.requests).toEqual([]);
 });
