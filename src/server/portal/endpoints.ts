@@ -11,15 +11,16 @@ import {
 import type { AppHandler, Middleware } from "../context.ts";
 import { NO_STORE } from "../responses.ts";
 
-const withCors: Middleware = cors({
-  allowMethods: ["GET", "POST"],
-  exposeHeaders: ["www-authenticate", "retry-after"],
-  maxAge: 600,
-});
+const preflight: Middleware = cors({ allowMethods: ["GET", "POST"], maxAge: 600 });
 
-/** Adding headers turns a small answer into a stream. A browser's POST always has an origin, and none is cached. */
-export const fromAnySite: Middleware = (context, next) =>
-  context.req.method === "POST" && !context.req.header("origin") ? next() : withCors(context, next);
+/** Hono's own would copy every answer to add these headers, which turns a small one into a stream. */
+export const fromAnySite: Middleware = async (context, next) => {
+  if (context.req.method === "OPTIONS") return preflight(context, next);
+  await next();
+  context.res.headers.set("access-control-allow-origin", "*");
+  context.res.headers.set("access-control-expose-headers", "www-authenticate,retry-after");
+  return undefined;
+};
 
 export function withPortal({ portals }: Internals): Middleware {
   return async (context, next) => {
