@@ -9,6 +9,8 @@ import {
   tooLong,
 } from "./content-error.ts";
 
+const WRITABLE_TYPES = new Set(["string", "number", "bigint", "boolean"]);
+
 export type Mapping = Record<string, unknown>;
 
 export function isMapping(value: unknown): value is Mapping {
@@ -18,16 +20,41 @@ export function isMapping(value: unknown): value is Mapping {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-export function mapLeaves(
-  value: unknown,
-  change: (leaf: unknown, path: FieldPath) => unknown,
-  path: FieldPath = [],
-): unknown {
-  if (Array.isArray(value))
-    return Array.from(value, (item, index) => mapLeaves(item, change, [...path, index]));
-  if (!isMapping(value)) return change(value, path);
-  const present = Object.entries(value).filter(([, field]) => field !== undefined);
-  return Object.fromEntries(present.map(([key, field]) => [key, mapLeaves(field, change, [...path, key])]));
+/**
+ * Without the fields that are `undefined`. A list or mapping in which nothing changes is given back as it is, not copied.
+ * `path` is one list that the walk reuses, so copy it to keep it.
+ */
+export function mapLeaves(value: unknown, change: (leaf: unknown, path: FieldPath) => unknown): unknown {
+  const path: PropertyKey[] = [];
+  function visitAt(key: PropertyKey, item: unknown): unknown {
+    path.push(key);
+    const changed = visit(item);
+    path.pop();
+    return changed;
+  }
+  function visit(item: unknown): unknown {
+    if (Array.isArray(item)) {
+      let list: unknown[] = item;
+      for (let index = 0; index < item.length; index++) {
+        const changed = visitAt(index, item[index]);
+        if (Object.is(changed, item[index])) continue;
+        if (list === item) list = [...item];
+        list[index] = changed;
+      }
+      return list;
+    }
+    if (!isMapping(item)) return change(item, path);
+    let mapping = item;
+    for (const key of Object.keys(item)) {
+      const changed = item[key] === undefined ? undefined : visitAt(key, item[key]);
+      if (item[key] !== undefined && Object.is(changed, item[key])) continue;
+      if (mapping === item) mapping = { ...item };
+      if (item[key] === undefined) delete mapping[key];
+      else mapping[key] = changed;
+    }
+    return mapping;
+  }
+  return visit(value);
 }
 
 /** Before any slower work, which a cycle would never let end. It counts no more bytes than a file would take. */
@@ -35,25 +62,28 @@ export function checkLimits(value: unknown, countsKeys = false): void {
   let bytes = 0;
   const visit = (item: unknown, depth: number): void => {
     if ((bytes += leastBytes(item)) > MAX_FILE_BYTES) throw tooLong();
-    if (!Array.isArray(item) && !isMapping(item)) return;
+    const isList = Array.isArray(item);
+    if (!isList && !isMapping(item)) return;
     if (depth > MAX_DEPTH) throw tooDeep();
-    if (countsKeys && isMapping(item))
-      for (const key of Object.keys(item)) bytes += item[key] === undefined ? 0 : key.length + 2;
-    for (const inner of Object.values(item)) visit(inner, depth + 1);
+    if (isList) return item.forEach((inner) => visit(inner, depth + 1));
+    for (const key of Object.keys(item)) {
+      if (countsKeys && item[key] !== undefined) bytes += key.length + 2;
+      visit(item[key], depth + 1);
+    }
   };
   visit(value, 1);
 }
 
 function leastBytes(item: unknown): number {
-  return ["string", "number", "boolean"].includes(typeof item) ? String(item).length + 1 : 1;
+  const type = typeof item;
+  return type === "string" || type === "number" || type === "boolean" ? String(item).length + 1 : 1;
 }
 
-/** A copy that every format can write: mappings and lists of text, numbers, booleans, dates and nulls. */
+/** What every format can write: mappings and lists of text, numbers, booleans, dates and nulls. */
 export function toWritable(value: unknown): unknown {
   return mapLeaves(value, (leaf, field) => {
     const isDate = leaf instanceof Date && !Number.isNaN(leaf.getTime());
-    if (leaf === null || isDate || ["string", "number", "bigint", "boolean"].includes(typeof leaf))
-      return leaf;
+    if (leaf === null || isDate || WRITABLE_TYPES.has(typeof leaf)) return leaf;
     const kind = typeof leaf === "object" ? leaf.constructor.name : typeof leaf;
     throw new ContentError(`a file cannot hold this ${kind}`, { field });
   });
@@ -61,12 +91,19 @@ export function toWritable(value: unknown): unknown {
 
 /** Where two values first differ. A field that is `undefined` is the same as none. */
 export function firstDifference(a: unknown, b: unknown): FieldPath | undefined {
-  const areLists = Array.isArray(a) && Array.isArray(b);
-  if (!areLists && !(isMapping(a) && isMapping(b))) return isDeepStrictEqual(a, b) ? undefined : [];
-  const [left, right] = [a as Mapping, b as Mapping];
-  for (const key of new Set([...Object.keys(left), ...Object.keys(right)])) {
-    const below = firstDifference(left[key], right[key]);
-    if (below) return [areLists ? Number(key) : key, ...below];
+  if (Object.is(a, b)) return undefined;
+  if (Array.isArray(a) && Array.isArray(b)) {
+    for (let index = 0; index < Math.max(a.length, b.length); index++) {
+      const below = firstDifference(a[index], b[index]);
+      if (below) return [index, ...below];
+    }
+    return undefined;
   }
-  return undefined;
+  if (!isMapping(a) || !isMapping(b)) return isDeepStrictEqual(a, b) ? undefined : [];
+  for (const key of Object.keys(a)) {
+    const below = firstDifference(a[key], b[key]);
+    if (below) return [key, ...below];
+  }
+  const extra = Object.keys(b).find((key) => b[key] !== undefined && !Object.hasOwn(a, key));
+  return extra === undefined ? undefined : [extra];
 }

@@ -12,6 +12,8 @@ test.each<[Extension, string, RegExp]>([
   ["json", '[{"id": 1,\n"v": hunter2}]', /line 2: the JSON is broken/],
   ["json", '[{"id": 1,\n"v": 987.x}]', /line 2: the JSON is broken/],
   ["json", '[{"id": 1, "v": 1,\n"v": "hunter2"}]', /line 2: .*key/],
+  ["json", '[{"id": 1,\n7904256123456789123 : "hunter2"}]', /line 2: the JSON is broken/],
+  ["json", '[{"id": 1,\n"v": 07904256123456789123}]', /line 2: the JSON is broken/],
   ["json", '[{"id": 1, "v": "hunter2"}]', /field \[0\]\.v: .*expected number/],
   ["yml", '- id: 1\n  v: "hunter2', /line 2: the YAML is broken or cut off/],
   ["yml", "- id: 1\n  v: *hunter2", /line 2: an alias/],

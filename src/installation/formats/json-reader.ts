@@ -1,0 +1,85 @@
+// `JSON.parse` is ten times faster than any other parser, but rounds long integers, lets a repeated key win, and may not
+// say where a text is broken. One look at the text first tells whether any of that matters.
+import { randomUUID } from "node:crypto";
+import { parse as parseStrictly } from "lossless-json";
+import { errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
+import { readDecimal } from "../schema/scalar.ts";
+import { mapLeaves } from "../values.ts";
+
+const [QUOTE, BACKSLASH, COLON, MINUS, ZERO, NINE, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] =
+  Buffer.from('"\\:-09[]{}');
+const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
+const MISREAD = /^(?:-0|-?\d{16,})$/;
+
+export function readJson(text: string): unknown {
+  const mark = randomUUID().slice(0, 13);
+  const { marked, keys } = survey(text, mark);
+  let content: unknown;
+  try {
+    content = JSON.parse(marked);
+  } catch {
+    explain(text);
+    throw errorAt(text, text.length, "the JSON is broken");
+  }
+  if (countKeys(content) < keys) explain(text);
+  if (marked.length === text.length) return content;
+  return mapLeaves(content, (leaf) =>
+    typeof leaf === "string" && leaf.startsWith(mark) ? readDecimal(leaf.slice(mark.length)) : leaf,
+  );
+}
+
+/** Counts the keys, checks the depth, and turns each number that would be misread into a string that starts with `mark`. */
+function survey(text: string, mark: string): { marked: string; keys: number } {
+  const pieces: string[] = [];
+  let [keys, depth, copied, numberEnd] = [0, 0, 0, -1];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) {
+      numberEnd = -1;
+      while (++at < text.length && text.charCodeAt(at) !== QUOTE) if (text.charCodeAt(at) === BACKSLASH) at++;
+    } else if (code === COLON) {
+      // In quotes it would pass for a key.
+      if (numberEnd >= 0 && text.slice(numberEnd, at).trim() === "") return { marked: text, keys };
+      [keys, numberEnd] = [keys + 1, -1];
+    } else if (code === OPEN_LIST || code === OPEN_OBJECT) {
+      if (++depth > MAX_DEPTH) throw tooDeep();
+    } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
+      depth--;
+    } else if (code === MINUS || (code >= ZERO! && code <= NINE!)) {
+      NUMBER.lastIndex = at;
+      if (!NUMBER.test(text)) continue;
+      const number = text.slice(at, NUMBER.lastIndex);
+      if (MISREAD.test(number)) {
+        pieces.push(text.slice(copied, at), `"${mark}${number}"`);
+        copied = numberEnd = NUMBER.lastIndex;
+      }
+      at = NUMBER.lastIndex - 1;
+    }
+  }
+  return { marked: pieces.join("") + text.slice(copied), keys };
+}
+
+function countKeys(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 0;
+  const isList = Array.isArray(value);
+  const items: unknown[] = isList ? value : Object.values(value);
+  return items.reduce((sum: number, item) => sum + countKeys(item), isList ? 0 : items.length);
+}
+
+/** Throws what is wrong, and where. A key that is repeated with the same value is not wrong. */
+function explain(text: string): void {
+  try {
+    parseStrictly(text, null, readDecimal);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    const [, problem = "", position = text.length] = /^([^]*) at position (\d+)$/.exec(error.message) ?? [];
+    const isCutOff = Number(position) >= text.trimEnd().length;
+    // Without what the parser found, which is part of the file.
+    const expected = problem.replace(/ but got [^]*| (?:character|number) '[^]*/, "");
+    throw errorAt(
+      text,
+      Number(position),
+      isCutOff ? "the JSON is cut off" : `the JSON is broken (${expected})`,
+    );
+  }
+}
