@@ -2,14 +2,16 @@
 // say where a text is broken. One look at the text first tells whether any of that matters.
 import { randomUUID } from "node:crypto";
 import { parse as parseStrictly } from "lossless-json";
-import { errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
+import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { readDecimal } from "../schema/scalar.ts";
 import { mapLeaves } from "../values.ts";
 
 const [QUOTE, BACKSLASH, COLON, MINUS, ZERO, NINE, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] =
   Buffer.from('"\\:-09[]{}');
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
-const MISREAD = /^(?:-0|-?\d{16,})$/;
+const LONG_INTEGER = /^-?\d{16,}$/;
+// Each takes some 200 bytes on its way through Zod. `save` cannot write this many within the limit on bytes.
+const MAX_COLLECTIONS = 1_800_000;
 
 export function readJson(text: string): unknown {
   const mark = randomUUID().slice(0, 13);
@@ -31,7 +33,7 @@ export function readJson(text: string): unknown {
 /** Counts the keys, checks the depth, and turns each number that would be misread into a string that starts with `mark`. */
 function survey(text: string, mark: string): { marked: string; keys: number } {
   const pieces: string[] = [];
-  let [keys, depth, copied, numberEnd] = [0, 0, 0, -1];
+  let [keys, collections, depth, copied, numberEnd] = [0, 0, 0, 0, -1];
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === QUOTE) {
@@ -43,14 +45,16 @@ function survey(text: string, mark: string): { marked: string; keys: number } {
       [keys, numberEnd] = [keys + 1, -1];
     } else if (code === OPEN_LIST || code === OPEN_OBJECT) {
       if (++depth > MAX_DEPTH) throw tooDeep();
+      if (++collections > MAX_COLLECTIONS)
+        throw new ContentError("it has over 1,800,000 lists and objects", { code: "TOO_LARGE" });
     } else if (code === CLOSE_LIST || code === CLOSE_OBJECT) {
       depth--;
     } else if (code === MINUS || (code >= ZERO! && code <= NINE!)) {
       NUMBER.lastIndex = at;
       if (!NUMBER.test(text)) continue;
       const number = text.slice(at, NUMBER.lastIndex);
-      if (MISREAD.test(number)) {
-        pieces.push(text.slice(copied, at), `"${mark}${number}"`);
+      if (LONG_INTEGER.test(number) || number === "-0") {
+        pieces.push(text.slice(copied, at), number === "-0" ? " 0" : `"${mark}${number}"`);
         copied = numberEnd = NUMBER.lastIndex;
       }
       at = NUMBER.lastIndex - 1;

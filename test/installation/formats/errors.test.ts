@@ -47,6 +47,12 @@ test.each<[Extension, string, RegExp]>([
   );
 });
 
+test("JSON with more objects than a small heap holds is refused", async () => {
+  expect(await failure(load("json", z.unknown(), `[${"{},".repeat(2e6)}{}]`))).toMatch(
+    /^TOO_LARGE .*objects/,
+  );
+});
+
 test("JSON that is cut off anywhere is refused", async () => {
   const text = '{"runs": [1.5e3, true, null], "name": "\\u00e9"}';
   for (let end = 1; end < text.length; end++)
