@@ -1,6 +1,7 @@
 // From settings to the headers that prove an identity.
 export { type Authenticator, bearer, type Credentials, signInChannel } from "./authenticator.ts";
 export { discover, type OAuthServer } from "./discovery.ts";
+export { setupError } from "./errors.ts";
 export type { AuthSettings } from "./method.ts";
 export { Config, ConfigError, DefaultCredentials } from "./sdk-config.ts";
 export { type AuthContext, DEFAULT_SCOPES, SettingsAuthenticator } from "./settings-authenticator.ts";

@@ -1,8 +1,7 @@
 // Our sign-in in the shape of the SDK's `credentials`, which any copy of the SDK can use.
 import type { Config, CredentialProvider } from "@databricks/sdk-experimental";
-import { type Authenticator, type AuthSettings, DefaultCredentials } from "../auth/index.ts";
+import { type Authenticator, type AuthSettings, DefaultCredentials, setupError } from "../auth/index.ts";
 import { type RawConfigParams, SECRET_FIELDS } from "../core/index.ts";
-import { configError } from "./config-error.ts";
 
 /** Called at the first sign-in. */
 export type AuthenticatorFor = (
@@ -24,7 +23,7 @@ export function credentialsOf(
     // Azure may have exchanged a resource id for the host.
     target.host ??= credentials.origin;
     if (new URL(target.host).origin !== credentials.origin)
-      throw configError(
+      throw setupError(
         `These credentials are for ${credentials.origin}. Call createConfig for another host.`,
       );
     authType = credentials.authType;

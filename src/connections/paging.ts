@@ -1,8 +1,7 @@
 // One page of a kind's records, for an administrator.
 import { ConnectionError, UnreadableRecord } from "./error.ts";
-import type { Records } from "./records.ts";
 import type { Page } from "./types.ts";
-import { isId, type Kind, type Vault } from "./vault.ts";
+import { isId, type Kind, type Records, type Vault } from "./vault.ts";
 
 const PAGE_SIZE = 100;
 

@@ -1,6 +1,5 @@
 // What the store holds. Times are in milliseconds since 1970. A field may be added here, but never renamed.
 import type { ToolTag } from "../generated/tools.ts";
-import type { PortalRecord, SignInRecord } from "./portals/records.ts";
 import type { ConnectionInput, ConnectionState } from "./types.ts";
 
 export interface ConnectionSettings {
@@ -62,14 +61,4 @@ export interface LinkRecord {
   readonly tags?: readonly ToolTag[] | undefined;
   readonly createdAt: number;
   readonly expiresAt?: number | undefined;
-}
-
-/** By the name of their folder. */
-export interface Records {
-  connections: ConnectionRecord;
-  links: LinkRecord;
-  /** A connection's link ids. They are apart from it, so that many links do not slow its every call. */
-  "link-lists": readonly string[];
-  portals: PortalRecord;
-  "sign-ins": SignInRecord;
 }

@@ -2,12 +2,23 @@
 import { randomBytes } from "node:crypto";
 import { shared } from "../transport/index.ts";
 import type { Keyring } from "./keyring.ts";
-import type { Records } from "./records.ts";
+import type { PortalRecord, SignInRecord } from "./portals/records.ts";
+import type { ConnectionRecord, LinkRecord } from "./records.ts";
 import type { Store } from "./stores/store.ts";
 
 // An id becomes a file's name, and most come from a URL.
 const ID = /^[a-z]{4}_(?:[\da-f]{32}){1,2}$/;
 const KEY_CHECK_SAMPLE = 50;
+
+/** By the name of their folder. */
+export interface Records {
+  connections: ConnectionRecord;
+  links: LinkRecord;
+  /** A connection's link ids. They are apart from it, so that many links do not slow its every call. */
+  "link-lists": readonly string[];
+  portals: PortalRecord;
+  "sign-ins": SignInRecord;
+}
 
 export type Kind = keyof Records;
 

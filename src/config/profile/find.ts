@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { resolve } from "node:path";
 import type { AllParams } from "../../core/index.ts";
 import { printableKey, readSmallText } from "../../normalize/index.ts";
-import { configError } from "../config-error.ts";
+import { setupError } from "../../auth/index.ts";
 import { type Ini, type IniEntry, IniError, parseIni } from "./ini.ts";
 
 const SETTINGS = "__settings__";
@@ -29,7 +29,7 @@ export async function findSection(params: AllParams): Promise<Section | NoProfil
     const reason = `${path} does not exist.`;
     // One deployment may name a profile that only a laptop has, and bring all that it needs in variables.
     const isNeeded = (params.profile ?? params.configFile) && !(params.host && params.authType);
-    if (isNeeded) throw configError(reason);
+    if (isNeeded) throw setupError(reason);
     return { reason };
   }
 
@@ -43,7 +43,7 @@ export async function findSection(params: AllParams): Promise<Section | NoProfil
   const known = names.length > 0 ? `It has: ${names.slice(0, MAX_LISTED).join(", ")}.` : "It has none.";
   if (!wanted) return { reason: `${path} has no default profile. ${known}` };
   const namedBy = params.profile ? "" : `, which default_profile names on line ${preferred?.line}`;
-  throw configError(`${path} has no profile "${printable(wanted)}"${namedBy}. ${known}`);
+  throw setupError(`${path} has no profile "${printable(wanted)}"${namedBy}. ${known}`);
 }
 
 /** A name may come with the quotes of an env file, or in another letter case. */
@@ -65,9 +65,9 @@ async function readIni(path: string): Promise<Ini | undefined> {
   try {
     return parseIni(await readSmallText(path));
   } catch (error) {
-    if (error instanceof IniError) throw configError(`${path}, line ${error.line} ${error.message}`);
+    if (error instanceof IniError) throw setupError(`${path}, line ${error.line} ${error.message}`);
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === "ENOENT" || code === "ENOTDIR") return undefined;
-    throw configError(`${path} cannot be read. ${message}`);
+    throw setupError(`${path} cannot be read. ${message}`);
   }
 }

@@ -1,5 +1,5 @@
 // From a section of the file to the settings that it adds.
-import type { AuthSettings } from "../../auth/index.ts";
+import { type AuthSettings, setupError } from "../../auth/index.ts";
 import {
   type AllParams,
   FIELD,
@@ -12,7 +12,6 @@ import {
 } from "../../core/index.ts";
 import { AUTH_TYPES } from "../../generated/fields.ts";
 import { ConfigParamsError } from "../../normalize/index.ts";
-import { configError } from "../config-error.ts";
 import { SCOPE } from "../policy.ts";
 import { findSection, type NoProfile, type Section } from "./find.ts";
 import type { IniEntry } from "./ini.ts";
@@ -48,7 +47,7 @@ export function toAuthSettings(params: AllParams, found: Profile | NoProfile | u
   const settings = { ...(profile && (toParams(profile.settings) as AllParams)), ...params };
   if (!settings.host && !settings.azureWorkspaceResourceId) {
     const why = found && ("name" in found ? `[${found.name}] in ${found.path} has none.` : found.reason);
-    throw configError(`No host is set. ${why ?? ""}`.trim());
+    throw setupError(`No host is set. ${why ?? ""}`.trim());
   }
   return {
     ...settings,
@@ -75,7 +74,7 @@ function readGaps(section: Section, params: AllParams): Profile["settings"] {
   } catch (error) {
     if (!(error instanceof ConfigParamsError)) throw error;
     const { key, line } = entries.get(error.key!)!;
-    throw configError(`${section.path}, line ${line}: ${error.message.replace(/^\w+ \(.*?\)/, key)}`);
+    throw setupError(`${section.path}, line ${line}: ${error.message.replace(/^\w+ \(.*?\)/, key)}`);
   }
 }
 
@@ -88,7 +87,7 @@ function isUnset(field: KnownField, { value }: IniEntry): boolean {
 /** Python refuses a key that is given twice, and Go takes the last. Neither value is safe to guess. */
 function onlyValue({ path }: Section, earlier: IniEntry | undefined, entry: IniEntry): IniEntry {
   if (!earlier || earlier.value === entry.value) return earlier ?? entry;
-  throw configError(`${path}, line ${entry.line}: ${entry.key} has another value on line ${earlier.line}.`);
+  throw setupError(`${path}, line ${entry.line}: ${entry.key} has another value on line ${earlier.line}.`);
 }
 
 function oneMethod(settings: Profile["settings"], params: AllParams, section: Section): Profile["settings"] {
@@ -104,7 +103,7 @@ function oneMethod(settings: Profile["settings"], params: AllParams, section: Se
     Object.values(FIELD).flatMap(({ name, auth }) => (auth && all[name] ? [auth] : [])),
   );
   if (methods.size <= 1) return settings.filter((each) => !each.field.auth || methodOf(each));
-  throw configError(
+  throw setupError(
     `[${section.name}] in ${section.path} gives more than one authorization method: ${[...methods].join(" and ")}. Remove one, or set auth_type.`,
   );
 }
@@ -115,7 +114,7 @@ function readScopes(section: Section): string[] | undefined {
   const { value, line } = given.reduce((earlier, entry) => onlyValue(section, earlier, entry));
   const scopes = [...new Set(value.split(/[\s,]+/).filter(Boolean))].sort();
   if (scopes.length > 0 && scopes.every((scope) => SCOPE.test(scope) && !/[[\]']/.test(scope))) return scopes;
-  throw configError(
+  throw setupError(
     `${section.path}, line ${line}: scopes must be names with commas between them, such as sql, jobs.`,
   );
 }
