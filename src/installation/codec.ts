@@ -1,15 +1,18 @@
 // Between a typed value and a file's bytes.
-import { z } from "zod";
+import { setImmediate } from "node:timers/promises";
 import { ContentError, MAX_FILE_BYTES, nameOf, tooLong } from "./content-error.ts";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
+import { parse } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
-import { adviceOn, schemaError } from "./schema/zod-issues.ts";
+import { schemaError } from "./schema/zod-issues.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
+
+const LARGE_FILE_BYTES = 1 << 18;
 
 export interface Decoded {
   readonly value: unknown;
@@ -32,7 +35,7 @@ export function encode(
 /** What a missing file stands for, if the schema has a default for all that it needs. */
 export async function defaultsOf(path: string, { schema }: FileType): Promise<unknown> {
   for (const nothing of [undefined, {}, []]) {
-    const { data, success } = await z.safeParseAsync(schema, nothing);
+    const { data, success } = await parse(schema, nothing);
     if (success) return data;
   }
   throw new InstallationError(
@@ -51,16 +54,22 @@ export function rethrow(error: unknown, action: "load" | "save", path: string): 
 
 async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
   if (bytes.length > MAX_FILE_BYTES) throw tooLong();
+  const { typed, locate, versionKey } = await readTyped(path, type, bytes);
+  await pause(bytes.length);
+  const result = await parse(type.schema, typed);
+  if (!result.success) throw schemaError(result.error, locate);
+  return { value: result.data, versionKey };
+}
+
+/** Apart from `read`, so that the text and its untyped scalars are garbage before Zod makes its copy. */
+async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
   const text = decodeText(bytes);
   if (text.trim() === "") throw new ContentError("it is empty");
   const { content, locate = nameOf } = formatOf(path, type.schema).parse(text, type.schema);
+  await pause(bytes.length);
   try {
     const upgraded = await upgrade(content, type);
-    const result = await z.safeParseAsync(type.schema, typeBySchema(upgraded.content, type.schema), {
-      error: adviceOn,
-    });
-    if (result.error) throw schemaError(result.error, locate);
-    return { value: result.data, versionKey: upgraded.key };
+    return { typed: typeBySchema(upgraded.content, type.schema), locate, versionKey: upgraded.key };
   } catch (error) {
     throw error instanceof ContentError && error.field
       ? new ContentError(`${locate(error.field)}: ${error.message}`)
@@ -78,11 +87,17 @@ async function write(
   const format = formatOf(path, type.schema);
   checkLimits(given);
   const { value, stored } = await formsOf(type.schema, given);
-  checkLimits(stored, format.repeatsKeys);
+  await pause(checkLimits(stored, format.repeatsKeys));
   const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
+  await pause(bytes.length);
   const field = firstDifference(value, (await read(path, type, bytes)).value);
   if (!field) return bytes;
   throw new ContentError(`it would load as another value, since ${format.name} cannot tell the two apart`, {
     field,
   });
+}
+
+/** Lets other callers be served between the phases of a large file. */
+async function pause(bytes: number): Promise<void> {
+  if (bytes > LARGE_FILE_BYTES) await setImmediate();
 }

@@ -58,7 +58,7 @@ export function mapLeaves(value: unknown, change: (leaf: unknown, path: FieldPat
 }
 
 /** Before any slower work, which a cycle would never let end. It counts no more bytes than a file would take. */
-export function checkLimits(value: unknown, countsKeys = false): void {
+export function checkLimits(value: unknown, countsKeys = false): number {
   let bytes = 0;
   const visit = (item: unknown, depth: number): void => {
     if ((bytes += leastBytes(item)) > MAX_FILE_BYTES) throw tooLong();
@@ -72,6 +72,7 @@ export function checkLimits(value: unknown, countsKeys = false): void {
     }
   };
   visit(value, 1);
+  return bytes;
 }
 
 function leastBytes(item: unknown): number {

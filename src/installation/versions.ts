@@ -16,9 +16,8 @@ export async function upgrade(
   if (version > current)
     throw mismatch(`it has version ${version}, and this code knows versions up to ${current}`);
 
-  const rest = Object.fromEntries(
-    Object.entries(content).filter(([key]) => !keys.includes(key as VersionKey)),
-  );
+  const rest = keys.length > 0 ? { ...content } : content;
+  for (const key of keys) delete rest[key];
   if (version === current) return { content: rest, key: keys[0] };
   let migrated = guessAll(rest) as Mapping;
   for (let from = version; from < current; from++) migrated = await migrate(migrated, from, type);

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { ContentError, nameOf } from "../content-error.ts";
 import { firstDifference } from "../values.ts";
+import { parse } from "./parse.ts";
 import type { Schema } from "./shapes.ts";
 import { schemaError } from "./zod-issues.ts";
 
@@ -13,12 +14,13 @@ interface Forms {
 }
 
 export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
-  const parsed = await z.safeParseAsync(schema, given);
+  const parsed = await parse(schema, given);
   if (!parsed.success)
     return (await asOutput(schema, given)) ?? Promise.reject(schemaError(parsed.error, nameOf));
 
   const value = parsed.data;
-  const again = await z.safeParseAsync(schema, value);
+  if (!firstDifference(given, value)) return { value, stored: value };
+  const again = await parse(schema, value);
   // The schema turns one type into another, so `given` can only be its input.
   if (!again.success) return { value, stored: given };
   const field = firstDifference(value, again.data);
@@ -33,6 +35,6 @@ async function asOutput(schema: Schema, given: unknown): Promise<Forms | undefin
   // A one-way transform throws here.
   const encoded = await z.safeEncodeAsync(schema, given).catch(() => undefined);
   if (!encoded?.success) return undefined;
-  const decoded = await z.safeParseAsync(schema, encoded.data);
+  const decoded = await parse(schema, encoded.data);
   return decoded.success ? { value: decoded.data, stored: encoded.data } : undefined;
 }

@@ -20,16 +20,21 @@ export interface ListShape {
 }
 
 /** `values` are those of an enum or a literal. */
-type Shape =
+export type Shape =
   | ObjectShape
   | ListShape
   | { readonly kind: ScalarKind | "any"; readonly values?: readonly unknown[] };
 
 export interface Expectation {
   readonly shapes: Shape[];
+  readonly kinds: Set<Shape["kind"]>;
+  readonly objects: ObjectShape[];
+  readonly lists: ListShape[];
   /** It has a default, or is optional. */
   mayBeAbsent: boolean;
   mayBeNull: boolean;
+  /** A `catch` or a `preprocess` may put right what fits none of the shapes. */
+  mayBeMended: boolean;
 }
 
 const expectations = new WeakMap<Schema, Expectation>();
@@ -37,18 +42,20 @@ const expectations = new WeakMap<Schema, Expectation>();
 export function expectationOf(schema: Schema): Expectation {
   let expectation = expectations.get(schema);
   if (!expectation) {
-    expectations.set(schema, (expectation = { shapes: [], mayBeAbsent: false, mayBeNull: false }));
+    const flags = { mayBeAbsent: false, mayBeNull: false, mayBeMended: false };
+    expectation = { shapes: [], kinds: new Set(), objects: [], lists: [], ...flags };
+    expectations.set(schema, expectation);
     collect(schema, expectation);
   }
   return expectation;
 }
 
 export function objectShapesOf(schema: Schema): ObjectShape[] {
-  return expectationOf(schema).shapes.filter((shape) => shape.kind === "object");
+  return expectationOf(schema).objects;
 }
 
 export function accepts(schema: Schema, kind: Shape["kind"]): boolean {
-  return expectationOf(schema).shapes.some((shape) => shape.kind === kind);
+  return expectationOf(schema).kinds.has(kind);
 }
 
 function collect(schema: Schema, into: Expectation): void {
@@ -64,12 +71,16 @@ function collect(schema: Schema, into: Expectation): void {
       return collect(def.innerType, into);
     case "nonoptional":
     case "readonly":
+      return collect(def.innerType, into);
     case "catch":
+      into.mayBeMended = true;
       return collect(def.innerType, into);
     case "lazy":
       return collect(def.getter(), into);
     case "pipe":
-      return collect(def.in._zod.def.type === "transform" ? def.out : def.in, into);
+      if (def.in._zod.def.type !== "transform") return collect(def.in, into);
+      into.mayBeMended = true;
+      return collect(def.out, into);
     case "union":
       return def.options.forEach((option) => collect(option, into));
     case "null":
@@ -84,18 +95,23 @@ function collect(schema: Schema, into: Expectation): void {
     case "literal":
       return collectValues([...(schema._zod.values ?? [])], into);
     default:
-      for (const shape of shapesOf(schema)) {
-        into.shapes.push(shape);
-        if (shape.kind === "any") into.mayBeNull = into.mayBeAbsent = true;
-      }
+      for (const shape of shapesOf(schema)) add(shape, into);
   }
+}
+
+function add(shape: Shape, into: Expectation): void {
+  into.shapes.push(shape);
+  into.kinds.add(shape.kind);
+  if (shape.kind === "object") into.objects.push(shape);
+  if (shape.kind === "list") into.lists.push(shape);
+  if (shape.kind === "any") into.mayBeNull = into.mayBeAbsent = true;
 }
 
 function collectValues(values: readonly unknown[], into: Expectation): void {
   into.mayBeNull ||= values.includes(null);
   into.mayBeAbsent ||= values.includes(undefined);
   const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value as ScalarKind));
-  for (const kind of kinds) into.shapes.push({ kind, values });
+  for (const kind of kinds) add({ kind, values }, into);
 }
 
 function shapesOf(schema: Schema): Shape[] {

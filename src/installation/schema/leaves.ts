@@ -1,0 +1,69 @@
+// The schema, not the parser, types a scalar. What fits no type is passed on as it is, for Zod to refuse.
+import { ContentError } from "../content-error.ts";
+import { fits } from "./parse.ts";
+import { Ambiguous, readDate, Scalar } from "./scalar.ts";
+import { accepts, expectationOf, type ScalarKind, type Schema, type Shape } from "./shapes.ts";
+import { guess } from "./spellings.ts";
+
+// From 16 digits on, some integers are beyond a number. So that one string field can hold them all, it takes any.
+const SHORTEST_ID = 1e15;
+
+export function typeLeaf(leaf: unknown, schema: Schema): unknown {
+  return leaf instanceof Scalar ? typeScalar(leaf, schema) : typeValue(leaf, schema);
+}
+
+function typeScalar(scalar: Scalar, schema: Schema): unknown {
+  const { shapes } = expectationOf(schema);
+  const reading = shapes.length === 1 ? readAs(scalar, shapes[0]!) : readInUnion(scalar, schema);
+  return typeof reading === "bigint" ? typeValue(reading, schema) : (reading ?? scalar.text);
+}
+
+function readInUnion(scalar: Scalar, schema: Schema): unknown {
+  const { shapes, kinds } = expectationOf(schema);
+  if (scalar.isQuoted && kinds.has("string") && fits(schema, scalar.text)) return scalar.text;
+  const possible = shapes.map((shape) => readAs(scalar, shape)).filter((reading) => reading !== undefined);
+  if (possible.length < 2) return possible[0];
+  // What it looks like comes first.
+  const looks = typeof guess(scalar);
+  const ranked = possible.sort((a, b) => Number(typeof b === looks) - Number(typeof a === looks));
+  return ranked.find((reading) => fits(schema, reading)) ?? ranked[0];
+}
+
+function readAs({ text, dialect }: Scalar, shape: Shape): unknown {
+  const { kind } = shape;
+  if (kind === "string") return shape.values && !shape.values.includes(text) ? text.trim() : text;
+  if (kind === "boolean") return dialect.boolean(text.trim());
+  if (kind === "date") return readDate(withIsoSpelling(text.trim()));
+  if (kind !== "number" && kind !== "bigint") return undefined;
+  const number = dialect.number(text.trim());
+  return kind === "bigint" && Number.isSafeInteger(number) ? BigInt(number!) : number;
+}
+
+/** A spreadsheet may write slashes and leave out the seconds. With the year first, there is still one reading. */
+function withIsoSpelling(text: string): string {
+  return text.replace(/^(\d{4})\/(\d\d?)\//, "$1-$2-").replace(/^[\d-]{8,10}[T ]\d\d?:\d\d(?!:)/, "$&:00");
+}
+
+/** For what JSON or a migration has typed already. */
+function typeValue(value: unknown, schema: Schema): unknown {
+  if (value instanceof Ambiguous) {
+    if (accepts(schema, typeof value.value as ScalarKind) || !accepts(schema, "string"))
+      return typeValue(value.value, schema);
+    throw new ContentError(
+      "a migration moved an unquoted value here, and the file spells that value in several ways; put it in quotes",
+    );
+  }
+  if (typeof value === "string")
+    return (accepts(schema, "date") && !accepts(schema, "string") && readDate(value)) || value;
+  if (typeof value === "number" && (accepts(schema, "number") || !Number.isSafeInteger(value))) return value;
+  if (typeof value !== "number" && typeof value !== "bigint") return value;
+
+  if (accepts(schema, "bigint")) return BigInt(value);
+  if (accepts(schema, "string") && Math.abs(Number(value)) >= SHORTEST_ID) return String(value);
+  if (typeof value === "bigint" && accepts(schema, "number")) {
+    throw new ContentError(
+      "this integer is beyond 2^53, so a number would round it; use z.bigint() or z.string()",
+    );
+  }
+  return value;
+}
