@@ -1,53 +1,87 @@
 // Numbers as spreadsheets write them, in any locale.
 import { ContentError } from "../content-error.ts";
 import { type Dialect, readBoolean, readDecimal } from "../schema/scalar.ts";
-import { accepts, type Schema } from "../schema/shapes.ts";
-import type { Cell } from "./csv-rows.ts";
+import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
+import type { Cell, Row } from "./csv-rows.ts";
 
 const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 // Either a thousand and more, or one and a bit.
 const TWO_READINGS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
-const GROUPED = /^([-+]?[1-9]\d{0,2}([.,' \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/;
+const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const LONGEST_NUMBER = 5000;
 
-/** `cells` are those of the number columns. Their plain cases show which decimal mark the file uses. */
-export function csvDialect(separator: string, cells: readonly Cell[]): Dialect {
-  const marks = new Set(
-    cells.flatMap(({ text }) =>
-      TWO_READINGS.test(text.trim()) ? [] : (FRACTION.exec(text.trim())?.[1] ?? []),
-    ),
+type Mark = "." | ",";
+
+/** For each decimal mark that a file shows, the first line to show it. */
+export type Marks = ReadonlyMap<Mark, number>;
+
+export function findMarks(rows: Iterable<Row>, columns: readonly (Schema | undefined)[]): Marks {
+  const isNumeric = columns.map(
+    (column) => column && (accepts(column, "number") || accepts(column, "bigint")),
   );
-  // Failing that, Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
-  if (marks.size === 0 && separator !== "\t") marks.add(separator === ";" ? "," : ".");
+  const takesText = columns.map((column) => column && accepts(column, "string"));
+  const marks = new Map<Mark, number>();
+  for (const { cells, line } of rows) {
+    cells.forEach(({ text, isQuoted }, index) => {
+      // Where text will do, `10.100.200.250` is text.
+      if (!isNumeric[index] || (takesText[index] && (isQuoted || !FRACTION.test(text.trim())))) return;
+      const mark = markShownBy(withAsciiSign(text.trim()));
+      if (mark && !marks.has(mark)) marks.set(mark, line);
+    });
+  }
+  return marks;
+}
+
+function markShownBy(text: string): Mark | undefined {
+  if (text.length > LONGEST_NUMBER || TWO_READINGS.test(text)) return undefined;
+  const [, , grouping, mark] = GROUPED.exec(text) ?? [];
+  if (grouping === "." || grouping === ",") return grouping === "." ? "," : ".";
+  return (mark ?? FRACTION.exec(text)?.[1]) as Mark | undefined;
+}
+
+export function csvDialect(column: Schema | undefined, marks: Marks, separator: string): Dialect {
+  const isWhole = column && !expectationOf(column).mayBeFraction;
+  // Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
+  const usualMark = separator === "\t" ? undefined : separator === ";" ? "," : ".";
+
+  function isDecimalMark(mark: Mark, text: string): boolean {
+    if (marks.size === 1) return marks.has(mark);
+    // The separator is only a hint, and nobody writes a whole number with three decimals.
+    if (marks.size === 0 && mark === usualMark && !isWhole && !text.endsWith("000")) return true;
+    const remedy =
+      marks.size === 0
+        ? "no other cell shows which; write a whole number without it, or add a 0 to a fraction"
+        : `line ${marks.get(".")} has a decimal point but line ${marks.get(",")} a decimal comma; write all numbers one way`;
+    throw new ContentError(`its "${mark}" may be a decimal mark or a thousands separator, and ${remedy}`);
+  }
 
   function number(given: string): number | bigint | undefined {
     if (given.length > LONGEST_NUMBER) return undefined;
-    const text = given.replace(/^\u2212/, "-");
-    const mark = TWO_READINGS.exec(text)?.[1];
-    if (mark && (marks.size > 1 || !marks.has(mark))) {
-      throw new ContentError(
-        `its "${mark}" may be a decimal mark or a thousands separator; write the number without grouping, with the file's decimal mark`,
-      );
-    }
-    if (FRACTION.test(text)) return Number(text.replace(",", "."));
-    const [, whole, , fraction] = GROUPED.exec(text) ?? [];
+    const text = withAsciiSign(given);
+    const mark = TWO_READINGS.exec(text)?.[1] as Mark | undefined;
+    if (mark ? isDecimalMark(mark, text) : FRACTION.test(text)) return Number(text.replace(",", "."));
+    const [, whole, , , fraction] = GROUPED.exec(text) ?? [];
     return readDecimal(whole ? whole.replaceAll(/[^-\d]/g, "") + (fraction ? `.${fraction}` : "") : text);
   }
   return { number, boolean: (text) => (text === "1" || text === "0" ? text === "1" : readBoolean(text)) };
 }
 
-/** Excel shows, and then saves, a number of twelve digits or more like this. */
-export function looksRounded(text: string): boolean {
-  return Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) >= 11;
+function withAsciiSign(text: string): string {
+  return text.startsWith("\u2212") ? `-${text.slice(1)}` : text;
 }
 
-export function checkNotRounded({ text, isQuoted }: Cell, column: Schema, place: string): void {
+/** Excel shows, and then saves, a number of twelve digits or more like this. */
+export function looksRounded(text: string): boolean {
+  return text.includes("E+") && Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) >= 11;
+}
+
+export function checkNotRounded({ text, isQuoted }: Cell, column: Schema, line: number, name: string): void {
   if (!looksRounded(text)) return;
   // We write such a text in quotes, and no 64-bit id has more than 19 digits.
   const isText = accepts(column, "string") || accepts(column, "any");
   if (isText ? isQuoted : Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) > 19) return;
   throw new ContentError(
-    `${place}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
+    `line ${line}, column ${name}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
   );
 }

@@ -1,8 +1,11 @@
 // From CSV text to rows of cells that know whether they were quoted.
-import { CsvError, parse } from "csv-parse/sync";
+// csv-parse is many times slower when it has to tell that, and builds an error for each row of another length.
 import { ContentError } from "../content-error.ts";
 
 const LINE_END = /\r\n|\r|\n/g;
+const PADDING = /[^\S\r\n]/;
+// One for all, since a row may have millions.
+const EMPTY: Cell = { text: "", isQuoted: false };
 
 export interface Cell {
   readonly text: string;
@@ -23,63 +26,37 @@ interface Layout {
   readonly isPadded: boolean;
 }
 
-/** Follows the parser's cells through the text. Its own way to tell of quotes and lines is many times slower. */
-export function readRows(text: string, layout: Layout): Row[] {
-  const { separator, isPadded } = layout;
-  const { records, isCutOff } = parseRecords(text, layout);
-  let [at, line] = [0, layout.line];
+export function* readRows(text: string, { line, separator, isPadded }: Layout): Generator<Row, void> {
+  let at = 0;
+  const endsCell = (char = "\n"): boolean => char === separator || char === "\n" || char === "\r";
 
-  const skipPadding = (): void => {
-    if (isPadded) while (text[at] !== separator && /[^\S\r\n]/.test(text.charAt(at))) at++;
-  };
-  const skipLineEnds = (): void => {
-    for (skipPadding(); text[at] === "\r" || text[at] === "\n"; skipPadding()) {
-      at += text.startsWith("\r\n", at) ? 2 : 1;
-      line++;
+  /** A quote inside it is text, as in `5" disk`, which is how Python and Excel take it. */
+  function plainCell(): Cell {
+    const start = at;
+    while (!endsCell(text[at])) at++;
+    return at === start ? EMPTY : { text: text.slice(start, at), isQuoted: false };
+  }
+
+  function quotedCell(): Cell {
+    let end = text.indexOf('"', at + 1);
+    while (end >= 0 && text[end + 1] === '"') end = text.indexOf('"', end + 2);
+    if (end < 0 || !endsCell(text[end + 1])) {
+      const other = end < 0 ? "the file is cut off" : "one inside a quoted cell is not doubled";
+      throw new ContentError(`line ${line}: a quote is not closed, or ${other}`);
     }
-  };
-  const follow = (cell: string, index: number): Cell => {
-    if (index > 0) at += separator.length;
-    skipPadding();
-    const isQuoted = text[at] === '"';
-    const spelling = isQuoted ? `"${cell.replaceAll('"', '""')}"` : cell;
-    if (!text.startsWith(spelling, at))
-      throw new ContentError(
-        `line ${line}: a quote is not closed, or one inside a quoted cell is not doubled`,
-      );
-    at += spelling.length;
-    if (isQuoted) line += cell.match(LINE_END)?.length ?? 0;
-    return { text: cell, isQuoted };
-  };
+    const inside = text.slice(at + 1, end);
+    while (LINE_END.test(inside)) line++;
+    at = end + 1;
+    return { text: inside.replaceAll('""', '"'), isQuoted: true };
+  }
 
-  const rows = records.map((record) => {
-    skipLineEnds();
-    return { line, cells: record.map(follow) };
-  });
-  skipLineEnds();
-  if (isCutOff) throw new ContentError(`line ${line}: a quote is not closed, or the file is cut off`);
-  return rows;
-}
-
-/** If a quote is left open, the records before it. */
-function parseRecords(
-  text: string,
-  { separator, isPadded }: Layout,
-): { records: string[][]; isCutOff: boolean } {
-  const options = {
-    delimiter: separator,
-    ltrim: isPadded,
-    record_delimiter: ["\r\n", "\n", "\r"],
-    relax_column_count: true,
-    // As in `5" disk`, which Python and Excel take as it is.
-    relax_quotes: true,
-    skip_empty_lines: true,
-  };
-  try {
-    return { records: parse(text, options), isCutOff: false };
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    const to = Number(error.records);
-    return { records: to > 0 ? parse(text, { ...options, to }) : [], isCutOff: true };
+  for (; at < text.length; line++) {
+    const row = { line, cells: [] as Cell[] };
+    do {
+      if (isPadded) while (text[at] !== separator && PADDING.test(text.charAt(at))) at++;
+      row.cells.push(text[at] === '"' ? quotedCell() : plainCell());
+    } while (text[at++] === separator);
+    if (text[at - 1] === "\r" && text[at] === "\n") at++;
+    yield row;
   }
 }

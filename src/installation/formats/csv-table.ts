@@ -1,5 +1,4 @@
 // Finds the table in a CSV file: its separator, its header and its rows.
-import { parse } from "csv-parse/sync";
 import { ContentError } from "../content-error.ts";
 import { checkHeader, columnFinder } from "./csv-columns.ts";
 import { unguard } from "./csv-formulas.ts";
@@ -12,40 +11,41 @@ const LINE = /([^\r\n]*)(?:\r\n|\r|\n|$)/g;
 interface Table {
   /** In the schema's spelling, where it has the column. */
   readonly header: readonly string[];
-  /** Each with one cell for each name in the header. */
-  readonly rows: readonly Row[];
   readonly separator: string;
+  /** Reads them anew, so that they are never all in memory. Each has one cell for each name in the header. */
+  readonly rows: () => Iterable<Row>;
 }
 
 export function readTable(text: string, columns: readonly string[]): Table {
   const layout = findHeader(text, columns);
   const { offset, separator } = layout;
-  const [head, ...body] = readRows(text.slice(offset), layout);
+  const [head] = readRows(text.slice(offset), layout);
   const columnFor = columnFinder(columns);
-  const names = (head?.cells ?? []).map(({ text: name }) => columnFor(name) ?? unguard(name).trim());
+  const names = head!.cells.map(({ text: name }) => name && (columnFor(name) ?? unguard(name).trim()));
   checkHeader(names, columns);
+  // A column without a name is a spreadsheet's margin, or a data frame's index.
+  const header = names.filter(Boolean);
+  const width = names.findLastIndex(Boolean) + 1;
 
-  const width = names.findLastIndex((name) => name !== "") + 1;
-  const rows = body.filter(({ cells }) =>
-    cells.some(({ text: cell, isQuoted }) => isQuoted || cell.trim() !== ""),
-  );
-  for (const { cells, line: at } of rows) {
-    if (cells.length < width)
-      throw new ContentError(
-        `line ${at} has ${cells.length} of the header's ${width} cells; it may be cut off`,
-      );
-    if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head?.cells[index]?.text))
-      throw new ContentError(`line ${at} repeats the header; remove it`);
-    if (cells.some(({ text: cell }, index) => index >= width && cell.trim() !== "")) {
-      throw new ContentError(
-        `line ${at} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
-      );
+  function* rows(): Iterable<Row> {
+    for (const row of readRows(text.slice(offset), layout)) {
+      const { cells, line } = row;
+      if (line === layout.line || cells.every((cell) => !cell.isQuoted && cell.text.trim() === "")) continue;
+      if (cells.length < width)
+        throw new ContentError(
+          `line ${line} has ${cells.length} of the header's ${width} cells; it may be cut off`,
+        );
+      if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head!.cells[index]?.text))
+        throw new ContentError(`line ${line} repeats the header; remove it`);
+      if (cells.some((cell, index) => index >= width && cell.text.trim() !== "")) {
+        throw new ContentError(
+          `line ${line} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
+        );
+      }
+      yield cells.length === header.length ? row : { line, cells: cells.filter((_, index) => names[index]) };
     }
   }
-  if (!names.includes("")) return { header: names, rows, separator };
-  // A column without a name is a spreadsheet's margin, or a data frame's index.
-  const named = <Item>(items: readonly Item[]): Item[] => items.filter((_, index) => names[index]);
-  return { header: named(names), rows: rows.map((row) => ({ ...row, cells: named(row.cells) })), separator };
+  return { header, separator, rows };
 }
 
 /** The line and the separator that give the most known columns. Whatever is above is a title. */
@@ -82,10 +82,10 @@ function findHeader(
   return best;
 }
 
-function cellsIn(line: string, delimiter: string): string[] {
-  if (!line.includes('"')) return line.slice(0, 100_000).split(delimiter);
+function cellsIn(line: string, separator: string): string[] {
   try {
-    return parse(line.slice(0, 100_000), { delimiter, relax_quotes: true })[0] ?? [];
+    const [row] = readRows(line.slice(0, 100_000), { line: 1, separator, isPadded: false });
+    return row!.cells.map(({ text }) => text);
   } catch {
     return [];
   }

@@ -1,55 +1,63 @@
 // From flat objects to CSV that Python and spreadsheets read as the same values.
-import { stringify } from "csv-stringify/sync";
-import { ContentError, type FieldPath } from "../content-error.ts";
+import { ContentError, MAX_FILE_BYTES, tooLong } from "../content-error.ts";
 import { asPyYaml, isPyYamlError } from "../schema/pyyaml.ts";
 import { readBoolean, writeNumber } from "../schema/scalar.ts";
 import { expectationOf, type Schema } from "../schema/shapes.ts";
-import { isMapping, type Mapping } from "../values.ts";
+import { isMapping } from "../values.ts";
 import { guard } from "./csv-formulas.ts";
 import { layoutOf } from "./csv-layout.ts";
 import { looksRounded } from "./csv-numbers.ts";
-import type { Cell } from "./csv-rows.ts";
 
 // A spreadsheet in another locale splits at the last two.
-const NEEDS_QUOTES = /^\s|\s$|[\r\n;\t]/;
+const NEEDS_QUOTES = /^\s|\s$|[",\r\n;\t]/;
 
 export function writeCsv(content: unknown, schema?: Schema): string {
   if (!Array.isArray(content) || !content.every(isMapping))
     throw new ContentError("CSV holds only a list of flat objects");
   const { columns } = layoutOf(schema);
-  const header = [...new Set([...columns.keys(), ...content.flatMap((row) => Object.keys(row))])];
+  const names = new Set(columns.keys());
+  for (const row of content) for (const name of Object.keys(row)) names.add(name);
+  // Rows with keys of their own make far more cells than values.
+  if (names.size * content.length > MAX_FILE_BYTES) throw tooLong();
+  const header = [...names];
   const isText = header.map((name) => isOnlyText(columns.get(name)));
-  const cellsOf = (row: Mapping, index: number): (Cell | undefined)[] => {
-    const cells = header.map((name, column) =>
-      toCell(Object.hasOwn(row, name) ? row[name] : undefined, isText[column]!, [index, name]),
-    );
+  const head = header.map((name) => writeText(name, true)).join(",");
+
+  let length = head.length;
+  const lines = content.map((row, index) => {
+    const cells = header.map((name, column) => {
+      const cell = writeCell(Object.hasOwn(row, name) ? row[name] : undefined, isText[column]!);
+      if (cell !== undefined) return cell;
+      throw new ContentError("a CSV cell cannot hold a list or an object", { field: [index, name] });
+    });
     // Quotes tell such a row from the header of a second table.
-    const isLikeHeader = header.every((name, column) => cells[column]?.text === guard(name));
-    return isLikeHeader ? cells.map((cell) => ({ ...cell!, isQuoted: true })) : cells;
-  };
-  const records = [header.map((name) => toCell(name, true, [])), ...content.map(cellsOf)];
-  const object = (cell: object): { value: string; quoted: boolean; quoted_empty: boolean } => {
-    const { text, isQuoted } = cell as Cell;
-    return { value: text, quoted: isQuoted, quoted_empty: isQuoted };
-  };
-  return stringify(records, { record_delimiter: "windows", cast: { object } });
+    const isLikeHeader = header.every((name, column) => cells[column] === guard(name) || row[name] === name);
+    const line = (isLikeHeader ? header.map((name) => quote(guard(name))) : cells).join(",");
+    if ((length += line.length + 2) > MAX_FILE_BYTES) throw tooLong();
+    return line;
+  });
+  return [head].concat(lines, "").join("\r\n");
 }
 
 function isOnlyText(column: Schema | undefined): boolean {
   return column !== undefined && expectationOf(column).shapes.every(({ kind }) => kind === "string");
 }
 
-function toCell(value: unknown, isText: boolean, field: FieldPath): Cell | undefined {
-  if (value == null) return undefined;
-  if (typeof value === "string") {
-    const mayPassForOther =
-      !isText && (asPyYaml(value) !== value || readBoolean(value) !== undefined || isPyYamlError(value));
-    const isQuoted = value === "" || mayPassForOther || NEEDS_QUOTES.test(value) || looksRounded(value);
-    return { text: guard(value), isQuoted };
-  }
-  if (typeof value === "boolean") return { text: value ? "True" : "False", isQuoted: false };
-  if (typeof value === "number" || typeof value === "bigint")
-    return { text: writeNumber(value), isQuoted: false };
-  if (value instanceof Date) return { text: value.toISOString(), isQuoted: false };
-  throw new ContentError("a CSV cell cannot hold a list or an object", { field });
+function writeCell(value: unknown, isText: boolean): string | undefined {
+  if (value == null) return "";
+  if (typeof value === "string") return writeText(value, isText);
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (typeof value === "number" || typeof value === "bigint") return writeNumber(value);
+  return value instanceof Date ? value.toISOString() : undefined;
+}
+
+function writeText(text: string, isText: boolean): string {
+  const mayPassForOther =
+    !isText && (asPyYaml(text) !== text || readBoolean(text) !== undefined || isPyYamlError(text));
+  const needsQuotes = text === "" || mayPassForOther || NEEDS_QUOTES.test(text) || looksRounded(text);
+  return needsQuotes ? quote(guard(text)) : guard(text);
+}
+
+function quote(text: string): string {
+  return `"${text.replaceAll('"', '""')}"`;
 }

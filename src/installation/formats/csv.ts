@@ -1,13 +1,14 @@
 import { ContentError, type FieldPath } from "../content-error.ts";
 import { Scalar } from "../schema/scalar.ts";
 import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
+import type { Mapping } from "../values.ts";
 import { unguard } from "./csv-formulas.ts";
 import { layoutOf } from "./csv-layout.ts";
-import { checkNotRounded, csvDialect } from "./csv-numbers.ts";
-import type { Cell } from "./csv-rows.ts";
+import { checkNotRounded, csvDialect, findMarks } from "./csv-numbers.ts";
+import type { Cell, Row } from "./csv-rows.ts";
 import { readTable } from "./csv-table.ts";
 import { writeCsv } from "./csv-writer.ts";
-import type { Format } from "./format.ts";
+import type { Format, ParsedList } from "./format.ts";
 
 export const csv: Format = {
   name: "CSV",
@@ -21,55 +22,64 @@ export const csv: Format = {
   },
 
   parse(text, schema) {
-    const { columns, rest } = layoutOf(schema);
-    const { header, rows, separator } = readTable(text, [...columns.keys()]);
-    const schemas = header.map((name) => columns.get(name) ?? rest);
-    const isNumeric = schemas.map(
-      (column) => column && (accepts(column, "number") || accepts(column, "bigint")),
-    );
-    const dialect = csvDialect(
-      separator,
-      rows.flatMap(({ cells }) =>
-        cells.filter(
-          (cell, index) => isNumeric[index] && !(cell.isQuoted && accepts(schemas[index]!, "string")),
-        ),
-      ),
-    );
-    const missing = [...columns].filter(
-      ([name, column]) => !header.includes(name) && !expectationOf(column).mayBeAbsent,
-    );
-    const lacking = missing.find(([, column]) => !expectationOf(column).mayBeNull);
-    if (lacking && rows.length > 0) throw new ContentError(`the header has no column ${lacking[0]}`);
-
-    const absent = missing.map(([name]) => [name, null] as const);
-    const content = rows.map(({ cells, line }) => {
-      const entries = header.map((name, index) => {
-        const [cell, column] = [cells[index]!, schemas[index]];
-        if (isEmpty(cell, column))
-          return [name, columns.has(name) ? emptyValue(column!) : undefined] as const;
-        if (column) checkNotRounded(cell, column, `line ${line}, column ${name}`);
-        return [name, new Scalar(unguard(cell.text), cell.isQuoted || !schema, dialect)] as const;
-      });
-      return Object.fromEntries([...entries.filter(([, value]) => value !== undefined), ...absent]);
-    });
-    const locate = ([row, column]: FieldPath): string =>
-      typeof row === "number"
-        ? `line ${rows[row]?.line} (row ${row + 1})${column === undefined ? "" : `, column ${String(column)}`}`
-        : "the rows";
-    return { content, locate };
+    const { items, locate } = readCsv(text, schema);
+    return { content: [...items], locate };
   },
 
+  parseList: readCsv,
   stringify: writeCsv,
 };
 
-/** Where no text will do, quotes or spaces around nothing are still nothing. */
-function isEmpty({ text, isQuoted }: Cell, column: Schema | undefined): boolean {
-  const takesText = !column || accepts(column, "string") || accepts(column, "any");
-  return takesText ? text === "" && !isQuoted : text.trim() === "";
+function readCsv(text: string, schema: Schema | undefined): ParsedList {
+  const { columns, rest } = layoutOf(schema);
+  const { header, rows, separator } = readTable(text, [...columns.keys()]);
+  const schemas = header.map((name) => columns.get(name) ?? rest);
+  const marks = findMarks(rows(), schemas);
+  const dialects = new Map(
+    [...new Set(schemas)].map((column) => [column, csvDialect(column, marks, separator)]),
+  );
+  const missing = [...columns].filter(
+    ([name, column]) => !header.includes(name) && !expectationOf(column).mayBeAbsent,
+  );
+  const lacking = missing.find(([, column]) => !expectationOf(column).mayBeNull);
+
+  function toMapping({ cells, line }: Row): Mapping {
+    if (lacking) throw new ContentError(`the header has no column ${lacking[0]}`);
+    const entries = missing.map(([name]): [string, unknown] => [name, null]);
+    cells.forEach((cell, index) => {
+      const [name, column] = [header[index]!, schemas[index]];
+      if (column) checkNotRounded(cell, column, line, name);
+      const value = isEmpty(cell, column)
+        ? emptyValue(columns.get(name))
+        : new Scalar(unguard(cell.text), cell.isQuoted || !schema, dialects.get(column)!);
+      if (value !== undefined) entries.push([name, value]);
+    });
+    return Object.fromEntries(entries);
+  }
+
+  function* items(): Iterable<Mapping> {
+    for (const row of rows()) yield toMapping(row);
+  }
+  return { items: items(), locate: (field) => placeOf(rows(), field) };
 }
 
-function emptyValue(column: Schema): "" | null | undefined {
-  const { mayBeAbsent, mayBeNull } = expectationOf(column);
-  if (mayBeAbsent) return undefined;
-  return mayBeNull ? null : "";
+function placeOf(rows: Iterable<Row>, [index, column]: FieldPath): string {
+  let count = 0;
+  for (const { line } of rows) {
+    if (count++ === index)
+      return `line ${line} (row ${count})${column === undefined ? "" : `, column ${String(column)}`}`;
+  }
+  return "the rows";
+}
+
+/** Where no text will do, quotes or spaces around nothing are still nothing. */
+function isEmpty({ text, isQuoted }: Cell, column: Schema | undefined): boolean {
+  if (text.trim() !== "") return false;
+  const takesText = !column || accepts(column, "string") || accepts(column, "any");
+  return !takesText || (text === "" && !isQuoted);
+}
+
+function emptyValue(column: Schema | undefined): "" | null | undefined {
+  if (!column || expectationOf(column).mayBeAbsent) return undefined;
+  return expectationOf(column).mayBeNull ? null : "";
 }

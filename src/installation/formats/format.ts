@@ -8,6 +8,11 @@ export interface Parsed {
   readonly locate?: (field: FieldPath) => string;
 }
 
+export interface ParsedList extends Required<Omit<Parsed, "content">> {
+  /** Each is read when it is asked for. */
+  readonly items: Iterable<unknown>;
+}
+
 /** A file format. Its methods throw a `ContentError` for what they cannot read or write. */
 export interface Format {
   readonly name: string;
@@ -16,5 +21,7 @@ export interface Format {
   /** Throws a `TypeError` if the format can hold no value of the schema. */
   checkSchema?(schema: Schema): void;
   parse(text: string, schema?: Schema): Parsed;
+  /** If every file is a list. */
+  parseList?(text: string, schema: Schema): ParsedList;
   stringify(content: unknown, schema?: Schema): string;
 }

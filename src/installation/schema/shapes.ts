@@ -33,6 +33,7 @@ export interface Expectation {
   /** It has a default, or is optional. */
   mayBeAbsent: boolean;
   mayBeNull: boolean;
+  mayBeFraction: boolean;
   /** A `catch` or a `preprocess` may put right what fits none of the shapes. */
   mayBeMended: boolean;
 }
@@ -42,7 +43,7 @@ const expectations = new WeakMap<Schema, Expectation>();
 export function expectationOf(schema: Schema): Expectation {
   let expectation = expectations.get(schema);
   if (!expectation) {
-    const flags = { mayBeAbsent: false, mayBeNull: false, mayBeMended: false };
+    const flags = { mayBeAbsent: false, mayBeNull: false, mayBeFraction: false, mayBeMended: false };
     expectation = { shapes: [], kinds: new Set(), objects: [], lists: [], ...flags };
     expectations.set(schema, expectation);
     collect(schema, expectation);
@@ -95,8 +96,14 @@ function collect(schema: Schema, into: Expectation): void {
     case "literal":
       return collectValues([...(schema._zod.values ?? [])], into);
     default:
+      into.mayBeFraction ||= def.type === "number" && !isInteger(def);
       for (const shape of shapesOf(schema)) add(shape, into);
   }
+}
+
+function isInteger(def: z.core.$ZodNumberDef): boolean {
+  const rules = [def, ...(def.checks ?? []).map((check) => check._zod.def)];
+  return rules.some((rule) => "format" in rule && String(rule.format).includes("int"));
 }
 
 function add(shape: Shape, into: Expectation): void {
@@ -108,6 +115,7 @@ function add(shape: Shape, into: Expectation): void {
 }
 
 function collectValues(values: readonly unknown[], into: Expectation): void {
+  into.mayBeFraction ||= values.some((value) => typeof value === "number" && !Number.isInteger(value));
   into.mayBeNull ||= values.includes(null);
   into.mayBeAbsent ||= values.includes(undefined);
   const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value as ScalarKind));

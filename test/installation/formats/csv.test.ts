@@ -1,0 +1,92 @@
+import { parse } from "csv-parse/sync";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { z } from "zod";
+import { failure, load, roundTrip, saved, table } from "./support.ts";
+
+const column = async (field: z.ZodType, text: string): Promise<unknown[]> =>
+  ((await load("csv", z.array(z.object({ n: field })), text)) as { n: unknown }[]).map(({ n }) => n);
+
+describe("the decimal mark", () => {
+  test.each<[string, z.ZodType, unknown[]]>([
+    ["id;n\n1;1,000\n2;1,250,000", z.int(), [1000, 1_250_000]],
+    ["id;n\n1;1.000\n2;-1.250.000", z.bigint(), [1000n, -1_250_000n]],
+    ["n\n1.500\n1.250.000", z.number(), [1500, 1_250_000]],
+    ['n\n"1,500"\n"12,500.50"', z.number(), [1500, 12_500.5]],
+    ["id;n\n1;1.500\n2;0,125\n3;1,500", z.number(), [1500, 0.125, 1.5]],
+    ["id\tn\n1\t1,500\n2\t1 200,5", z.number(), [1.5, 1200.5]],
+    ["id\tn\n1\t1.500\n2\t1’200.5", z.number(), [1.5, 1200.5]],
+    ["id;n\n1;−1.500\n2;−2,5", z.number(), [-1500, -2.5]],
+    ["id,n\n1,1.000\n2,2.5", z.number(), [1, 2.5]],
+  ])("is settled by any cell of %j", async (text, field, values) => {
+    expect(await column(field, text)).toEqual(values);
+  });
+
+  test("is settled by another number column, but not by text", async () => {
+    const text = "id;v;other\n1;1.000;2,5";
+    const schema = (other: z.ZodType): z.ZodType => z.array(z.object({ v: z.int(), other }));
+    expect(await load("csv", schema(z.number()), text)).toEqual([{ v: 1000, other: 2.5 }]);
+    expect(await failure(load("csv", schema(z.string()), text))).toMatch(/no other cell shows which/);
+  });
+
+  test.each<[string, z.ZodType]>([
+    ["id;n\n1;1,000", z.int()],
+    ["id;n\n1;1,000", z.number()],
+    ["id;n\n1;1,250", z.number().int().optional()],
+    ["id,n\n1,1.250", z.bigint()],
+    ["id,n\n1,1.000", z.number()],
+    ["id\tn\n1\t1.125", z.number()],
+  ])("is not guessed in %j", async (text, field) => {
+    expect(await failure(column(field, text))).toMatch(/line 2 .*column n: .*no other cell shows which/);
+  });
+
+  test("is not taken from cells that disagree", async () => {
+    expect(await failure(column(z.number(), "id;n\n1;1,500\n2;2,5\n3;1,250,000"))).toMatch(
+      /line 2 .*line 4 has a decimal point but line 3 a decimal comma/,
+    );
+  });
+
+  test("is a point in what save writes, whatever text is beside it", async () => {
+    const rows = [1.125, "10.100.200.250", "1,5", "1.250.000"].map((v, id) => ({ id, v }));
+    expect(await roundTrip("csv", table(z.union([z.number(), z.string()])), rows)).toEqual(rows);
+    expect(await column(z.number(), "n\r\n1.125\r\n")).toEqual([1.125]);
+  });
+});
+
+describe("a header that labels a missing column", () => {
+  const schema = z.array(
+    z.object({ id: z.int(), budget: z.number().default(0), costCentre: z.int().optional() }),
+  );
+
+  test.each([
+    ...["Budget (EUR)", "budget [k€]", "Budget in EUR", "Total budget", "BUDGET_EUR", "Budget, net"].map(
+      (name) => [name, "budget"],
+    ),
+    ["Cost centre (new)", "costCentre"],
+    ["Cost", "costCentre"],
+  ])("%s is refused", async (name, meant) => {
+    expect(await failure(load("csv", schema, `id;${name}\n1;5`))).toContain(`${name} but no column ${meant}`);
+  });
+
+  test.each(["id,Budget (EUR),budget\n1,5,", "id,Budgeted by\n1,5", "id,budget_owner\n1,5"])(
+    "is not seen in %j",
+    async (text) => {
+      expect(await load("csv", schema, text)).toEqual([{ id: 1, budget: 0 }]);
+    },
+  );
+});
+
+test("csv-parse finds the same cells in what save writes", async () => {
+  const text = fc.string({ unit: fc.constantFrom(...`"",;|\r\n aé`.split("")) }).map((rest) => `x${rest}`);
+  const schema = z.array(z.object({ a: z.string(), b: z.string() }));
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.record({ a: text, b: text }), { maxLength: 4 }), async (rows) => {
+      expect(parse(await saved("csv", schema, rows), { columns: true })).toEqual(rows);
+    }),
+  );
+});
+
+test("rows whose own keys would make billions of empty cells are refused", async () => {
+  const rows = Array.from({ length: 50_000 }, (_, index) => ({ [`k${index}`]: 1 }));
+  expect(await failure(saved("csv", z.array(z.record(z.string(), z.int())), rows))).toMatch(/^TOO_LARGE/);
+});
