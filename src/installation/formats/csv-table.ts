@@ -87,6 +87,7 @@ function cellsIn(line: string, separator: string): string[] {
     const [row] = readRows(line.slice(0, 100_000), { line: 1, separator, isPadded: false });
     return row!.cells.map(({ text }) => text);
   } catch {
-    return [];
+    // If this is the header, reading it will name the fault.
+    return [line];
   }
 }

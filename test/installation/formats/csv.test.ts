@@ -90,3 +90,8 @@ test("rows whose own keys would make billions of empty cells are refused", async
   const rows = Array.from({ length: 50_000 }, (_, index) => ({ [`k${index}`]: 1 }));
   expect(await failure(saved("csv", z.array(z.record(z.string(), z.int())), rows))).toMatch(/^TOO_LARGE/);
 });
+
+test("a header with a broken quote is not taken for a title", async () => {
+  const loading = load("csv", z.array(z.record(z.string(), z.int())), '"a" ,b\n1,2\n3,4');
+  expect(await failure(loading)).toMatch(/line 1: a quote is not closed/);
+});
