@@ -31,7 +31,19 @@ export default async function csvSuite(): Promise<Row[]> {
     5,
   );
   return [
-    { name: "load 10 MB of CSV / csv-parse", value: load, baseline: bare, unit: "ms", target: { times: 2.5 } },
-    { name: "save 10 MB of CSV / loading it", value: save, baseline: load, unit: "ms", target: { times: 1.7 } },
+    {
+      name: "load 10 MB of CSV / csv-parse",
+      value: load,
+      baseline: bare,
+      unit: "ms",
+      target: { times: 2.5 },
+    },
+    {
+      name: "save 10 MB of CSV / loading it",
+      value: save,
+      baseline: load,
+      unit: "ms",
+      target: { times: 1.7 },
+    },
   ];
 }
