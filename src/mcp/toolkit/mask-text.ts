@@ -3,6 +3,8 @@ import { stripVTControlCharacters } from "node:util";
 import { isSecretName } from "./secret-names.ts";
 
 export const MASK = "***";
+/** More than a result shows of either end of a text, and more than a secret's length. */
+const END_LENGTH = 64 << 10;
 
 /** Databricks fills these in when the code runs, so they give nothing away. */
 const REFERENCE = String.raw`\{\{ ?(?:secrets/|job\.|tasks\.)[\w./@-]{1,300} ?\}\}`;
@@ -44,18 +46,30 @@ export function isReference(value: unknown): boolean {
 /** Colour codes go first, since they may stand between a name and its value. */
 export function maskText(coloured: string): string {
   const text = stripVTControlCharacters(coloured);
+  if (text.length <= 4 * END_LENGTH) return maskPart(text, 0, text.length);
+  // No result has room for the middle, so it is masked unread, and keeps its length for the note of what was cut.
+  // Each end is searched with as much again beside it, and loses the word at the cut, which may be half a URL.
+  const head = maskPart(text.slice(0, 2 * END_LENGTH), 0, END_LENGTH);
+  const tail = maskPart(text.slice(-2 * END_LENGTH), END_LENGTH, 2 * END_LENGTH).replace(/^\S{1,500}/, "");
+  const wholeWords = head.slice(0, -500) + head.slice(-500).replace(/\S+$/, "");
+  return wholeWords.padEnd(text.length - tail.length, "*") + tail;
+}
+
+/** What lies between `from` and `to`. The rest is read only for secrets that reach into it. */
+function maskPart(text: string, from: number, to: number): string {
   let masked = "";
   let copied = 0;
   for (const match of text.matchAll(NAMED)) {
     const name = match.slice(1).join("");
     const start = match.index + match[0].length;
+    if (start >= to) break;
     if (start < copied || !isSecretName(name) || matchAt(HARMLESS_VALUE, text, start)) continue;
     const value = matchAt(VALUE, text, start);
     if (!value) continue;
-    masked += text.slice(copied, start) + MASK;
+    if (start >= from) masked += text.slice(Math.max(copied, from), start) + MASK;
     copied = start + value.length;
   }
-  return (masked + text.slice(copied)).replace(USER_INFO, `$1${MASK}@`);
+  return (masked + text.slice(Math.max(copied, from), to)).replace(USER_INFO, `$1${MASK}@`);
 }
 
 function matchAt(sticky: RegExp, text: string, index: number): string | undefined {

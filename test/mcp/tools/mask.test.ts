@@ -154,3 +154,18 @@ test.each(["token", "-token.", " ", 'pwd="', 'pwd=\\"', "pwd={", "://", "a: ", "
     expect(log.slice(-12)).toBe("password=***");
   },
 );
+
+// Only the ends of so long a log are searched. Masking shrinks these, which brings the cuts into view.
+test.each([0, 7, 19, 31])(
+  "a huge log shows no part of a secret at a cut, when shifted by %i",
+  async (shift) => {
+    const long = `password="${`${SECRET} `.repeat(1000)}"\n`;
+    const urls = `https://ada:${SECRET.repeat(60)}@example.com\n`.repeat(10);
+    for (const lines of [long, urls]) {
+      const gap = " ".repeat(shift * 13);
+      const log = await shownLog(`first\n${gap}${lines.repeat(1e6 / lines.length)}${gap}last`);
+      expect(log).toMatch(/^first\n.*characters cut.*last$/s);
+      expect(log).not.toMatch(/hun|er2/);
+    }
+  },
+);
