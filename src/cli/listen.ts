@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { getRequestListener } from "@hono/node-server";
-import type { DatabricksMcp } from "../server/index.ts";
+import type { Served } from "../server/index.ts";
 import type { Listen } from "./flags.ts";
 
 // Longer than a load balancer's usual minute, or it would send on a socket that is just closing.
@@ -18,7 +18,7 @@ export interface Listening {
 /** `mount` is given the address, which for port 0 is known only now. */
 export async function listen(
   { port, bind }: Listen,
-  mount: (url: string) => DatabricksMcp,
+  mount: (url: string) => Served,
   flag = "--port",
 ): Promise<Listening> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });
@@ -33,7 +33,7 @@ export async function listen(
   // It swaps the global `Request` and `Response` for ones that make no stream unless asked. This process is ours.
   const handle = getRequestListener(
     async (request, { incoming, outgoing }) => {
-      const response = await mcp.fetch(request);
+      const response = await mcp.fetch(request, () => outgoing.destroy());
       if (isStopping || response.status === 413) outgoing.setHeader("connection", "close");
       // A body that was refused half way is thrown away, or its sender would be stuck before it read the refusal.
       if (!incoming.complete) incoming.removeAllListeners("data").resume();

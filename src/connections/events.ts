@@ -7,6 +7,7 @@ export interface ServiceEvent {
   /** A later release may add to these. */
   event:
     | "request_failed"
+    | "answer_unread"
     | "store_failed"
     | "store_recovered"
     | "upkeep_failed"

@@ -3,10 +3,18 @@
 const PIECE_BYTES = 64 << 10;
 const STALL_MS = 30_000;
 
-/** The same stream, once it has something to say. `onEnd` runs when it is read, given up, or left unread too long. */
+export interface Delivery {
+  /** The answer was read, given up, or left unread too long. It may be told twice. */
+  onEnd(this: void): void;
+  onStall(this: void): void;
+  /** Closes the client's connection, where the host lets us. */
+  readonly hangUp?: (() => void) | undefined;
+}
+
+/** The same stream, once it has something to say. */
 export async function deliver(
   stream: ReadableStream<Uint8Array>,
-  onEnd: () => void,
+  { onEnd, onStall, hangUp }: Delivery,
 ): Promise<ReadableStream<Uint8Array>> {
   const reader = stream.getReader();
   const next = async (): Promise<Uint8Array | undefined> =>
@@ -23,7 +31,10 @@ export async function deliver(
   }
   function awaitClient(controller: ReadableStreamDefaultController): void {
     stall = setTimeout(() => {
-      controller.error(new Error("The client did not read its answer."));
+      onStall();
+      // A host takes a stream's error for a bug, and prints its stack.
+      if (hangUp) hangUp();
+      else controller.error(new Error("The client did not read its answer."));
       end();
     }, STALL_MS).unref();
   }

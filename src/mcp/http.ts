@@ -4,7 +4,7 @@ import {
   isLegacyRequest,
   WebStandardStreamableHTTPServerTransport,
 } from "@modelcontextprotocol/server";
-import { deliver } from "./delivery.ts";
+import { deliver, type Delivery } from "./delivery.ts";
 import { createProtocolServer, type Session } from "./protocol.ts";
 
 interface Message {
@@ -17,8 +17,8 @@ interface Message {
 export interface Admission {
   /** A refusal, unless there is room for so many answers at once. */
   admit(answers: number): Response | undefined;
-  /** The answer is being read bit by bit. Gives the function to call once it has been. */
-  holdForDelivery(): () => void;
+  /** The answer is about to be read bit by bit. */
+  holdForDelivery(): Delivery;
 }
 
 export function rpcError(
@@ -37,6 +37,8 @@ export class McpOverHttp {
 
   /** `text` is the body of a POST. */
   async serve(request: Request, text: string, given: Session, admission: Admission): Promise<Response> {
+    // The library hears only of a hang-up that is yet to come.
+    if (request.signal.aborted) return gone();
     const body = parse(text);
     if (body === undefined) return rpcError(400, "Parse error: the body is not JSON.", undefined, -32_700);
     const messages = [body].flat() as (Message | null)[];
@@ -84,7 +86,7 @@ async function serveAsJson(request: Request, parsedBody: unknown, session: Sessi
   await server.connect(transport);
   try {
     return await new Promise((resolve, reject) => {
-      const onGone = (): void => resolve(new Response(null, { status: 499 }));
+      const onGone = (): void => resolve(gone());
       if (request.signal.aborted) return onGone();
       request.signal.addEventListener("abort", onGone);
       transport.handleRequest(request, { parsedBody }).then(resolve, reject);
@@ -93,6 +95,10 @@ async function serveAsJson(request: Request, parsedBody: unknown, session: Sessi
     // This also aborts a tool that is still running.
     await server.close();
   }
+}
+
+function gone(): Response {
+  return new Response(null, { status: 499 });
 }
 
 /** The library waits for one answer to each request of a batch. */

@@ -1,4 +1,5 @@
 // The MCP protocol and the tools. It knows no store and no page.
+export type { Delivery } from "./delivery.ts";
 export { createDrain } from "./drain.ts";
 export { type Admission, McpOverHttp, rpcError } from "./http.ts";
 export { type Log, logToStderr, type McpLogEntry } from "./log.ts";

@@ -30,7 +30,8 @@ export interface DatabricksMcp {
  */
 export function createDatabricksMcp(options: DatabricksMcpOptions = {}): DatabricksMcp {
   const { fetch, close } = createApp(options);
-  return { fetch, close };
+  // A host passes arguments of its own after the request.
+  return { fetch: (request) => fetch(request), close };
 }
 
 /** What the server is doing now, and has done so far. */
@@ -43,7 +44,12 @@ export interface Load {
   readonly pool: ClientPoolStats;
 }
 
-export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load(this: void): Load } {
+/** For the command, which owns the sockets and so can close a request's. */
+export interface Served extends DatabricksMcp {
+  fetch(this: void, request: Request, hangUp?: () => void): Promise<Response>;
+}
+
+export function createApp(options: DatabricksMcpOptions): Served & { load(this: void): Load } {
   const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
   const report = reportTo(options.logEvent);
@@ -61,7 +67,7 @@ export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load
     retry: false,
   });
   const drain = createDrain();
-  const rpc = new RpcEndpoint({ log, draining: drain.signal });
+  const rpc = new RpcEndpoint({ log, draining: drain.signal }, report);
   const requests = new InFlight();
   let closing: Promise<void> | undefined;
 
@@ -78,8 +84,8 @@ export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load
     report,
   });
 
-  async function route(request: Request): Promise<Response> {
-    return routes.fetch(request);
+  async function route(request: Request, hangUp?: () => void): Promise<Response> {
+    return routes.fetch(request, { hangUp });
   }
 
   async function close(): Promise<void> {
@@ -105,5 +111,9 @@ export function createApp(options: DatabricksMcpOptions): DatabricksMcp & { load
     };
   }
 
-  return { load, fetch: (request) => requests.track(route(request)), close: () => (closing ??= close()) };
+  return {
+    load,
+    fetch: (request, hangUp) => requests.track(route(request, hangUp)),
+    close: () => (closing ??= close()),
+  };
 }

@@ -1,5 +1,5 @@
 // How much the server takes on at once, and how much of that one identity may have.
-import { type Admission, rpcError, type Session } from "../mcp/index.ts";
+import { type Admission, type Delivery, rpcError, type Session } from "../mcp/index.ts";
 import { InFlight, type Lease, Shares } from "../transport/index.ts";
 
 const MAX_CALLS = 2048;
@@ -21,11 +21,13 @@ export class Ticket implements Admission {
   readonly work = new InFlight();
   readonly #capacity: Capacity;
   readonly #caller: Session["caller"];
+  readonly #stalling: Omit<Delivery, "onEnd">;
   readonly #leases: Lease[] = [];
 
-  constructor(capacity: Capacity, caller: Session["caller"]) {
+  constructor(capacity: Capacity, caller: Session["caller"], stalling: Omit<Delivery, "onEnd">) {
     this.#capacity = capacity;
     this.#caller = caller;
+    this.#stalling = stalling;
   }
 
   /** A refusal, unless there is soon room to read so many bytes. */
@@ -43,13 +45,14 @@ export class Ticket implements Admission {
     return this.#keep(calls.tryTake(this.#owner, Math.min(answers, LONGEST_BATCH)), calls, "calls");
   }
 
-  holdForDelivery(): () => void {
+  holdForDelivery(): Delivery {
     this.work.begin();
     let end: (() => void) | undefined = this.work.end;
-    return () => {
+    const onEnd = (): void => {
       end?.();
       end = undefined;
     };
+    return { ...this.#stalling, onEnd };
   }
 
   async release(): Promise<void> {

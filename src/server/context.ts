@@ -1,9 +1,10 @@
 import type { Context, Handler, MiddlewareHandler } from "hono";
 import type { ServedPortal } from "../connections/index.ts";
-import type { Session } from "../mcp/index.ts";
+import type { Delivery, Session } from "../mcp/index.ts";
 
 /** What a route's middleware leaves for its handler. */
 export interface AppEnv {
+  Bindings: Pick<Delivery, "hangUp">;
   Variables: {
     body: string;
     portal: ServedPortal;

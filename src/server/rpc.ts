@@ -1,4 +1,5 @@
 // An MCP request: its body is read and its calls are run only if there is room for them.
+import type { Report } from "../connections/index.ts";
 import { McpOverHttp, rpcError, type Session } from "../mcp/index.ts";
 import { InFlight } from "../transport/index.ts";
 import { Capacity, FREE_BODY_BYTES, Ticket } from "./capacity.ts";
@@ -13,16 +14,23 @@ export class RpcEndpoint {
   readonly #overHttp = new McpOverHttp();
   readonly #calls = new InFlight();
   readonly #shared: Pick<Session, "log" | "draining">;
+  readonly #report: Report;
 
-  constructor(shared: Pick<Session, "log" | "draining">) {
+  constructor(shared: Pick<Session, "log" | "draining">, report: Report) {
     this.#shared = shared;
+    this.#report = report;
   }
 
-  readonly serve: AppHandler = async ({ req: { raw: request }, var: { access } }) => {
+  readonly serve: AppHandler = async ({ req: { raw: request }, var: { access }, env: { hangUp } }) => {
     if (request.method !== "POST")
       return rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" });
     const caller = once(access.caller);
-    const ticket = new Ticket(this.capacity, caller);
+    const onStall = (): void =>
+      this.#report({
+        event: "answer_unread",
+        ...(access.connection && { connectionId: access.connection.id }),
+      });
+    const ticket = new Ticket(this.capacity, caller, { onStall, hangUp });
     const calls: Session["calls"] = { track: (call) => ticket.work.track(this.#calls.track(call)) };
     try {
       const text = await readBody(request, ticket);

@@ -115,6 +115,22 @@ describe("one server, with credentials of its own in its environment", () => {
     expect((await fetch(new URL("/healthz", server.url))).status).toBe(200);
   });
 
+  test("of two Authorization headers the first counts, even if it is empty", async () => {
+    const [ada, bob] = [as(home, "ada").authorization, as(home, "bob").authorization];
+    async function textFor(...authorization: string[]): Promise<string> {
+      const asked = rpc(server.url, "tools/call", WHO);
+      const post = request(server.url, { method: "POST", headers: Object.fromEntries(asked.headers) });
+      const [response] = await once(
+        post.setHeader("authorization", authorization).end(await asked.text()),
+        "response",
+      );
+      return ((await json(response)) as any).result.content[0].text;
+    }
+    expect(JSON.parse(await textFor(ada, bob)).userName).toBe("ada");
+    expect(await textFor("", bob)).toContain("MISSING_CREDENTIALS");
+    expect(await textFor("Basic eA==", bob)).toContain("INVALID_VALUE");
+  });
+
   test("no SQL, row or secret is logged, and no file is written", async () => {
     const principal = home.identities.addServicePrincipal("private-robot");
     const headers = {
@@ -171,6 +187,36 @@ test("SIGTERM ends SQL waits at once, finishes other calls, and takes no more", 
   expect(await response.json()).toMatchObject({ result: { structuredContent: { userName: "ada" } } });
   expect((await exited).code).toBe(0);
   expect(workspace.requests.filter(({ path }) => path.endsWith("/cancel"))).toEqual([]);
+});
+
+test("a client that stops reading is hung up on, with one line in the log", async () => {
+  const workspace = await startWorkspace();
+  workspace.statements.plan = { columns: ["a"], rows: [['"'.repeat(13_000)]] };
+  const hurry =
+    "const wait=setTimeout;globalThis.setTimeout=(run,ms,...rest)=>wait(run,ms===30000?300:ms,...rest)";
+  const { url, child, exited, printed } = await startHttpCommand([], {
+    DATABRICKS_HOST: workspace.url,
+    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(hurry)}`,
+  });
+  // Nearly 8 MB, which is more than the sockets' buffers take.
+  const params = { name: "execute_sql", arguments: { statement: "SELECT 1" } };
+  const batch = Array.from({ length: 100 }, (_, id) => ({
+    jsonrpc: "2.0",
+    id,
+    method: "tools/call",
+    params,
+  }));
+  const headers = Object.fromEntries(rpc(url, "", {}, { headers: as(workspace, "ada") }).headers);
+  const [response] = await once(
+    request(url, { method: "POST", headers }).end(JSON.stringify(batch)),
+    "response",
+  );
+
+  await printed("stderr", /"event":"answer_unread"/);
+  await expect(json(response)).rejects.toThrow("aborted");
+  child.kill("SIGTERM");
+  const lines = (await exited).stderr.split("\n");
+  expect(lines.filter((line) => !/^(Connections|Listening|Stopping|\{"time"|$)/.test(line))).toEqual([]);
 });
 
 test("--metrics-port counts what the server does, and --pool-size bounds who stays signed in", async () => {

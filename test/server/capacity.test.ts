@@ -54,6 +54,7 @@ test("each item of a batch counts until its answer is read, or left unread too l
   expect((await post(pings)).status).toBe(429);
   vi.advanceTimersByTime(31_000);
   await expect(unread[0]!.text()).rejects.toThrow("did not read");
+  expect(logEvent).toHaveBeenLastCalledWith({ time: expect.any(String), event: "answer_unread" });
   expect((await post(pings)).status).toBe(200);
 });
 
@@ -99,6 +100,22 @@ test("a statement whose caller hangs up while it is queued is never sent", SLOW,
   expect(submits()).toHaveLength(256);
   expect(workspace.requests.filter(({ path }) => path.endsWith("/cancel"))).toHaveLength(256);
 });
+
+test.each([{}, { _meta: { progressToken: 1 } }])(
+  "a call with %j whose caller hung up before its turn is never sent",
+  async (more) => {
+    const { post, submits, result } = await setUp({ allowWrites: true });
+    const call = toolCall("execute_sql", { ...QUERY, statement: "DROP TABLE orders" });
+    const response = await post(
+      { ...call, params: { ...call.params, ...more } },
+      undefined,
+      AbortSignal.abort(),
+    );
+    await response.text();
+    await result("get_current_user");
+    expect(submits()).toEqual([]);
+  },
+);
 
 test("a long statement is counted once, and before it is checked", async () => {
   const { result, call } = await setUp({ rateLimit: { requests: 2, perSeconds: 3600 } });
