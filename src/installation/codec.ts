@@ -9,6 +9,7 @@ import { formsOf } from "./schema/forms.ts";
 import { parse } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { schemaError } from "./schema/zod-issues.ts";
+import { SlicedList } from "./slices.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
 
@@ -53,7 +54,9 @@ export function rethrow(error: unknown, action: "load" | "save", path: string): 
 }
 
 async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
-  if (bytes.length > MAX_FILE_BYTES) throw tooLong();
+  const { parseList } = formatOf(path, type.schema);
+  const list = parseList && SlicedList.of(type.schema);
+  if (list) return { value: await list.load(parseList(textOf(bytes), type.schema)), versionKey: undefined };
   const { typed, locate, versionKey } = await readTyped(path, type, bytes);
   await pause(bytes.length);
   const result = await parse(type.schema, typed);
@@ -61,11 +64,16 @@ async function read(path: string, type: FileType, bytes: Uint8Array): Promise<De
   return { value: result.data, versionKey };
 }
 
-/** Apart from `read`, so that the text and its untyped scalars are garbage before Zod makes its copy. */
-async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
+function textOf(bytes: Uint8Array): string {
+  if (bytes.length > MAX_FILE_BYTES) throw tooLong();
   const text = decodeText(bytes);
   if (text.trim() === "") throw new ContentError("it is empty");
-  const { content, locate = nameOf } = formatOf(path, type.schema).parse(text, type.schema);
+  return text;
+}
+
+/** Apart from `read`, so that the text and its untyped scalars are garbage before Zod makes its copy. */
+async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
+  const { content, locate = nameOf } = formatOf(path, type.schema).parse(textOf(bytes), type.schema);
   await pause(bytes.length);
   try {
     const upgraded = await upgrade(content, type);
@@ -86,11 +94,14 @@ async function write(
 ): Promise<Uint8Array> {
   const format = formatOf(path, type.schema);
   checkLimits(given);
-  const { value, stored } = await formsOf(type.schema, given);
+  const list = format.parseList && Array.isArray(given) && SlicedList.of(type.schema);
+  const { value, stored } = await (list ? list.formsOf(given) : formsOf(type.schema, given));
   await pause(checkLimits(stored, format.repeatsKeys));
   const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
   await pause(bytes.length);
-  const field = firstDifference(value, (await read(path, type, bytes)).value);
+  const field = list
+    ? await list.firstDifference(value as unknown[], format.parseList(textOf(bytes), type.schema))
+    : firstDifference(value, (await read(path, type, bytes)).value);
   if (!field) return bytes;
   throw new ContentError(`it would load as another value, since ${format.name} cannot tell the two apart`, {
     field,

@@ -22,6 +22,6 @@ export interface Format {
   checkSchema?(schema: Schema): void;
   parse(text: string, schema?: Schema): Parsed;
   /** If every file is a list. */
-  parseList?(text: string, schema: Schema): ParsedList;
+  readonly parseList?: (text: string, schema: Schema) => ParsedList;
   stringify(content: unknown, schema?: Schema): string;
 }

@@ -6,17 +6,17 @@ import { parse } from "./parse.ts";
 import type { Schema } from "./shapes.ts";
 import { schemaError } from "./zod-issues.ts";
 
-interface Forms {
+export interface Forms {
   /** What `load` must give. */
   readonly value: unknown;
   /** What to write so that it does. */
   readonly stored: unknown;
 }
 
-export async function formsOf(schema: Schema, given: unknown): Promise<Forms> {
+export async function formsOf(schema: Schema, given: unknown, locate = nameOf): Promise<Forms> {
   const parsed = await parse(schema, given);
   if (!parsed.success)
-    return (await asOutput(schema, given)) ?? Promise.reject(schemaError(parsed.error, nameOf));
+    return (await asOutput(schema, given)) ?? Promise.reject(schemaError(parsed.error, locate));
 
   const value = parsed.data;
   if (!firstDifference(given, value)) return { value, stored: value };

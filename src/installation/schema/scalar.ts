@@ -47,7 +47,8 @@ export function readDecimal(text: string): number | bigint | undefined {
 export function writeNumber(value: number | bigint): string {
   if (typeof value === "bigint" || (Number.isSafeInteger(value) && !Object.is(value, -0)))
     return String(value);
-  return Object.is(value, -0) ? "-0.0" : String(value).replace(/^(-?\d+)(?=e|$)/, "$1.0");
+  const text = Object.is(value, -0) ? "-0" : String(value);
+  return text.includes(".") ? text : text.replace(/^(-?\d+)(?=e|$)/, "$1.0");
 }
 
 export function readBoolean(text: string): boolean | undefined {

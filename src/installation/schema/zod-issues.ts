@@ -14,6 +14,7 @@ export function schemaError(error: z.core.$ZodError, locate: (path: FieldPath) =
   const shown = error.issues
     .slice(0, 5)
     .map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
-  if (error.issues.length > shown.length) shown.push(`and ${error.issues.length - shown.length} more`);
+  if (error.issues.length > shown.length)
+    shown.push(`and at least ${error.issues.length - shown.length} more`);
   return new ContentError(shown.join("; "), { cause: error });
 }

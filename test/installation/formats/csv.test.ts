@@ -95,3 +95,52 @@ test("a header with a broken quote is not taken for a title", async () => {
   const loading = load("csv", z.array(z.record(z.string(), z.int())), '"a" ,b\n1,2\n3,4');
   expect(await failure(loading)).toMatch(/line 1: a quote is not closed/);
 });
+
+describe("a long table", () => {
+  const row = z.object({ id: z.int(), v: z.number().default(7) });
+  const rows = Array.from({ length: 3000 }, (_, id) => ({ id, v: id + 0.125 }));
+  const text = `id,v\n${rows.map(({ id, v }) => `${id},${v}\n`).join("")}`;
+
+  test("is kept whole, with its defaults", async () => {
+    expect(await roundTrip("csv", z.array(row).default([]), [...rows, { id: -1 }])).toEqual([
+      ...rows,
+      { id: -1, v: 7 },
+    ]);
+  });
+
+  test("takes its decimal mark from its last row", async () => {
+    expect((await column(z.int(), `n\n${"1.500\n".repeat(3000)}1.250.000`))[0]).toBe(1500);
+  });
+
+  test("has its faults named by their place in the whole", async () => {
+    for (const cell of ["x", '"1,5x"', "9007199254740993"])
+      expect(await failure(load("csv", z.array(row), `${text}\n1,${cell}`))).toMatch(
+        /line 3003 \(row 3001\), column v/,
+      );
+    expect(await failure(saved("csv", z.array(row), [...rows, { id: 0.5 }]))).toMatch(/field \[3000\]\.id/);
+    const lossy = table(z.number().nullable().default(7));
+    expect(await failure(saved("csv", lossy, [...rows, { id: 1, v: null }]))).toMatch(
+      /field \[3000\]\.v: it would load as another/,
+    );
+  });
+
+  test("is checked as one list", async () => {
+    const unique = z
+      .array(row)
+      .min(3000)
+      .refine((all) => new Set(all.map(({ id }) => id)).size === all.length, "an id repeats");
+    expect(await roundTrip("csv", unique, rows)).toEqual(rows);
+    expect(await failure(load("csv", unique, `${text}0,1`))).toMatch(/the rows: an id repeats/);
+    expect(await failure(saved("csv", unique, rows.slice(1)))).toMatch(/^INVALID_VALUE .*3000/);
+  });
+
+  test("is transformed as one list", async () => {
+    expect(
+      await load(
+        "csv",
+        z.array(row).transform(({ length }) => length),
+        text,
+      ),
+    ).toBe(3000);
+  });
+});

@@ -1,0 +1,119 @@
+// A long list goes through its schema a slice at a time, so that only one copy of it is ever whole.
+import { setImmediate } from "node:timers/promises";
+import { z } from "zod";
+import { ContentError, type FieldPath, nameOf } from "./content-error.ts";
+import type { ParsedList } from "./formats/format.ts";
+import { type Forms, formsOf } from "./schema/forms.ts";
+import { parse } from "./schema/parse.ts";
+import type { Schema } from "./schema/shapes.ts";
+import { typeBySchema } from "./schema/typing.ts";
+import { schemaError } from "./schema/zod-issues.ts";
+import { firstDifference, isMapping } from "./values.ts";
+
+const VALUES_IN_A_SLICE = 2048;
+// A copy is safe from a caller who changes the list while it is saved, but there is room for only so much.
+const SLICES_TO_COPY = 800;
+
+type Locate = (field: FieldPath) => string;
+
+interface Slice {
+  readonly items: unknown[];
+  readonly start: number;
+}
+
+export class SlicedList {
+  readonly #slice: Schema;
+  /** The checks of the list itself, such as its length. */
+  readonly #whole: Schema | undefined;
+
+  /** Nothing if the schema does more to the list than check it. */
+  static of(schema: Schema): SlicedList | undefined {
+    const { def } = (schema as z.core.$ZodTypes)._zod;
+    if (def.type === "default" || def.type === "prefault" || def.type === "optional")
+      return def.checks?.length ? undefined : SlicedList.of(def.innerType);
+    const rewrites = def.checks?.some((check) => check._zod.def.check === "overwrite");
+    return def.type === "array" && !rewrites ? new SlicedList(def) : undefined;
+  }
+
+  private constructor(def: z.core.$ZodArrayDef) {
+    this.#slice = z.array(def.element);
+    this.#whole = def.checks?.length ? new z.ZodArray({ ...def, element: z.any() }) : undefined;
+  }
+
+  async load(parsed: ParsedList): Promise<unknown> {
+    const list: unknown[] = [];
+    for await (const items of this.#read(parsed)) list.push(...items);
+    return this.#whole ? check(this.#whole, list, parsed.locate) : list;
+  }
+
+  async formsOf(given: unknown[]): Promise<Forms> {
+    const [value, stored]: [unknown[], unknown[]] = [[], []];
+    let count = 0;
+    for (const slice of slicesOf(given)) {
+      const forms = await within(slice, nameOf, (locate) => formsOf(this.#slice, slice.items, locate));
+      const isAsGiven =
+        ++count > SLICES_TO_COPY &&
+        forms.value === forms.stored &&
+        !firstDifference(slice.items, forms.value);
+      value.push(...(isAsGiven ? slice.items : (forms.value as unknown[])));
+      stored.push(...(isAsGiven ? slice.items : (forms.stored as unknown[])));
+    }
+    if (this.#whole) await check(this.#whole, value, nameOf);
+    return { value, stored };
+  }
+
+  /** Where what `load` would give first differs from `value`. */
+  async firstDifference(value: unknown[], parsed: ParsedList): Promise<FieldPath | undefined> {
+    let index = 0;
+    for await (const items of this.#read(parsed)) {
+      for (const item of items) {
+        const field = firstDifference(value[index], item);
+        if (field) return [index, ...field];
+        index++;
+      }
+    }
+    return index < value.length ? [index] : undefined;
+  }
+
+  async *#read({ items, locate }: ParsedList): AsyncGenerator<unknown[]> {
+    for (const slice of slicesOf(items)) {
+      // Lets other callers be served.
+      if (slice.start > 0) await setImmediate();
+      const read = (inSlice: Locate) => check(this.#slice, typeBySchema(slice.items, this.#slice), inSlice);
+      yield (await within(slice, locate, read)) as unknown[];
+    }
+  }
+}
+
+function* slicesOf(list: Iterable<unknown>): Generator<Slice> {
+  let [items, start, values]: [unknown[], number, number] = [[], 0, 0];
+  for (const item of list) {
+    items.push(item);
+    if ((values += 1 + (isMapping(item) ? Object.keys(item).length : 0)) < VALUES_IN_A_SLICE) continue;
+    yield { items, start };
+    [items, start, values] = [[], start + items.length, 0];
+  }
+  yield { items, start };
+}
+
+/** Its errors name places in the whole list. */
+async function within<Result>(
+  { start }: Slice,
+  locate: Locate,
+  work: (inSlice: Locate) => Promise<Result>,
+): Promise<Result> {
+  const inSlice: Locate = ([index, ...below]) => locate([start + Number(index), ...below]);
+  try {
+    return await work(inSlice);
+  } catch (error) {
+    throw error instanceof ContentError && error.field
+      ? new ContentError(`${inSlice(error.field)}: ${error.message}`)
+      : error;
+  }
+}
+
+async function check(schema: Schema, value: unknown, locate: Locate): Promise<unknown> {
+  const result = await parse(schema, value);
+  if (result.success) return result.data;
+  throw schemaError(result.error, locate);
+}
