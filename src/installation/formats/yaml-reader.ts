@@ -1,109 +1,183 @@
 // From YAML to mappings and lists of untyped scalars, within the limits on nesting and aliases.
-import { isAlias, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
+import {
+  type AliasEvent,
+  type DocumentDirective,
+  EVENT_ID,
+  type MappingEvent,
+  SCALAR_STYLE,
+  type ScalarEvent,
+  type SequenceEvent,
+} from "js-yaml";
 import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { isPyYamlNull, pyYamlNumber } from "../schema/pyyaml.ts";
 import { type Dialect, readBoolean, readDecimal, Scalar } from "../schema/scalar.ts";
 import { isMapping, type Mapping } from "../values.ts";
-import { parseNodes } from "./yaml-syntax.ts";
+import { parseSyntax, type Syntax } from "./yaml-syntax.ts";
 
 // An alias may stand for about a hundred values, beyond an allowance for a few large ones.
 const FREE_COPIES = 20_000;
 const COPIES_PER_ALIAS = 100;
 const MAX_COPIES = 1_000_000;
-const KNOWN_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|map|seq)$/;
+const KNOWN_TAG =
+  /^(?:!!|!<tag:yaml\.org,2002:|tag:yaml\.org,2002:)(str|int|float|bool|null|timestamp|map|seq)>?$/;
+const ABSENT = -1;
 
 const DIALECT: Dialect = { number: (text) => pyYamlNumber(text) ?? readDecimal(text), boolean: readBoolean };
 
+type Node = ScalarEvent | SequenceEvent | MappingEvent;
+
 /** `weight` counts values, and a long text as several. `height` is its levels of nesting. */
-interface Read {
+interface Anchored {
   readonly value: unknown;
   readonly weight: number;
   readonly height: number;
 }
 
 export function readYaml(text: string): unknown {
-  return new Reader(text).read(parseNodes(text)).value;
+  return new Reader(parseSyntax(text)).readDocuments();
 }
 
 class Reader {
   readonly #text: string;
+  readonly #textOf: Syntax["textOf"];
+  /** Last first, so that each is freed once it is read. They take more memory than the values. */
+  readonly #events: Syntax["events"];
   /** `undefined` while the anchored value is still being read. */
-  readonly #anchors = new Map<string, Read | undefined>();
+  readonly #anchors = new Map<string, Anchored | undefined>();
+  /** The items of all open lists. A list that grew by itself would keep spare room. */
+  readonly #items: unknown[] = [];
+  #directives: DocumentDirective[] = [];
+  #offset = 0;
+  #weight = 0;
+  #deepest = 0;
   #copies = 0;
   #allowance = FREE_COPIES;
 
-  constructor(text: string) {
+  constructor({ text, textOf, events }: Syntax) {
     this.#text = text;
+    this.#textOf = textOf;
+    this.#events = events.reverse();
   }
 
-  read(node: ParsedNode | null): Read {
-    if (!node) return { value: null, weight: 1, height: 0 };
-    if (isAlias(node)) return this.#copy(node, node.source);
-    if (node.tag && !KNOWN_TAG.test(node.tag))
-      throw this.#error(node, "a value has a tag that is not supported");
-    if (node.anchor) this.#anchors.set(node.anchor, undefined);
-
-    let read: Read;
-    if (isScalar(node)) {
-      const isQuoted = node.tag ? node.tag.endsWith(":str") : node.type !== "PLAIN";
-      const value =
-        !isQuoted && isPyYamlNull(node.source) ? null : new Scalar(node.source, isQuoted, DIALECT);
-      read = { value, weight: 1 + node.source.length / 100, height: 0 };
-    } else if (isSeq(node)) {
-      const items = node.items.map((item) => this.read(item));
-      read = around(
-        items,
-        items.map(({ value }) => value),
-      );
-    } else {
-      read = this.#readMapping(node);
+  readDocuments(): unknown {
+    let content: unknown;
+    for (let event; (event = this.#events.pop());) {
+      if (event.type !== EVENT_ID.DOCUMENT) continue;
+      const root = this.#peek();
+      if (root.type === EVENT_ID.SCALAR && root.valueStart === ABSENT) continue;
+      if (content !== undefined) {
+        const marker = this.#text.lastIndexOf(event.explicitStart ? "\n---" : "\n", startOf(root));
+        throw this.#error("a second document begins", marker + 1);
+      }
+      this.#directives = event.directives;
+      content = this.#read(0);
     }
-    if (node.anchor) this.#anchors.set(node.anchor, read);
-    return read;
+    if (content !== undefined) return content;
+    throw new ContentError("it is empty but for comments or ---; add a value, or write {} for the defaults");
   }
 
-  #readMapping({ items }: YAMLMap.Parsed): Read {
-    const own = new Map<string, unknown>();
+  #read(depth: number, isKey = false): unknown {
+    const node = this.#events.pop() as Node | AliasEvent;
+    this.#offset = Math.max(this.#offset, startOf(node));
+    if (node.anchorStart === ABSENT) return this.#readNode(node as Node, depth, isKey);
+    const name = this.#text.slice(node.anchorStart, node.anchorEnd);
+    if (node.type === EVENT_ID.ALIAS) return this.#copy(name, depth);
+
+    const [weight, deepest] = [this.#weight, this.#deepest];
+    this.#anchors.set(name, undefined);
+    this.#deepest = depth;
+    const value = this.#readNode(node, depth, isKey);
+    this.#anchors.set(name, { value, weight: this.#weight - weight, height: this.#deepest - depth });
+    this.#reach(deepest);
+    return value;
+  }
+
+  #readNode(node: Node, depth: number, isKey: boolean): unknown {
+    const tag = node.tagStart === ABSENT ? undefined : this.#tagOf(node);
+    if (node.type === EVENT_ID.SCALAR) {
+      const text = this.#textOf(node, isKey);
+      const isQuoted = tag ? tag === "str" : node.style !== SCALAR_STYLE.PLAIN;
+      this.#weight += 1 + Math.floor(text.length / 100);
+      return !isQuoted && isPyYamlNull(text) ? null : new Scalar(text, isQuoted, DIALECT);
+    }
+    this.#weight++;
+    this.#reach(depth + 1);
+    if (node.type === EVENT_ID.MAPPING) return this.#readMapping(depth + 1);
+    const start = this.#items.length;
+    while (!this.#closes()) this.#items.push(this.#read(depth + 1));
+    return this.#items.splice(start);
+  }
+
+  #readMapping(depth: number): Mapping {
+    const own: Mapping = {};
     const merged: Mapping[] = [];
-    const reads = items.map(({ key, value }) => {
-      const name = this.read(key).value;
-      if (!(name instanceof Scalar) && !isScalar(key)) throw this.#error(key, "a key is not plain text");
-      const text = name instanceof Scalar ? name.text : (key as { source: string }).source;
-      const read = this.read(value);
-      if (name instanceof Scalar && !name.isQuoted && text === "<<") {
-        const sources = [read.value].flat();
-        if (!sources.every(isMapping)) throw this.#error(key, "<< takes a mapping, or a list of them");
-        merged.push(...sources);
-      } else if (own.has(text)) throw this.#error(key, `the key ${text.slice(0, 100)} is there twice`);
-      else own.set(text, read.value);
-      return read;
-    });
+    while (!this.#closes()) {
+      const node = this.#peek();
+      const key = this.#read(depth, true);
+      const at = this.#offset;
+      if (!(key instanceof Scalar) && node.type !== EVENT_ID.SCALAR)
+        throw this.#error("a key is not plain text", startOf(node));
+      const name = key instanceof Scalar ? key.text : this.#textOf(node as ScalarEvent, true);
+      const value = this.#read(depth);
+      if (name === "<<" && !(key as Scalar).isQuoted) {
+        for (const source of [value].flat()) {
+          if (!isMapping(source)) throw this.#error("<< takes a mapping, or a list of them", at);
+          merged.push(source);
+        }
+      } else if (Object.hasOwn(own, name))
+        throw this.#error(`the key ${name.slice(0, 100)} is there twice`, at);
+      else if (name !== "__proto__") own[name] = value;
+      else Object.defineProperty(own, name, { value, enumerable: true, writable: true, configurable: true });
+    }
+    if (merged.length === 0) return own;
     // An earlier source wins over a later one, and the mapping's own keys over both.
-    return around(
-      reads,
-      Object.fromEntries([...merged.toReversed().flatMap((source) => Object.entries(source)), ...own]),
-    );
+    return Object.fromEntries([...merged.reverse(), own].flatMap((source) => Object.entries(source)));
   }
 
-  #copy(alias: ParsedNode, name: string): Read {
-    const read = this.#anchors.get(name);
-    if (!read)
+  #copy(name: string, depth: number): unknown {
+    const anchored = this.#anchors.get(name);
+    if (!anchored)
       throw this.#anchors.has(name)
         ? tooDeep()
-        : this.#error(alias, "an alias has no anchor; put text that starts with * in quotes");
+        : this.#error("an alias has no anchor; put text that starts with * in quotes");
     this.#allowance = Math.min(this.#allowance + COPIES_PER_ALIAS, MAX_COPIES);
-    if ((this.#copies += read.weight) > this.#allowance)
+    if ((this.#copies += anchored.weight) > this.#allowance)
       throw new ContentError("its aliases multiply into too many values", { code: "TOO_LARGE" });
-    return read;
+    this.#weight += anchored.weight;
+    this.#reach(depth + anchored.height);
+    return anchored.value;
   }
 
-  #error(node: ParsedNode | null, problem: string): ContentError {
-    return errorAt(this.#text, node?.range[0] ?? 0, problem);
+  #tagOf({ tagStart, tagEnd }: Node): string {
+    const tag = this.#text.slice(tagStart, tagEnd).replace(/^!(?:[\w-]*!)?/, (handle) => {
+      const declared = this.#directives.find((line) => line.kind === "tag" && line.handle === handle);
+      return declared?.kind === "tag" ? declared.prefix : handle;
+    });
+    const [, name] = KNOWN_TAG.exec(tag) ?? [];
+    if (!name) throw this.#error("a value has a tag that is not supported", tagStart);
+    return name;
+  }
+
+  #reach(depth: number): void {
+    if (depth > MAX_DEPTH) throw tooDeep();
+    this.#deepest = Math.max(this.#deepest, depth);
+  }
+
+  #peek(): Node | AliasEvent {
+    return this.#events.at(-1) as Node | AliasEvent;
+  }
+
+  /** Takes the end of a list or mapping, if that is next. */
+  #closes(): boolean {
+    return this.#events.at(-1)?.type === EVENT_ID.POP && this.#events.pop() !== undefined;
+  }
+
+  #error(problem: string, offset = this.#offset): ContentError {
+    return errorAt(this.#text, offset, problem);
   }
 }
 
-function around(children: readonly Read[], value: unknown): Read {
-  const height = 1 + children.reduce((highest, child) => Math.max(highest, child.height), 0);
-  if (height > MAX_DEPTH) throw tooDeep();
-  return { value, weight: children.reduce((sum, child) => sum + child.weight, 1), height };
+function startOf(node: Node | AliasEvent): number {
+  if (node.type === EVENT_ID.ALIAS) return node.anchorStart;
+  return node.type === EVENT_ID.SCALAR ? node.valueStart : node.start;
 }

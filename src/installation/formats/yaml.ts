@@ -1,5 +1,6 @@
-import { type ScalarTag, stringify } from "yaml";
+import { MAX_FILE_BYTES, tooLong } from "../content-error.ts";
 import { writeNumber } from "../schema/scalar.ts";
+import { isMapping, type Mapping } from "../values.ts";
 import type { Format } from "./format.ts";
 import { withUnixLineEnds } from "./text.ts";
 import { readYaml } from "./yaml-reader.ts";
@@ -7,31 +8,55 @@ import { readYaml } from "./yaml-reader.ts";
 // Words that no version of YAML takes for anything else.
 const PLAIN = /^(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z_$/][\w./-]*(?: [\w./-]+)*$/i;
 const LONGEST_PLAIN = 500;
+// YAML wants a longer key announced by a `?`.
+const LONGEST_KEY = 1024;
 // What PyYAML refuses raw, or takes for a line end.
 const UNPRINTABLE = /[\x7F-\x9F\u2028\u2029\uFEFF\uFFFE\uFFFF]/g;
-
-/** Every leaf, spelt so that PyYAML reads the same value. */
-const LEAF: ScalarTag = {
-  tag: "tag:yaml.org,2002:str",
-  default: true,
-  identify: (value) => value === null || typeof value !== "object" || value instanceof Date,
-  resolve: (text) => text,
-  stringify: ({ value }) => spell(value),
-};
 
 export const yaml: Format = {
   name: "YAML",
   repeatsKeys: true,
   parse: (text) => ({ content: readYaml(withUnixLineEnds(text)) }),
-  stringify: (content) =>
-    stringify(content, {
-      schema: "failsafe",
-      customTags: (tags) => [...tags.filter((tag) => typeof tag === "object" && tag.collection), LEAF],
-      aliasDuplicateObjects: false,
-      indentSeq: false,
-    }),
+  stringify: writeYaml,
 };
 
+/** In block style, laid out as PyYAML does it. */
+function writeYaml(content: unknown): string {
+  const lines: string[] = [];
+  let length = 0;
+  function add(line: string): void {
+    if ((length += line.length + 1) > MAX_FILE_BYTES) throw tooLong();
+    lines.push(line);
+  }
+  /** The value's first line starts with `lead`, and any others with `indent`. */
+  function write(value: unknown, lead: string, indent: string): void {
+    if (!isBlock(value)) return add(lead + spell(value));
+    const inner = `${indent}  `;
+    if (Array.isArray(value)) {
+      const dash = `${indent}- `;
+      return value.forEach((item, index) => write(item, index === 0 ? `${lead}- ` : dash, inner));
+    }
+    Object.keys(value).forEach((name, index) => {
+      const [key, item, start] = [spell(name), value[name], index === 0 ? lead : indent];
+      if (key.length > LONGEST_KEY) {
+        add(`${start}? ${key}`);
+        write(item, `${indent}: `, inner);
+      } else if (isBlock(item)) {
+        add(`${start}${key}:`);
+        const below = Array.isArray(item) ? indent : inner;
+        write(item, below, below);
+      } else add(`${start}${key}: ${spell(item)}`);
+    });
+  }
+  write(content, "", "");
+  return `${lines.join("\n")}\n`;
+}
+
+function isBlock(value: unknown): value is unknown[] | Mapping {
+  return Array.isArray(value) ? value.length > 0 : isMapping(value) && Object.keys(value).length > 0;
+}
+
+/** What fits on one line, spelt so that PyYAML reads the same value. */
 function spell(value: unknown): string {
   if (typeof value === "string") {
     if (value.length <= LONGEST_PLAIN && PLAIN.test(value)) return value;
@@ -42,5 +67,5 @@ function spell(value: unknown): string {
   }
   if (typeof value === "number" || typeof value === "bigint")
     return writeNumber(value).replace("Infinity", ".inf").replace("NaN", ".nan");
-  return value instanceof Date ? value.toISOString() : String(value);
+  return value instanceof Date ? value.toISOString() : JSON.stringify(value);
 }
