@@ -31,6 +31,8 @@ function problemWith(file, specifier) {
 
   const [to, ...inside] = relative(SOURCE, join(dirname(file), specifier)).split(sep);
   if (to === from) return undefined;
+  // By its file, since the index loads undici.
+  if (from === "installation" && [to, ...inside].join("/") === "transport/dead-token.ts") return undefined;
   const isBelow = LAYERS.includes(to) && LAYERS.indexOf(to) < LAYERS.indexOf(from);
   if (!isBelow && from !== "exports")
     return `${from}/ may not import ${to}/. See the layers in CONTRIBUTING.md.`;

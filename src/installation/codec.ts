@@ -6,6 +6,7 @@ import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
+import { attachOriginals, type Originals, withOriginals } from "./schema/originals.ts";
 import { parse } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { schemaError } from "./schema/zod-issues.ts";
@@ -15,22 +16,25 @@ import { upgrade, withVersion } from "./versions.ts";
 
 const LARGE_FILE_BYTES = 1 << 18;
 
-export interface Decoded {
+/** How a file was written, beyond its value. A save keeps to it. */
+export interface Style {
+  readonly versionKey?: VersionKey | undefined;
+  readonly originals?: Originals | undefined;
+}
+
+interface Decoded {
   readonly value: unknown;
-  readonly versionKey: VersionKey | undefined;
+  readonly style: Style;
 }
 
-export function decode(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
-  return read(path, type, bytes).catch((error: unknown) => rethrow(error, "load", path));
+export async function decode(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
+  const decoded = await read(path, type, bytes).catch((error: unknown) => rethrow(error, "load", path));
+  attachOriginals(decoded.value, decoded.style.originals, formatOf(path).name);
+  return decoded;
 }
 
-export function encode(
-  path: string,
-  type: FileType,
-  value: unknown,
-  versionKey: VersionKey | undefined,
-): Promise<Uint8Array> {
-  return write(path, type, value, versionKey).catch((error: unknown) => rethrow(error, "save", path));
+export function encode(path: string, type: FileType, value: unknown, style: Style = {}): Promise<Uint8Array> {
+  return write(path, type, value, style).catch((error: unknown) => rethrow(error, "save", path));
 }
 
 /** What a missing file stands for, if the schema has a default for all that it needs. */
@@ -56,12 +60,12 @@ export function rethrow(error: unknown, action: "load" | "save", path: string): 
 async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
   const { parseList } = formatOf(path, type.schema);
   const list = parseList && SlicedList.of(type.schema);
-  if (list) return { value: await list.load(parseList(textOf(bytes), type.schema)), versionKey: undefined };
-  const { typed, locate, versionKey } = await readTyped(path, type, bytes);
+  if (list) return { value: await list.load(parseList(textOf(bytes), type.schema)), style: {} };
+  const { typed, locate, style } = await readTyped(path, type, bytes);
   await pause(bytes.length);
   const result = await parse(type.schema, typed);
   if (!result.success) throw schemaError(result.error, locate);
-  return { value: result.data, versionKey };
+  return { value: result.data, style };
 }
 
 function textOf(bytes: Uint8Array): string {
@@ -77,7 +81,8 @@ async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
   await pause(bytes.length);
   try {
     const upgraded = await upgrade(content, type);
-    return { typed: typeBySchema(upgraded.content, type.schema), locate, versionKey: upgraded.key };
+    const { typed, originals } = typeBySchema(upgraded.content, type.schema, upgraded.wasMigrated);
+    return { typed, locate, style: { versionKey: upgraded.key, originals } };
   } catch (error) {
     throw error instanceof ContentError && error.field
       ? new ContentError(`${locate(error.field)}: ${error.message}`)
@@ -90,14 +95,15 @@ async function write(
   path: string,
   type: FileType,
   given: unknown,
-  versionKey: VersionKey | undefined,
+  { versionKey, originals }: Style,
 ): Promise<Uint8Array> {
   const format = formatOf(path, type.schema);
   checkLimits(given);
   const list = format.parseList && Array.isArray(given) && SlicedList.of(type.schema);
   const { value, stored } = await (list ? list.formsOf(given) : formsOf(type.schema, given));
   await pause(checkLimits(stored, format.repeatsKeys));
-  const bytes = Buffer.from(format.stringify(withVersion(toWritable(stored), type, versionKey), type.schema));
+  const content = withOriginals(toWritable(stored), given, originals, format.name);
+  const bytes = Buffer.from(format.stringify(withVersion(content, type, versionKey), type.schema));
   await pause(bytes.length);
   const field = list
     ? await list.firstDifference(value as unknown[], format.parseList(textOf(bytes), type.schema))

@@ -18,7 +18,7 @@ export type FileDefinition<Schema extends z.core.$ZodType> = {
   /** `migrations[n]` turns version n into n + 1. */
   migrations?: Readonly<Record<number, Migration>> | undefined;
   /**
-   * Use `"version"` to share a file with today's blueprint.
+   * Use `"version"` to share a file with today's blueprint. If it is not given, a loaded file keeps the key that it has.
    * @default "$version"
    */
   versionKey?: VersionKey | undefined;
@@ -42,6 +42,7 @@ export interface FileType<Schema extends z.core.$ZodType = z.core.$ZodType> {
   readonly version: number | undefined;
   readonly migrations: Readonly<Record<number, Migration>>;
   readonly versionKey: VersionKey;
+  readonly isVersionKeyGiven?: boolean;
 }
 
 /**
@@ -67,7 +68,8 @@ export function defineFile<Schema extends z.core.$ZodType>(
   const file = checkFilename(definition.file ?? `${kebab(checkFilename(name!))}.json`);
   formatOf(file, schema);
 
-  const type = { file, schema, version, migrations: { ...migrations }, versionKey };
+  const isVersionKeyGiven = definition.versionKey !== undefined;
+  const type = { file, schema, version, migrations: { ...migrations }, versionKey, isVersionKeyGiven };
   checkVersioning(type);
   return Object.freeze(type);
 }

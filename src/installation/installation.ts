@@ -1,8 +1,8 @@
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import type { z } from "zod";
-import { decode, defaultsOf, encode, rethrow } from "./codec.ts";
+import { decode, defaultsOf, encode, rethrow, type Style } from "./codec.ts";
 import { MAX_FILE_BYTES } from "./content-error.ts";
-import type { FileType, VersionKey } from "./define-file.ts";
+import type { FileType } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
 import {
@@ -38,8 +38,8 @@ export class Installation {
   readonly #storage: Storage;
   readonly #product: string;
   #folder: string | undefined;
-  /** By path: the key that a file had its version under, so that saving keeps it. */
-  readonly #versionKeys = new Map<string, VersionKey | undefined>();
+  /** By path: how a file was written when it was last loaded. */
+  readonly #styles = new Map<string, Style>();
 
   /** Makes no request. The default folder is `/Users/{me}/.{product}`. */
   constructor(
@@ -108,7 +108,7 @@ export class Installation {
     { filename = type.file }: FileOptions = {},
   ): Promise<string> {
     const path = await this.#pathOf(filename);
-    return this.#storage.write(path, await encode(path, type, value, this.#versionKeys.get(path)));
+    return this.#storage.write(path, await encode(path, type, value, this.#styles.get(path)));
   }
 
   /** Gives the path. A source file with a notebook header becomes a notebook, whose path has no extension. */
@@ -144,7 +144,7 @@ export class Installation {
   /** Deletes the folder, if it is there. What is on DBFS stays. */
   async remove(): Promise<void> {
     await this.#storage.remove(checkRemovable(await this.installFolder()));
-    this.#versionKeys.clear();
+    this.#styles.clear();
   }
 
   async #load(
@@ -158,8 +158,9 @@ export class Installation {
       .read(path, MAX_FILE_BYTES)
       .catch((error: unknown) => rethrow(error, "load", path));
     if (!bytes) return ifMissing(path);
-    const { value, versionKey } = await decode(path, type, bytes);
-    if (versionKey) this.#versionKeys.set(path, versionKey);
+    const { value, style } = await decode(path, type, bytes);
+    if (style.versionKey ?? style.originals) this.#styles.set(path, style);
+    else this.#styles.delete(path);
     return value;
   }
 

@@ -79,7 +79,8 @@ export class SlicedList {
     for (const slice of slicesOf(items)) {
       // Lets other callers be served.
       if (slice.start > 0) await setImmediate();
-      const read = (inSlice: Locate) => check(this.#slice, typeBySchema(slice.items, this.#slice), inSlice);
+      const read = (inSlice: Locate) =>
+        check(this.#slice, typeBySchema(slice.items, this.#slice).typed, inSlice);
       yield (await within(slice, locate, read)) as unknown[];
     }
   }

@@ -9,7 +9,7 @@ import { isMapping, type Mapping } from "./values.ts";
 export async function upgrade(
   content: unknown,
   type: FileType,
-): Promise<{ content: unknown; key?: VersionKey }> {
+): Promise<{ content: unknown; key?: VersionKey; wasMigrated?: true }> {
   if (!isMapping(content)) return { content };
   const { version, keys } = findVersion(content, type);
   const current = type.version ?? 1;
@@ -21,13 +21,14 @@ export async function upgrade(
   if (version === current) return { content: rest, key: keys[0] };
   let migrated = guessAll(rest) as Mapping;
   for (let from = version; from < current; from++) migrated = await migrate(migrated, from, type);
-  return { content: restoreSpellings(migrated, rest), key: keys[0] };
+  return { content: restoreSpellings(migrated, rest), key: keys[0], wasMigrated: true };
 }
 
 export function withVersion(content: unknown, type: FileType, keyOnFile: VersionKey | undefined): unknown {
   if (type.version === undefined || !isMapping(content)) return content;
-  const key =
-    keyOnFile && freeKeys(type).includes(keyOnFile) && !(keyOnFile in content) ? keyOnFile : type.versionKey;
+  const isKept =
+    keyOnFile && !type.isVersionKeyGiven && freeKeys(type).includes(keyOnFile) && !(keyOnFile in content);
+  const key = isKept ? keyOnFile : type.versionKey;
   if (key in content) throw new ContentError("this is where the file's version is kept", { field: [key] });
   return { [key]: type.version, ...content };
 }

@@ -1,5 +1,6 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows no identity.
-export { isDeadToken, RateLimitError, redact, TransportError } from "./errors.ts";
+export { isDeadToken } from "./dead-token.ts";
+export { RateLimitError, redact, TransportError } from "./errors.ts";
 export { InFlight } from "./in-flight.ts";
 export type { Sieve } from "./intake.ts";
 export { type Answer, type Body, isStream, type Outgoing } from "./messages.ts";

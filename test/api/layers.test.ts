@@ -9,6 +9,7 @@ const IMPORTS = [
   ["auth/up.ts", "../config/index.ts", "auth/ may not import config/"],
   ["pool/inside.ts", "../auth/oauth.ts", "Enter auth/ through its index.ts"],
   ["core/package.ts", "zod", "core/ may not load this package"],
+  ["installation/light.ts", "../transport/index.ts", "installation/ may not import transport/"],
   ["installation/apart.ts", "../core/index.ts", "installation/ may not import core/"],
   ["mcp/tools/fine.ts", "../../pool/index.ts", undefined],
 ] as const;

@@ -65,6 +65,12 @@ describe.each(CLIENTS)("%s", (kind) => {
     expect(await failure(scan())).toMatchObject({ statusCode });
   });
 
+  test("a token that dies part way fails the scan, though Databricks answers 403", async () => {
+    const { workspace, scan } = await populate(kind);
+    const onProgress = (): void => workspace.identities.revokeTokens("me@example.com");
+    expect(await failure(scan({ concurrency: 1, onProgress }))).toMatchObject({ statusCode: 403 });
+  });
+
   test("looks at `concurrency` folders together, and an abort does not wait for them", async () => {
     const { workspace, scan, looks } = await populate(kind);
     const [full, release, controller] = [gate(), gate(), new AbortController()];

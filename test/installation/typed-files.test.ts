@@ -123,15 +123,18 @@ describe.each(KINDS)("%s", (kind) => {
   test.each([
     ["version", "$version"],
     ["$version", "version"],
-  ] as const)("a file loaded under %s keeps it, and a new one gets %s", async (onFile, versionKey) => {
-    const type = defineFile({ name: "A", schema: State.schema, version: 1, versionKey });
-    const { installation, textOf } = await install(kind, { "a.json": JSON.stringify({ [onFile]: 1 }) });
-    const state = await installation.load(type);
-    await installation.save(type, state);
-    await installation.save(type, state, { filename: "b.json" });
-    expect(JSON.parse(await textOf("a.json"))).toEqual({ [onFile]: 1, runs: 0 });
-    expect(JSON.parse(await textOf("b.json"))).toEqual({ [versionKey]: 1, runs: 0 });
-  });
+  ] as const)(
+    "a file loaded under %s is saved under a given %s, as a new one is",
+    async (onFile, versionKey) => {
+      const type = defineFile({ name: "A", schema: State.schema, version: 1, versionKey });
+      const { installation, textOf } = await install(kind, { "a.json": JSON.stringify({ [onFile]: 1 }) });
+      const state = await installation.load(type);
+      await installation.save(type, state);
+      await installation.save(type, state, { filename: "b.json" });
+      expect(JSON.parse(await textOf("a.json"))).toEqual({ [versionKey]: 1, runs: 0 });
+      expect(JSON.parse(await textOf("b.json"))).toEqual({ [versionKey]: 1, runs: 0 });
+    },
+  );
 
   test("a field named version is not the file's version", async () => {
     const type = defineFile({ name: "Version", schema: z.object({ version: z.int() }), version: 1 });

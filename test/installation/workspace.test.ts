@@ -89,6 +89,7 @@ describe.each(CLIENTS)("%s", (kind) => {
     const error = await failure(installation.upload("a.bin", Buffer.alloc(size)));
     expect(error).toBeInstanceOf(ApiError);
     expect(`${(error as ApiError).errorCode} ${error.message}`).toContain("FEATURE_DISABLED");
+    expect(error.message).toMatch(/^Workspace files are turned off.* Ask an admin/);
     expect(workspace.requests.filter(({ path }) => path.includes("workspace-conf"))).toEqual([]);
   });
 

@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import { parse as parseStrictly } from "lossless-json";
 import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
-import { readDecimal } from "../schema/scalar.ts";
+import { JsonNumber, readDecimal } from "../schema/scalar.ts";
 import { mapLeaves } from "../values.ts";
 
 const [QUOTE, BACKSLASH, COLON, MINUS, ZERO, NINE, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] =
@@ -26,7 +26,7 @@ export function readJson(text: string): unknown {
   if (countKeys(content) < keys) explain(text);
   if (marked.length === text.length) return content;
   return mapLeaves(content, (leaf) =>
-    typeof leaf === "string" && leaf.startsWith(mark) ? readDecimal(leaf.slice(mark.length)) : leaf,
+    typeof leaf === "string" && leaf.startsWith(mark) ? readMarked(leaf.slice(mark.length)) : leaf,
   );
 }
 
@@ -53,7 +53,7 @@ function survey(text: string, mark: string): { marked: string; keys: number } {
       NUMBER.lastIndex = at;
       if (!NUMBER.test(text)) continue;
       const number = text.slice(at, NUMBER.lastIndex);
-      if (LONG_INTEGER.test(number) || number === "-0") {
+      if (LONG_INTEGER.test(number) || isWholeFloat(number) || number === "-0") {
         pieces.push(text.slice(copied, at), number === "-0" ? " 0" : `"${mark}${number}"`);
         copied = numberEnd = NUMBER.lastIndex;
       }
@@ -61,6 +61,14 @@ function survey(text: string, mark: string): { marked: string; keys: number } {
     }
   }
   return { marked: pieces.join("") + text.slice(copied), keys };
+}
+
+function isWholeFloat(number: string): boolean {
+  return /[.eE]/.test(number) && Number.isSafeInteger(Number(number));
+}
+
+function readMarked(number: string): unknown {
+  return LONG_INTEGER.test(number) ? readDecimal(number) : new JsonNumber(number);
 }
 
 function countKeys(value: unknown): number {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { ContentError } from "../content-error.ts";
-import { writeNumber } from "../schema/scalar.ts";
+import { Scalar, writeNumber } from "../schema/scalar.ts";
 import { mapLeaves } from "../values.ts";
 import type { Format } from "./format.ts";
 import { readJson } from "./json-reader.ts";
@@ -15,6 +15,7 @@ export const json: Format = {
     // `JSON.stringify` has no way to write a number as given, so each goes through as a marked string.
     const mark = randomUUID();
     const marked = mapLeaves(content, (leaf, field) => {
+      if (leaf instanceof Scalar) return mark + leaf.text;
       if (typeof leaf !== "number" && typeof leaf !== "bigint") return leaf;
       if (typeof leaf === "number" && !Number.isFinite(leaf))
         throw new ContentError(`JSON has no ${leaf}`, { field });

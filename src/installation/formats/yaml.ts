@@ -1,5 +1,5 @@
 import { MAX_FILE_BYTES, tooLong } from "../content-error.ts";
-import { writeNumber } from "../schema/scalar.ts";
+import { Scalar, writeNumber } from "../schema/scalar.ts";
 import { isMapping, type Mapping } from "../values.ts";
 import type { Format } from "./format.ts";
 import { withUnixLineEnds } from "./text.ts";
@@ -58,6 +58,7 @@ function isBlock(value: unknown): value is unknown[] | Mapping {
 
 /** What fits on one line, spelt so that PyYAML reads the same value. */
 function spell(value: unknown): string {
+  if (value instanceof Scalar) return value.text;
   if (typeof value === "string") {
     if (value.length <= LONGEST_PLAIN && PLAIN.test(value)) return value;
     return JSON.stringify(value).replace(

@@ -40,3 +40,20 @@ function squeeze(name: string): string {
     .toLowerCase()
     .replaceAll(/[\s\u200B_"-]/g, "");
 }
+
+/** As `Budget (EUR)` is for `budget`, or `Budget` for `budget_eur`. It is not taken as that: the unit could be another. */
+export function isLabelFor(name: string, field: string): boolean {
+  // A program's `error_count` is a field of its own, and blueprint leaves out an `error` that is always empty.
+  if (/^[a-z]\w*$/.test(name)) return false;
+  const [label, words] = [wordsOf(name), wordsOf(field)];
+  return label.includes(words) || words.startsWith(label);
+}
+
+/** In lower case and without accents, with a space on both sides of each. */
+function wordsOf(name: string): string {
+  const spaced = name
+    .normalize("NFKD")
+    .replaceAll(/\p{M}/gu, "")
+    .replaceAll(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
+  return ` ${(spaced.match(/[\p{L}\p{N}]+/gu) ?? [name]).join(" ").toLowerCase()} `;
+}

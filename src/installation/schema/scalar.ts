@@ -21,6 +21,15 @@ export class Scalar {
   }
 }
 
+export const PLAIN_DIALECT: Dialect = { number: readDecimal, boolean: readBoolean };
+
+/** A number whatever the schema says, with its spelling: `2.0` is not `2` to Python. */
+export class JsonNumber extends Scalar {
+  constructor(text: string) {
+    super(text, false, PLAIN_DIALECT);
+  }
+}
+
 /** What a migration moved, when the file spelt that value in more ways than one. */
 export class Ambiguous {
   readonly value: unknown;

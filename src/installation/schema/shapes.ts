@@ -10,6 +10,8 @@ export interface ObjectShape {
   readonly fields: ReadonlyMap<string, Schema>;
   /** For any other key. */
   readonly rest: Schema | undefined;
+  /** Any other key is neither kept nor refused. */
+  readonly dropsKeys: boolean;
 }
 
 export interface ListShape {
@@ -34,8 +36,10 @@ export interface Expectation {
   mayBeAbsent: boolean;
   mayBeNull: boolean;
   mayBeFraction: boolean;
-  /** A `catch` or a `preprocess` may put right what fits none of the shapes. */
-  mayBeMended: boolean;
+  catches: boolean;
+  coerces: boolean;
+  /** The shapes are then those of what the `preprocess` gives. */
+  preprocesses: boolean;
 }
 
 const expectations = new WeakMap<Schema, Expectation>();
@@ -43,7 +47,14 @@ const expectations = new WeakMap<Schema, Expectation>();
 export function expectationOf(schema: Schema): Expectation {
   let expectation = expectations.get(schema);
   if (!expectation) {
-    const flags = { mayBeAbsent: false, mayBeNull: false, mayBeFraction: false, mayBeMended: false };
+    const flags = {
+      mayBeAbsent: false,
+      mayBeNull: false,
+      mayBeFraction: false,
+      catches: false,
+      coerces: false,
+      preprocesses: false,
+    };
     expectation = { shapes: [], kinds: new Set(), objects: [], lists: [], ...flags };
     expectations.set(schema, expectation);
     collect(schema, expectation);
@@ -74,13 +85,13 @@ function collect(schema: Schema, into: Expectation): void {
     case "readonly":
       return collect(def.innerType, into);
     case "catch":
-      into.mayBeMended = true;
+      into.catches = true;
       return collect(def.innerType, into);
     case "lazy":
       return collect(def.getter(), into);
     case "pipe":
       if (def.in._zod.def.type !== "transform") return collect(def.in, into);
-      into.mayBeMended = true;
+      into.preprocesses = true;
       return collect(def.out, into);
     case "union":
       return def.options.forEach((option) => collect(option, into));
@@ -97,6 +108,7 @@ function collect(schema: Schema, into: Expectation): void {
       return collectValues([...(schema._zod.values ?? [])], into);
     default:
       into.mayBeFraction ||= def.type === "number" && !isInteger(def);
+      into.coerces ||= "coerce" in def && def.coerce === true;
       for (const shape of shapesOf(schema)) add(shape, into);
   }
 }
@@ -135,10 +147,18 @@ function shapesOf(schema: Schema): Shape[] {
       return [{ kind: "string" }];
     case "object": {
       const rest = def.catchall?._zod.def.type === "never" ? undefined : def.catchall;
-      return [{ kind: "object", schema, fields: new Map(Object.entries(def.shape)), rest }];
+      return [
+        {
+          kind: "object",
+          schema,
+          fields: new Map(Object.entries(def.shape)),
+          rest,
+          dropsKeys: !def.catchall,
+        },
+      ];
     }
     case "record":
-      return [{ kind: "object", schema, fields: new Map(), rest: def.valueType }];
+      return [{ kind: "object", schema, fields: new Map(), rest: def.valueType, dropsKeys: false }];
     case "array":
       return [{ kind: "list", schema, items: [], rest: def.element }];
     case "tuple":
@@ -151,6 +171,7 @@ function shapesOf(schema: Schema): Shape[] {
             schema,
             fields: new Map([...left.fields, ...right.fields]),
             rest: left.rest ?? right.rest,
+            dropsKeys: left.dropsKeys && right.dropsKeys,
           };
         }),
       );

@@ -2,11 +2,12 @@
 // in case the value has landed in a string field.
 import { mapLeaves } from "../values.ts";
 import { asPyYaml } from "./pyyaml.ts";
-import { Ambiguous, Scalar } from "./scalar.ts";
+import { Ambiguous, JsonNumber, Scalar } from "./scalar.ts";
 
 export function guess(leaf: unknown): unknown {
   if (leaf instanceof Ambiguous) return leaf.value;
   if (!(leaf instanceof Scalar)) return leaf;
+  if (leaf instanceof JsonNumber) return Number(leaf.text);
   return leaf.isQuoted ? leaf.text : asPyYaml(leaf.text);
 }
 
@@ -16,11 +17,13 @@ export function guessAll(content: unknown): unknown {
 
 export function restoreSpellings(migrated: unknown, original: unknown): unknown {
   const byPlace = new Map<string, Scalar>();
-  mapLeaves(
-    original,
-    (leaf, path) => leaf instanceof Scalar && byPlace.set(JSON.stringify([path, keyOf(guess(leaf))]), leaf),
-  );
-  if (byPlace.size === 0) return migrated;
+  if (guessAll(original) === original) return migrated;
+  mapLeaves(original, (leaf, path) => {
+    // JSON's `2` too, or it would be taken for a copy of a `2.0`.
+    const scalar = Number.isSafeInteger(leaf) ? new JsonNumber(String(leaf)) : leaf;
+    if (scalar instanceof Scalar) byPlace.set(JSON.stringify([path, keyOf(guess(scalar))]), scalar);
+    return leaf;
+  });
 
   const moved = new Map(byPlace);
   const inPlace = mapLeaves(migrated, (leaf, path) => {

@@ -1,41 +1,88 @@
 // Walks a file's content beside its schema, and types each leaf. What does not change is not copied.
-import { ContentError } from "../content-error.ts";
+import { ContentError, type FieldPath } from "../content-error.ts";
 import { isMapping, mapLeaves, type Mapping } from "../values.ts";
+import { KeyMatcher } from "./keys.ts";
 import { typeLeaf } from "./leaves.ts";
+import { type Originals, withOriginal } from "./originals.ts";
 import { fits, parseNow } from "./parse.ts";
 import { isPyYamlError } from "./pyyaml.ts";
-import { Scalar } from "./scalar.ts";
+import { Scalar, writeNumber } from "./scalar.ts";
 import { expectationOf, type ListShape, type ObjectShape, type Schema } from "./shapes.ts";
 import { guess, guessAll } from "./spellings.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
 const LONGEST_GAP = 127;
 
-export function typeBySchema(content: unknown, schema: Schema): unknown {
-  return new Walk().type(content, schema);
+interface Typed {
+  readonly typed: unknown;
+  readonly originals: Originals | undefined;
+}
+
+export function typeBySchema(content: unknown, schema: Schema, wasMigrated = false): Typed {
+  const walk = new Walk(wasMigrated);
+  return { typed: walk.type(content, schema), originals: walk.originals };
 }
 
 class Walk {
+  originals: Originals | undefined;
+  readonly #wasMigrated: boolean;
+  readonly #path: PropertyKey[] = [];
+  readonly #matchers = new Map<ObjectShape, KeyMatcher>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
   #spotChecks = 0;
-  /** Below a `catch` or a `preprocess`. */
-  #mayBeMended = false;
+  // Whether a `catch` or a `preprocess` above may put right what does not fit.
+  #isCaught = false;
+  #isPreprocessed = false;
+
+  constructor(wasMigrated: boolean) {
+    this.#wasMigrated = wasMigrated;
+  }
 
   type(value: unknown, schema: Schema): unknown {
-    const { kinds, lists, objects, mayBeMended } = expectationOf(schema);
-    if (kinds.has("any")) return mapLeaves(value, guessStrictly);
-    if (typeof value !== "object" || value instanceof Scalar) return typeLeaf(value, schema);
-    const above = this.#mayBeMended;
-    this.#mayBeMended ||= mayBeMended;
+    const { kinds, lists, objects, catches, preprocesses } = expectationOf(schema);
+    if (kinds.has("any")) return mapLeaves(value, this.#guess);
+    const isList = Array.isArray(value);
+    const isLeaf = !isList && (value instanceof Scalar || !isMapping(value));
+    if (isLeaf || (isList ? lists : objects).length === 0)
+      return typeLeaf(isLeaf ? value : guessAll(value), schema, this.#isPreprocessed || preprocesses);
+
+    const wasCaught = this.#isCaught;
+    const wasPreprocessed = this.#isPreprocessed;
+    this.#isCaught ||= catches;
+    this.#isPreprocessed ||= preprocesses;
     try {
-      if (Array.isArray(value))
-        return firstThatFits(lists, (shape) => this.#list(value, shape)) ?? guessAll(value);
-      if (!isMapping(value)) return typeLeaf(value, schema);
-      const likely = objects.length > 1 ? objects.filter((shape) => this.#hasItsTags(value, shape)) : objects;
-      return firstThatFits(likely, (shape) => this.#mapping(value, shape)) ?? guessAll(value);
+      if (isList) return firstThatFits(lists, (shape) => this.#list(value, shape));
+      const mapping = value as Mapping;
+      const likely =
+        objects.length > 1 ? objects.filter((shape) => this.#hasItsTags(mapping, shape)) : objects;
+      const typeAs = (shape: ObjectShape): Mapping =>
+        this.#mapping(this.#matchKeys(mapping, shape, likely), shape);
+      return firstThatFits(likely, typeAs) ?? guessAll(value);
     } finally {
-      this.#mayBeMended = above;
+      this.#isCaught = wasCaught;
+      this.#isPreprocessed = wasPreprocessed;
     }
+  }
+
+  readonly #guess = (leaf: unknown, field: FieldPath): unknown => {
+    const value = guess(leaf);
+    if (!(leaf instanceof Scalar) || leaf.isQuoted) return value;
+    if (isPyYamlError(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`, { field });
+    const isAsWritten =
+      typeof value === "string" || (typeof value === "number" && writeNumber(value) === leaf.text);
+    if (!isAsWritten) this.originals = withOriginal(this.originals, [...this.#path, ...field], leaf);
+    return value;
+  };
+
+  /** A key that another of the `options` takes is no stray. Nor is one that an older version had a slip. */
+  #matchKeys(mapping: Mapping, shape: ObjectShape, options: readonly ObjectShape[]): Mapping {
+    if (!shape.dropsKeys || this.#isPreprocessed) return mapping;
+    const strays = Object.keys(mapping).filter(
+      (key) => !shape.fields.has(key) && !options.some(({ fields, rest }) => rest ?? fields.has(key)),
+    );
+    if (strays.length === 0) return mapping;
+    if (!this.#matchers.has(shape)) this.#matchers.set(shape, new KeyMatcher(shape, !this.#wasMigrated));
+    return this.#matchers.get(shape)!.match(mapping, strays);
   }
 
   #list(list: unknown[], { items, rest }: ListShape): unknown[] {
@@ -64,12 +111,15 @@ class Walk {
   }
 
   #below(key: PropertyKey, value: unknown, schema: Schema | undefined): unknown {
+    this.#path.push(key);
     try {
       return schema ? this.type(value, schema) : guessAll(value);
     } catch (error) {
       throw error instanceof ContentError
         ? new ContentError(error.message, { field: [key, ...(error.field ?? [])] })
         : error;
+    } finally {
+      this.#path.pop();
     }
   }
 
@@ -84,7 +134,7 @@ class Walk {
 
   /** Zod keeps an issue for every wrong value, and millions would fill the heap. Uneven gaps meet any pattern of them. */
   #spotCheck(key: PropertyKey, item: unknown, schema: Schema): void {
-    if (this.#mayBeMended || --this.#untilSpotCheck > 0) return;
+    if (this.#isCaught || this.#isPreprocessed || --this.#untilSpotCheck > 0) return;
     const result = parseNow(schema, item);
     this.#untilSpotCheck = result ? 1 + (++this.#spotChecks % LONGEST_GAP) : Infinity;
     const issue = result?.error?.issues[0];
@@ -107,10 +157,4 @@ function firstThatFits<Shape extends ObjectShape | ListShape>(
     }
   }
   return shapes[0] && type(shapes[0]);
-}
-
-function guessStrictly(leaf: unknown, field: readonly PropertyKey[]): unknown {
-  if (leaf instanceof Scalar && !leaf.isQuoted && isPyYamlError(leaf.text))
-    throw new ContentError(`${leaf.text} must be in quotes`, { field });
-  return guess(leaf);
 }

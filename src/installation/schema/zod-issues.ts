@@ -2,12 +2,33 @@
 import type { z } from "zod";
 import { ContentError, type FieldPath } from "../content-error.ts";
 
+/** Stands in for a value that `z.coerce` would misread, so that Zod refuses it, or a `catch` replaces it. */
+export class Uncoercible {
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+
+  [Symbol.toPrimitive](): never {
+    throw new TypeError("This value cannot be coerced.");
+  }
+}
+
 /** Where Zod's own message would not tell whoever edited the file what to change. */
 export function adviceOn(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== "invalid_type") return undefined;
-  if (issue.input === undefined) return `it is missing or empty; expected ${issue.expected}`;
-  const isOtherDate = issue.expected === "date" && typeof issue.input === "string";
-  return isOtherDate ? "expected a date as YYYY-MM-DD, with or without a time" : undefined;
+  const { expected } = issue;
+  const input = issue.input instanceof Uncoercible ? issue.input.value : issue.input;
+  if (input === undefined) return `it is missing or empty; expected ${expected}`;
+  const text = typeof input === "string" ? input.trim() : undefined;
+  if (text === "") return `it is empty; expected ${expected}, so fill it in, or make the field optional`;
+  if (text && /^(?:null|none|nan|#?n\/?a|-)$/i.test(text))
+    return `it is a word for no value; expected ${expected}, so fill it in, or leave it empty if the field is optional`;
+  if (expected === "date") return "expected a date as YYYY-MM-DD, with or without a time";
+  if (text && expected === "number" && /^\p{Sc}|[%\p{Sc}]$/u.test(text))
+    return "expected a plain number; write it without a percent or currency sign";
+  return input === issue.input ? undefined : `expected ${expected}`;
 }
 
 export function schemaError(error: z.core.$ZodError, locate: (path: FieldPath) => string): ContentError {

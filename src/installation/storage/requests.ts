@@ -111,6 +111,15 @@ export function isMissing(error: unknown): boolean {
 }
 
 export function ignoreMissing(error: unknown): undefined {
-  if (!isMissing(error)) throw error;
-  return undefined;
+  return isMissing(error) ? undefined : explain(error);
+}
+
+/** Databricks' own words for this may be no more than the code. */
+export function explain(error: unknown): never {
+  if (error instanceof ApiError && /FEATURE_DISABLED/.test(error.errorCode + error.message)) {
+    const advice =
+      "Workspace files are turned off in this workspace. Ask an admin to turn on enableWorkspaceFilesystem.";
+    Object.assign(error, { message: `${advice} Databricks said: ${error.message}` });
+  }
+  throw error;
 }

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import { tooLong } from "../content-error.ts";
 import { writeDbfs } from "./dbfs.ts";
-import { ignoreMissing, isMissing, multipart, paced, request, requestBytes } from "./requests.ts";
+import { explain, ignoreMissing, isMissing, multipart, paced, request, requestBytes } from "./requests.ts";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";
 
 // Well under the API's 10 MB, even once it is base64.
@@ -54,14 +54,16 @@ export class WorkspaceStorage implements Storage {
     if (bytes.length > LARGEST_INLINE_BYTES) {
       await makeFolders();
       const form = multipart({ path, format, overwrite: "true" }, bytes);
-      await request(this.#client, { method: "POST", path: "/api/2.0/workspace/import", ...form });
+      await request(this.#client, { method: "POST", path: "/api/2.0/workspace/import", ...form }).catch(
+        explain,
+      );
       return stored;
     }
     const inline = { path, format, overwrite: true, content: toBytes(bytes).toString("base64") } as const;
     await this.#client.workspace.import(inline).catch(async (error: unknown) => {
-      if (!isMissing(error)) throw error;
+      if (!isMissing(error)) explain(error);
       await makeFolders();
-      await this.#client.workspace.import(inline);
+      await this.#client.workspace.import(inline).catch(explain);
     });
     return stored;
   }

@@ -66,7 +66,7 @@ test.each<[Extension, string, z.ZodType]>([
   ["yml", "<<", z.unknown()],
   ["yml", "maybe", z.boolean().default(true)],
   ["yml", "2023-02-30", z.date()],
-  ["json", "17", z.string()],
+  ["json", "1.0", z.string()],
   ["json", "null", z.int()],
   ["csv", "", z.int()],
 ])("%s: %j is refused by its field", async (format, text, field) => {

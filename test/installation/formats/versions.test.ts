@@ -48,7 +48,8 @@ test.each([
   [undefined, "catalog: a", "$version"],
   ["version", "catalog: a", "version"],
   [undefined, "version: 1\ncatalog: a", "version"],
-  ["version", "$version: 1\ncatalog: a", "$version"],
+  ["version", "$version: 1\ncatalog: a", "version"],
+  ["$version", "version: 1\ncatalog: a", "$version"],
 ] as const)("with versionKey %s, %j is saved under %s", async (versionKey, text, key) => {
   const type = defineFile({ file, schema, version: 1, versionKey });
   const installation = holding(text);

@@ -1,0 +1,82 @@
+// JavaScript cannot tell `2.0` from `2`, or a day from its midnight, but Python can. So where the schema gives no type,
+// a value that is saved as it was loaded is written as the file had it.
+import { isDeepStrictEqual } from "node:util";
+import type { FieldPath } from "../content-error.ts";
+import { isMapping, type Mapping } from "../values.ts";
+import type { Scalar } from "./scalar.ts";
+import { guess } from "./spellings.ts";
+
+/** A file's content, cut down to the scalars that would be written another way. */
+export type Originals = Scalar | Map<PropertyKey, Originals>;
+
+/** For each format, by the objects that `load` gave out, so that they are found wherever the program moves those. */
+const byObject = new Map<string, WeakMap<object, Originals>>();
+
+export function withOriginal(
+  tree: Originals | undefined,
+  path: FieldPath,
+  scalar: Scalar,
+  at = 0,
+): Originals {
+  const key = path[at];
+  if (key === undefined) return scalar;
+  const branch = tree instanceof Map ? tree : new Map<PropertyKey, Originals>();
+  return branch.set(key, withOriginal(branch.get(key), path, scalar, at + 1));
+}
+
+export function attachOriginals(loaded: unknown, originals: Originals | undefined, format: string): void {
+  if (!originals || !isObject(loaded)) return;
+  if (!byObject.has(format)) byObject.set(format, new WeakMap());
+  byObject.get(format)!.set(loaded, originals);
+  if (originals instanceof Map)
+    for (const [key, below] of originals) attachOriginals(loaded[key], below, format);
+}
+
+/** `stored` is Zod's copy of `given`. `onFile` serves for what the program has copied, and so is known only by its place. */
+export function withOriginals(
+  stored: unknown,
+  given: unknown,
+  onFile: Originals | undefined,
+  format: string,
+): unknown {
+  const known = byObject.get(format);
+  function visit(value: unknown, source: unknown, byPlace: Originals | undefined): unknown {
+    const originals = (isObject(source) && known?.get(source)) || byPlace;
+    const isList = Array.isArray(value);
+    if (!isList && !isMapping(value)) return spells(originals, value) ? originals : value;
+    const [items, branch] = [value as Mapping, originals instanceof Map ? originals : undefined];
+    const moved = isList && branch ? movedIn(value, branch) : undefined;
+    // What belongs to an object that has moved does not pass to the one in its place.
+    const claimed = moved && Array.isArray(source) && new Set(source.map((item: object) => known?.get(item)));
+    let copy: Mapping | undefined;
+    for (const key of isList ? value.keys() : Object.keys(value)) {
+      const item = items[key];
+      const here = claimed && claimed.has(branch?.get(key)) ? undefined : branch?.get(key);
+      const original = moved && !spells(here, item) ? (moved.get(item)?.pop() ?? here) : here;
+      const written = visit(item, isObject(source) ? source[key] : undefined, original);
+      if (!Object.is(written, item))
+        (copy ??= (isList ? [...value] : { ...value }) as Mapping)[key] = written;
+    }
+    return copy ?? value;
+  }
+  return known || onFile ? visit(stored, given, onFile) : stored;
+}
+
+/** By value, the scalars that are no longer at their place in a list. */
+function movedIn(list: readonly unknown[], branch: Map<PropertyKey, Originals>): Map<unknown, Scalar[]> {
+  const moved = new Map<unknown, Scalar[]>();
+  for (const [index, original] of branch) {
+    if (original instanceof Map || spells(original, list[index as number])) continue;
+    const value = guess(original);
+    if (!moved.get(value)?.push(original)) moved.set(value, [original]);
+  }
+  return moved;
+}
+
+function spells(original: Originals | undefined, value: unknown): boolean {
+  return original !== undefined && !(original instanceof Map) && isDeepStrictEqual(guess(original), value);
+}
+
+function isObject(value: unknown): value is Record<PropertyKey, unknown> {
+  return typeof value === "object" && value !== null;
+}
