@@ -6,6 +6,8 @@ const STREAM_BUFFER_BYTES = 256 << 10;
 /** Up to here an answer needs no lease, so that small ones never wait for large ones. */
 const FREE_BYTES = 128 << 10;
 const UNKNOWN_LENGTH_BYTES = 8 << 20;
+/** A larger answer takes the rest as it comes. To ask for half the budget would be to wait until nobody else reads. */
+const LARGEST_ASK_BYTES = 16 << 20;
 
 // One for the process, as the heap is. Parsing takes about four times what was read.
 const memory = new Shares(48 << 20);
@@ -43,7 +45,7 @@ export class Allowance {
 
   constructor(owner: string, contentLength: number) {
     this.#owner = owner;
-    this.#expectedBytes = Math.min(contentLength || UNKNOWN_LENGTH_BYTES, memory.largest);
+    this.#expectedBytes = Math.min(contentLength || UNKNOWN_LENGTH_BYTES, LARGEST_ASK_BYTES);
   }
 
   /** A promise if reading has to wait. Once it has begun it goes on, or two half-read answers could block each other. */

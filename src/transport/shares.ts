@@ -16,8 +16,6 @@ interface Waiter {
 
 /** An owner gets more only while it would hold no more than stays free. So alone it gets half, and some is always left. */
 export class Shares {
-  /** The most that can be asked for at once. */
-  readonly largest: number;
   readonly #capacity: number;
   readonly #held = new Map<string, number>();
   /** In the order of their turns. */
@@ -27,7 +25,6 @@ export class Shares {
 
   constructor(capacity: number) {
     this.#capacity = capacity;
-    this.largest = Math.ceil(capacity / 2);
   }
 
   get used(): number {
@@ -50,7 +47,7 @@ export class Shares {
     return !this.#queues.has(owner) && this.#fits(owner, amount) ? this.#lease(owner, amount) : undefined;
   }
 
-  /** Waits in the owner's own queue, until it is served or the signal aborts. */
+  /** Waits in the owner's own queue, until it is served or the signal aborts. Over half the capacity is never served. */
   take(owner: string, amount: number, signal?: AbortSignal): Promise<Lease> {
     if (signal?.aborted) return Promise.reject(cancelled());
     const lease = this.tryTake(owner, amount);

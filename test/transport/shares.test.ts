@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Lease, Shares } from "../../src/transport/index.ts";
-import { FAULTS } from "../fake-workspace/faults.ts";
+import { FAULTS, stallAfter } from "../fake-workspace/faults.ts";
 import { Reply } from "../fake-workspace/router.ts";
 import {
   callThing,
@@ -35,6 +35,22 @@ test("answers that together pass the memory budget all arrive whole", { timeout:
   workspace.router.on(`GET ${THING}`, () => new Reply(200, `{"text":"${"x".repeat(left.shift()!)}"}`));
   const lengths = await times(sizes.length, async () => ((await callThing(user())) as any).text.length);
   expect(lengths.toSorted((a, b) => b - a)).toEqual(sizes);
+});
+
+test("a huge answer does not wait for a neighbour's that has stalled", async () => {
+  const { workspace, user, robot, sentTo } = await startPooled({}, { tls: false });
+  const huge = new Reply(200, `{"text":"${"x".repeat(30e6)}"}`, { "content-length": String(30e6 + 11) });
+  workspace.router.on(`GET ${THING}`, (call) =>
+    call.user === "robot" ? stallAfter(" ".repeat(200e3)) : huge,
+  );
+  const { context, cancel } = cancellation();
+  const stalled = failure(callThing(robot(), "GET", context));
+  await eventually(() => expect(sentTo(THING)).toHaveLength(1));
+  await nameOf(user());
+
+  expect(((await callThing(user())) as any).text).toHaveLength(30e6);
+  cancel();
+  await stalled;
 });
 
 test("whatever the order, shares stay within capacity, serve everyone, and end empty", async () => {
