@@ -107,6 +107,7 @@ function explain(text: string, { reason, mark }: YAMLException): ContentError {
   if (/^ *\t/.test(text.slice(lineStart))) problem = "it is indented with a tab; use spaces";
   else if (reason === "deficient indentation" && before.includes("\t"))
     problem = "a tab stands in or before brackets; use spaces";
+  else if (text.startsWith("```", lineStart)) problem = "``` is Markdown; remove the lines that have it";
   else if (/non-printable|JSON character|null byte/.test(reason))
     problem = "it has a control character; remove it";
   else if (text[at] === ":")

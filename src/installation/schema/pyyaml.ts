@@ -1,4 +1,4 @@
-// How PyYAML reads a plain scalar. Neither mode of the `yaml` package agrees with it.
+// How PyYAML reads a plain scalar.
 import { exactInteger, readDate } from "./scalar.ts";
 
 const NULL = /^(?:~|null|Null|NULL|)$/;

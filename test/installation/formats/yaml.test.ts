@@ -51,6 +51,7 @@ test.each(["00A0", "2003", "200B", "202F", "3000"])("U+%s in place of a space is
 });
 
 test.each<[string, RegExp]>([
+  ["```yaml\na: hunter2\n```", /line 1: .*Markdown; remove/],
   ["# hunter2\n---\n", /empty but for comments.*write \{\}/],
   ["a: 1\nb: Note: hunter2", /line 2: .*stray colon.*quotes/],
   ["a: 1\nb: hunter2:\n", /line 2: .*stray colon/],

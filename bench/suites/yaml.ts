@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { defineFile, MockInstallation } from "dbx-tools-config/installation";
+import * as jsYaml from "js-yaml";
+import { z } from "zod";
+import { race } from "../measure.ts";
+import type { Row } from "../report.ts";
+
+// Just under 10 MB.
+const ROWS = 130_000;
+
+const Tables = defineFile({
+  file: "tables.yml",
+  schema: z.array(z.object({ id: z.int(), name: z.string(), size: z.number(), managed: z.boolean() })),
+});
+
+export default async function yamlSuite(): Promise<Row[]> {
+  const rows = Array.from({ length: ROWS }, (_, id) => {
+    return { id, name: `main.sales.table_${id}`, size: id / 8, managed: id % 2 === 0 };
+  });
+  const installation = new MockInstallation();
+  await installation.save(Tables, rows);
+  assert.deepEqual(await installation.load(Tables), rows);
+  const text = Buffer.from(await installation.download(Tables.file)).toString();
+  await installation.upload("empty.yml", "[]");
+  await installation.upload("deep.yml", `${text}- ${"[".repeat(200)}`);
+
+  const { bareLoad, bareSave, load, save, refuse, least } = await race(
+    {
+      bareLoad: () => jsYaml.load(text),
+      bareSave: () => jsYaml.load(jsYaml.dump(rows)),
+      load: () => installation.load(Tables),
+      save: () => installation.save(Tables, rows),
+      least: () => installation.load(Tables, { filename: "empty.yml" }),
+      refuse: () =>
+        assert.rejects(installation.load(Tables, { filename: "deep.yml" }), { code: "TOO_LARGE" }),
+    },
+    3,
+  );
+  const fourTimes = { unit: "ms", target: { times: 4 } } as const;
+  return [
+    { name: "load 10 MB of YAML / js-yaml", value: load, baseline: bareLoad, ...fourTimes },
+    { name: "save 10 MB of YAML / its dump and load", value: save, baseline: bareSave, ...fourTimes },
+    {
+      name: "refuse it, too deep at its end / loading []",
+      value: refuse,
+      baseline: least,
+      unit: "ms",
+      target: { plus: 1000 },
+    },
+  ];
+}
