@@ -12,6 +12,8 @@ const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?/y;
 const LONG_INTEGER = /^-?\d{16,}$/;
 // Each takes some 200 bytes on its way through Zod. `save` cannot write this many within the limit on bytes.
 const MAX_COLLECTIONS = 1_800_000;
+// Each `2.0` that keeps its spelling takes an object.
+const MAX_SPELT_FLOATS = 100_000;
 
 export function readJson(text: string): unknown {
   const mark = randomUUID().slice(0, 13);
@@ -33,6 +35,7 @@ export function readJson(text: string): unknown {
 /** Counts the keys, checks the depth, and turns each number that would be misread into a string that starts with `mark`. */
 function survey(text: string, mark: string): { marked: string; keys: number } {
   const pieces: string[] = [];
+  let floats = MAX_SPELT_FLOATS;
   let [keys, collections, depth, copied, numberEnd] = [0, 0, 0, 0, -1];
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -53,7 +56,7 @@ function survey(text: string, mark: string): { marked: string; keys: number } {
       NUMBER.lastIndex = at;
       if (!NUMBER.test(text)) continue;
       const number = text.slice(at, NUMBER.lastIndex);
-      if (LONG_INTEGER.test(number) || isWholeFloat(number) || number === "-0") {
+      if (LONG_INTEGER.test(number) || (floats > 0 && isWholeFloat(number) && floats--) || number === "-0") {
         pieces.push(text.slice(copied, at), number === "-0" ? " 0" : `"${mark}${number}"`);
         copied = numberEnd = NUMBER.lastIndex;
       }

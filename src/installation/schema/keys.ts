@@ -4,6 +4,9 @@ import type { Mapping } from "../values.ts";
 import { fieldFinder, isLabelFor, nearMiss } from "./names.ts";
 import type { ObjectShape } from "./shapes.ts";
 
+// Any more stray keys are a program's data, and to search each for a slip would take long.
+const MOST_TYPED_KEYS = 1000;
+
 interface Meaning {
   readonly same: string | undefined;
   readonly near: readonly string[];
@@ -51,8 +54,9 @@ export class KeyMatcher {
     if (!meaning) {
       const same = this.#fieldFor(key);
       const isNear = (name: string): boolean => nearMiss(key, [name]) !== undefined || isLabelFor(key, name);
+      if (this.#meanings.size >= MOST_TYPED_KEYS) return { same, near: [] };
       meaning = { same, near: same === undefined ? this.#names.filter(isNear) : [] };
-      if (this.#meanings.size < 1000) this.#meanings.set(key, meaning);
+      this.#meanings.set(key, meaning);
     }
     return meaning;
   }

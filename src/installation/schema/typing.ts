@@ -9,9 +9,12 @@ import { isPyYamlError } from "./pyyaml.ts";
 import { Scalar, writeNumber } from "./scalar.ts";
 import { expectationOf, type ListShape, type ObjectShape, type Schema } from "./shapes.ts";
 import { guess, guessAll } from "./spellings.ts";
+import { Misfit } from "./zod-issues.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
 const LONGEST_GAP = 127;
+// In steps of their paths, each of which may take a map.
+const ROOM_FOR_ORIGINALS = 400_000;
 
 interface Typed {
   readonly typed: unknown;
@@ -30,8 +33,8 @@ class Walk {
   readonly #matchers = new Map<ObjectShape, KeyMatcher>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
   #spotChecks = 0;
-  // Whether a `catch` or a `preprocess` above may put right what does not fit.
-  #isCaught = false;
+  #roomForOriginals = ROOM_FOR_ORIGINALS;
+  /** Then what does not fit may yet be put right. */
   #isPreprocessed = false;
 
   constructor(wasMigrated: boolean) {
@@ -46,9 +49,7 @@ class Walk {
     if (isLeaf || (isList ? lists : objects).length === 0)
       return typeLeaf(isLeaf ? value : guessAll(value), schema, this.#isPreprocessed || preprocesses);
 
-    const wasCaught = this.#isCaught;
     const wasPreprocessed = this.#isPreprocessed;
-    this.#isCaught ||= catches;
     this.#isPreprocessed ||= preprocesses;
     try {
       if (isList) return firstThatFits(lists, (shape) => this.#list(value, shape));
@@ -58,8 +59,10 @@ class Walk {
       const typeAs = (shape: ObjectShape): Mapping =>
         this.#mapping(this.#matchKeys(mapping, shape, likely), shape);
       return firstThatFits(likely, typeAs) ?? guessAll(value);
+    } catch (error) {
+      if (catches && error instanceof ContentError && error.cause) return new Misfit(value);
+      throw error;
     } finally {
-      this.#isCaught = wasCaught;
       this.#isPreprocessed = wasPreprocessed;
     }
   }
@@ -70,7 +73,8 @@ class Walk {
     if (isPyYamlError(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`, { field });
     const isAsWritten =
       typeof value === "string" || (typeof value === "number" && writeNumber(value) === leaf.text);
-    if (!isAsWritten) this.originals = withOriginal(this.originals, [...this.#path, ...field], leaf);
+    if (!isAsWritten && (this.#roomForOriginals -= this.#path.length + field.length) >= 0)
+      this.originals = withOriginal(this.originals, [...this.#path, ...field], leaf);
     return value;
   };
 
@@ -95,13 +99,15 @@ class Walk {
     return typed;
   }
 
-  #mapping(mapping: Mapping, { fields, rest }: ObjectShape): Mapping {
+  #mapping(mapping: Mapping, { fields, rest, schema }: ObjectShape): Mapping {
+    // A loose record takes any value under a key that does not fit.
+    const isLoose = "mode" in schema._zod.def && schema._zod.def.mode === "loose";
     let typed = mapping;
     for (const key of Object.keys(mapping)) {
       const [value, field] = [mapping[key], fields.get(key)];
       const isAbsent = value === null && field && !expectationOf(field).mayBeNull;
       const item = isAbsent ? undefined : this.#below(key, value, field ?? rest);
-      if (rest && !field) this.#spotCheck(key, item, rest);
+      if (rest && !field && !isLoose) this.#spotCheck(key, item, rest);
       if (item === value) continue;
       if (typed === mapping) typed = { ...mapping };
       if (isAbsent) delete typed[key];
@@ -115,9 +121,8 @@ class Walk {
     try {
       return schema ? this.type(value, schema) : guessAll(value);
     } catch (error) {
-      throw error instanceof ContentError
-        ? new ContentError(error.message, { field: [key, ...(error.field ?? [])] })
-        : error;
+      if (!(error instanceof ContentError)) throw error;
+      throw Object.assign(error, { field: [key, ...(error.field ?? [])] });
     } finally {
       this.#path.pop();
     }
@@ -134,11 +139,15 @@ class Walk {
 
   /** Zod keeps an issue for every wrong value, and millions would fill the heap. Uneven gaps meet any pattern of them. */
   #spotCheck(key: PropertyKey, item: unknown, schema: Schema): void {
-    if (this.#isCaught || this.#isPreprocessed || --this.#untilSpotCheck > 0) return;
+    if (this.#isPreprocessed || --this.#untilSpotCheck > 0) return;
     const result = parseNow(schema, item);
     this.#untilSpotCheck = result ? 1 + (++this.#spotChecks % LONGEST_GAP) : Infinity;
     const issue = result?.error?.issues[0];
-    if (issue) throw new ContentError(issue.message.slice(0, 300), { field: [key, ...issue.path] });
+    if (issue)
+      throw new ContentError(issue.message.slice(0, 300), {
+        field: [key, ...issue.path],
+        cause: result.error,
+      });
   }
 }
 

@@ -105,3 +105,9 @@ test.each([
 ])("but not if the schema mends them (%#)", async (schema) => {
   expect(await load("json", schema, JSON.stringify(Array(5000).fill(true)))).toEqual([]);
 });
+
+test("nor if a loose record passes them through", async () => {
+  const value = Object.fromEntries(Array.from({ length: 5000 }, (_, index) => [`k${index}`, true]));
+  const schema = z.looseRecord(z.string().startsWith("n"), z.int());
+  expect(await load("json", schema, JSON.stringify(value))).toEqual(value);
+});
