@@ -60,7 +60,10 @@ export function rethrow(error: unknown, action: "load" | "save", path: string): 
 async function read(path: string, type: FileType, bytes: Uint8Array): Promise<Decoded> {
   const { parseList } = formatOf(path, type.schema);
   const list = parseList && SlicedList.of(type.schema);
-  if (list) return { value: await list.load(parseList(textOf(bytes), type.schema)), style: {} };
+  if (list) {
+    const { typed, originals } = await list.load(parseList(textOf(bytes), type.schema));
+    return { value: typed, style: { originals } };
+  }
   const { typed, locate, style } = await readTyped(path, type, bytes);
   await pause(bytes.length);
   const result = await parse(type.schema, typed);
@@ -77,11 +80,16 @@ function textOf(bytes: Uint8Array): string {
 
 /** Apart from `read`, so that the text and its untyped scalars are garbage before Zod makes its copy. */
 async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
-  const { content, locate = nameOf } = formatOf(path, type.schema).parse(textOf(bytes), type.schema);
+  const format = formatOf(path, type.schema);
+  const { content, locate = nameOf } = format.parse(textOf(bytes), type.schema);
   await pause(bytes.length);
   try {
     const upgraded = await upgrade(content, type);
-    const { typed, originals } = typeBySchema(upgraded.content, type.schema, upgraded.wasMigrated);
+    const { typed, originals } = typeBySchema(
+      upgraded.content,
+      type.schema,
+      upgraded.wasMigrated || !format.repeatsKeys,
+    );
     return { typed, locate, style: { versionKey: upgraded.key, originals } };
   } catch (error) {
     throw error instanceof ContentError && error.field

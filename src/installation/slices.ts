@@ -4,15 +4,18 @@ import { z } from "zod";
 import { ContentError, type FieldPath, nameOf } from "./content-error.ts";
 import type { ParsedList } from "./formats/format.ts";
 import { type Forms, formsOf } from "./schema/forms.ts";
+import type { Originals } from "./schema/originals.ts";
 import { parse } from "./schema/parse.ts";
 import type { Schema } from "./schema/shapes.ts";
-import { typeBySchema } from "./schema/typing.ts";
+import { typeBySchema, type Typed } from "./schema/typing.ts";
 import { schemaError } from "./schema/zod-issues.ts";
 import { firstDifference, isMapping } from "./values.ts";
 
 const VALUES_IN_A_SLICE = 2048;
 // A copy is safe from a caller who changes the list while it is saved, but there is room for only so much.
 const SLICES_TO_COPY = 800;
+// A cell's spelling takes several times the memory of its value.
+const SLICES_WITH_ORIGINALS = 200;
 
 type Locate = (field: FieldPath) => string;
 
@@ -40,10 +43,17 @@ export class SlicedList {
     this.#whole = def.checks?.length ? new z.ZodArray({ ...def, element: z.any() }) : undefined;
   }
 
-  async load(parsed: ParsedList): Promise<unknown> {
+  async load(parsed: ParsedList): Promise<Typed> {
     const list: unknown[] = [];
-    for await (const items of this.#read(parsed)) list.push(...items);
-    return this.#whole ? check(this.#whole, list, parsed.locate) : list;
+    const originals = new Map<PropertyKey, Originals>();
+    let count = 0;
+    for await (const { items, spelt } of this.#read(parsed)) {
+      if (++count <= SLICES_WITH_ORIGINALS && spelt instanceof Map)
+        for (const [index, original] of spelt) originals.set(list.length + Number(index), original);
+      list.push(...items);
+    }
+    const typed = this.#whole ? await check(this.#whole, list, parsed.locate) : list;
+    return { typed, originals: originals.size > 0 ? originals : undefined };
   }
 
   async formsOf(given: unknown[]): Promise<Forms> {
@@ -65,7 +75,7 @@ export class SlicedList {
   /** Where what `load` would give first differs from `value`. */
   async firstDifference(value: unknown[], parsed: ParsedList): Promise<FieldPath | undefined> {
     let index = 0;
-    for await (const items of this.#read(parsed)) {
+    for await (const { items } of this.#read(parsed)) {
       for (const item of items) {
         const field = firstDifference(value[index], item);
         if (field) return [index, ...field];
@@ -75,13 +85,17 @@ export class SlicedList {
     return index < value.length ? [index] : undefined;
   }
 
-  async *#read({ items, locate }: ParsedList): AsyncGenerator<unknown[]> {
+  async *#read({
+    items,
+    locate,
+  }: ParsedList): AsyncGenerator<{ items: unknown[]; spelt: Originals | undefined }> {
     for (const slice of slicesOf(items)) {
       // Lets other callers be served.
       if (slice.start > 0) await setImmediate();
-      const read = (inSlice: Locate) =>
-        check(this.#slice, typeBySchema(slice.items, this.#slice).typed, inSlice);
-      yield (await within(slice, locate, read)) as unknown[];
+      yield await within(slice, locate, async (inSlice) => {
+        const { typed, originals } = typeBySchema(slice.items, this.#slice, true);
+        return { items: (await check(this.#slice, typed, inSlice)) as unknown[], spelt: originals };
+      });
     }
   }
 }

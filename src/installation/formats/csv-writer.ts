@@ -1,7 +1,7 @@
 // From flat objects to CSV that Python and spreadsheets read as the same values.
 import { ContentError, MAX_FILE_BYTES, tooLong } from "../content-error.ts";
 import { asPyYaml, isPyYamlError } from "../schema/pyyaml.ts";
-import { readBoolean, writeNumber } from "../schema/scalar.ts";
+import { readBoolean, Scalar, writeNumber } from "../schema/scalar.ts";
 import { expectationOf, type Schema } from "../schema/shapes.ts";
 import { isMapping } from "../values.ts";
 import { guard } from "./csv-formulas.ts";
@@ -48,6 +48,7 @@ function writeCell(value: unknown, isText: boolean): string | undefined {
   if (typeof value === "string") return writeText(value, isText);
   if (typeof value === "boolean") return value ? "True" : "False";
   if (typeof value === "number" || typeof value === "bigint") return writeNumber(value);
+  if (value instanceof Scalar) return value.text;
   return value instanceof Date ? value.toISOString() : undefined;
 }
 

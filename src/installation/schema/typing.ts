@@ -16,19 +16,20 @@ const LONGEST_GAP = 127;
 // In steps of their paths, each of which may take a map.
 const ROOM_FOR_ORIGINALS = 400_000;
 
-interface Typed {
+export interface Typed {
   readonly typed: unknown;
   readonly originals: Originals | undefined;
 }
 
-export function typeBySchema(content: unknown, schema: Schema, wasMigrated = false): Typed {
-  const walk = new Walk(wasMigrated);
+/** `allowsNearMisses` is for keys that an older version had, or that a header has been checked for. */
+export function typeBySchema(content: unknown, schema: Schema, allowsNearMisses = false): Typed {
+  const walk = new Walk(allowsNearMisses);
   return { typed: walk.type(content, schema), originals: walk.originals };
 }
 
 class Walk {
   originals: Originals | undefined;
-  readonly #wasMigrated: boolean;
+  readonly #allowsNearMisses: boolean;
   readonly #path: PropertyKey[] = [];
   readonly #matchers = new Map<ObjectShape, KeyMatcher>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
@@ -37,8 +38,8 @@ class Walk {
   /** Then what does not fit may yet be put right. */
   #isPreprocessed = false;
 
-  constructor(wasMigrated: boolean) {
-    this.#wasMigrated = wasMigrated;
+  constructor(allowsNearMisses: boolean) {
+    this.#allowsNearMisses = allowsNearMisses;
   }
 
   type(value: unknown, schema: Schema): unknown {
@@ -78,14 +79,14 @@ class Walk {
     return value;
   };
 
-  /** A key that another of the `options` takes is no stray. Nor is one that an older version had a slip. */
+  /** A key that another of the `options` takes is no stray. */
   #matchKeys(mapping: Mapping, shape: ObjectShape, options: readonly ObjectShape[]): Mapping {
     if (!shape.dropsKeys || this.#isPreprocessed) return mapping;
     const strays = Object.keys(mapping).filter(
       (key) => !shape.fields.has(key) && !options.some(({ fields, rest }) => rest ?? fields.has(key)),
     );
     if (strays.length === 0) return mapping;
-    if (!this.#matchers.has(shape)) this.#matchers.set(shape, new KeyMatcher(shape, !this.#wasMigrated));
+    if (!this.#matchers.has(shape)) this.#matchers.set(shape, new KeyMatcher(shape, !this.#allowsNearMisses));
     return this.#matchers.get(shape)!.match(mapping, strays);
   }
 

@@ -28,6 +28,10 @@ export function adviceOn(issue: z.core.$ZodRawIssue): string | undefined {
   if (expected === "date") return "expected a date as YYYY-MM-DD, with or without a time";
   if (text && expected === "number" && /^\p{Sc}|[%\p{Sc}]$/u.test(text))
     return "expected a plain number; write it without a percent or currency sign";
+  if (text && /^#[A-Z/0]+[!?]$/.test(text))
+    return "it is a spreadsheet's error; mend the formula, and export again";
+  if (text && expected === "number")
+    return "expected number, but it is text; write digits only, with no unit or note";
   return input === issue.input ? undefined : `expected ${expected}`;
 }
 

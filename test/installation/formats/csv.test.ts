@@ -1,4 +1,5 @@
 import { parse } from "csv-parse/sync";
+import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
@@ -76,6 +77,18 @@ describe("a header that labels a missing column", () => {
   );
 });
 
+test.each([
+  ["", /it is empty; .*make the field optional/],
+  ["null", /a word for no value; .*leave it empty/],
+  ["12.5%", /without a percent or currency sign/],
+  ["#DIV/0!", /a spreadsheet's error/],
+  ["12 kg", /no unit or note/],
+])("%j in a number column is refused with the fix", async (cell, advice) => {
+  const message = await failure(load("csv", table(z.number()), `id,v\n1,${cell}`));
+  expect(message).toContain("line 2 (row 1), column v");
+  expect(message).toMatch(advice);
+});
+
 test("csv-parse finds the same cells in what save writes", async () => {
   const text = fc.string({ unit: fc.constantFrom(...`"",;|\r\n aé`.split("")) }).map((rest) => `x${rest}`);
   const schema = z.array(z.object({ a: z.string(), b: z.string() }));
@@ -144,3 +157,18 @@ describe("a long table", () => {
     ).toBe(3000);
   });
 });
+
+const untyped = z.array(z.object({ a: z.unknown(), b: z.int() }));
+
+test.each([untyped, untyped.readonly()])(
+  "an untyped cell is saved as the file had it (%#)",
+  async (schema) => {
+    const text = `a,b\r\n${"2.0,1\r\n2025-01-01,2\r\n017,3\r\n".repeat(500)}`;
+    const [type, installation] = [
+      defineFile({ file: "a.csv", schema }),
+      new MockInstallation({ "a.csv": text }),
+    ];
+    await installation.save(type, await installation.load(type));
+    installation.assertFileWritten("a.csv", text);
+  },
+);
