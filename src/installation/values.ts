@@ -76,8 +76,9 @@ export function checkLimits(value: unknown, countsKeys = false): number {
 }
 
 function leastBytes(item: unknown): number {
-  const type = typeof item;
-  return type === "string" || type === "number" || type === "boolean" ? String(item).length + 1 : 1;
+  if (item instanceof Date) return "2025-1-1,".length;
+  // An empty text is written as two quotes.
+  return WRITABLE_TYPES.has(typeof item) ? (String(item).length || 2) + 1 : 1;
 }
 
 /** What every format can write: mappings and lists of text, numbers, booleans, dates and nulls. */
