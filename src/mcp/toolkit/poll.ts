@@ -38,7 +38,9 @@ export async function poll<State>(
       const leftMs = wait.deadline - performance.now();
       if (leftMs <= 0 || draining.aborted) break;
       await report(wait.describe(state));
-      await sleep(Math.min(pauseMs, SLOWEST_POLL_MS, leftMs + 1), undefined, { signal: stop.signal });
+      // Jittered, or the waits of one batch would all poll in the same instant.
+      const jitteredMs = Math.min(pauseMs, SLOWEST_POLL_MS) * (0.5 + Math.random());
+      await sleep(Math.min(jitteredMs, leftMs + 1), undefined, { signal: stop.signal });
       state = await wait.fetch(api.until(stop.signal));
     }
   } catch (error) {
