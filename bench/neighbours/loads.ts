@@ -32,7 +32,14 @@ export const LOADS: readonly Load[] = [
     outlastsArrival: true,
   },
   { name: "40 rows of 23 MB", requests: 40, warehouse: "hugeRow", tenant: "reads", outlastsArrival: true },
-  { name: "40 batches unread", requests: 40, batch: 100, warehouse: "fullPage", tenant: "does not read" },
+  {
+    name: "40 batches unread",
+    requests: 40,
+    batch: 100,
+    warehouse: "fullPage",
+    tenant: "does not read",
+    outlastsArrival: true,
+  },
   { name: "600 hang-ups", requests: 600, warehouse: "holds", tenant: "hangs up", outlastsArrival: true },
   { name: "3 IN lists of 4 MB", requests: 3, statement: "longList", warehouse: "oneCell", tenant: "reads" },
 ];

@@ -78,7 +78,7 @@ async function suffer(load: Load, { workspace, server, healthy, noisy }: Stage):
   }
   const end = {
     reads: answered,
-    "does not read": () => answered().then(() => sleep(1000)),
+    "does not read": () => answered().then(() => sleep(HOLD_MS)),
     "hangs up": hangUp,
     waits: () => sleep(HOLD_MS),
   }[load.tenant];
