@@ -1,22 +1,17 @@
 import assert from "node:assert/strict";
 import { parse } from "csv-parse/sync";
 import { defineFile, MockInstallation } from "dbx-tools-config/installation";
-import { z } from "zod";
 import { race } from "../measure.ts";
 import type { Row } from "../report.ts";
+import { TABLES, tables } from "../tables.ts";
 
 // Just under 10 MB.
 const ROWS = 220_000;
 
-const Tables = defineFile({
-  file: "tables.csv",
-  schema: z.array(z.object({ id: z.int(), name: z.string(), size: z.number(), managed: z.boolean() })),
-});
+const Tables = defineFile({ file: "tables.csv", schema: TABLES });
 
 export default async function csvSuite(): Promise<Row[]> {
-  const rows = Array.from({ length: ROWS }, (_, id) => {
-    return { id, name: `main.sales.table_${id}`, size: id / 8, managed: id % 2 === 0 };
-  });
+  const rows = tables(ROWS);
   const installation = new MockInstallation();
   await installation.save(Tables, rows);
   assert.deepEqual(await installation.load(Tables), rows);

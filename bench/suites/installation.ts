@@ -9,22 +9,14 @@ import { z } from "zod";
 import { race } from "../measure.ts";
 import { type RemoteWorkspace, withRemoteWorkspace } from "../remote-workspace.ts";
 import type { Row } from "../report.ts";
+import { TABLES, tables } from "../tables.ts";
 
 const USERS = 2000;
 const UPLOAD_MB = 200;
 const UPLOADER = fileURLToPath(new URL("../programs/upload-dbfs.mjs", import.meta.url));
 
-const Tables = defineFile({
-  file: "tables.csv",
-  schema: z.array(z.object({ id: z.int(), name: z.string(), size: z.number(), managed: z.boolean() })),
-});
+const Tables = defineFile({ file: "tables.csv", schema: TABLES });
 const Anything = defineFile({ file: "any.json", schema: z.unknown() });
-
-function tables(length: number): z.output<typeof Tables.schema> {
-  return Array.from({ length }, (_, id) => {
-    return { id, name: `main.sales.table_${id}`, size: id / 8, managed: id % 2 === 0 };
-  });
-}
 
 async function scan(workspace: RemoteWorkspace, client: WorkspaceClient): Promise<Row> {
   const installed = await workspace.ask("addUsers", USERS, "bench");

@@ -1,15 +1,14 @@
 // Between a typed value and a file's bytes.
 import { setImmediate } from "node:timers/promises";
-import { ContentError, MAX_FILE_BYTES, nameOf, tooLong } from "./content-error.ts";
+import { ContentError, located, MAX_FILE_BYTES, nameOf, tooLong } from "./content-error.ts";
 import type { FileType, VersionKey } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
 import { attachOriginals, type Originals, withOriginals } from "./schema/originals.ts";
-import { parse } from "./schema/parse.ts";
+import { check, parse } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
-import { schemaError } from "./schema/zod-issues.ts";
 import { SlicedList } from "./slices.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
@@ -66,9 +65,7 @@ async function read(path: string, type: FileType, bytes: Uint8Array): Promise<De
   }
   const { typed, locate, style } = await readTyped(path, type, bytes);
   await pause(bytes.length);
-  const result = await parse(type.schema, typed);
-  if (!result.success) throw schemaError(result.error, locate);
-  return { value: result.data, style };
+  return { value: await check(type.schema, typed, locate), style };
 }
 
 function textOf(bytes: Uint8Array): string {
@@ -92,9 +89,7 @@ async function readTyped(path: string, type: FileType, bytes: Uint8Array) {
     );
     return { typed, locate, style: { versionKey: upgraded.key, originals } };
   } catch (error) {
-    throw error instanceof ContentError && error.field
-      ? new ContentError(`${locate(error.field)}: ${error.message}`)
-      : error;
+    throw located(error, locate);
   }
 }
 

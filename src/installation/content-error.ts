@@ -35,6 +35,13 @@ export function errorAt(text: string, offset: number, problem: string): ContentE
   return new ContentError(`line ${text.slice(0, offset).split("\n").length}: ${problem}`);
 }
 
+/** With its field written into its message, as `locate` names that. */
+export function located(error: unknown, locate: (field: FieldPath) => string): unknown {
+  return error instanceof ContentError && error.field
+    ? new ContentError(`${locate(error.field)}: ${error.message}`)
+    : error;
+}
+
 /** `stops[0].city` */
 export function nameOf(path: FieldPath): string {
   const steps = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key).slice(0, 100)}`));

@@ -1,14 +1,13 @@
 // A long list goes through its schema a slice at a time, so that only one copy of it is ever whole.
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { ContentError, type FieldPath, nameOf } from "./content-error.ts";
+import { type FieldPath, located, nameOf } from "./content-error.ts";
 import type { ParsedList } from "./formats/format.ts";
 import { type Forms, formsOf } from "./schema/forms.ts";
 import type { Originals } from "./schema/originals.ts";
-import { parse } from "./schema/parse.ts";
+import { check } from "./schema/parse.ts";
 import type { Schema } from "./schema/shapes.ts";
 import { typeBySchema, type Typed } from "./schema/typing.ts";
-import { schemaError } from "./schema/zod-issues.ts";
 import { firstDifference, isMapping } from "./values.ts";
 
 const VALUES_IN_A_SLICE = 2048;
@@ -121,14 +120,6 @@ async function within<Result>(
   try {
     return await work(inSlice);
   } catch (error) {
-    throw error instanceof ContentError && error.field
-      ? new ContentError(`${inSlice(error.field)}: ${error.message}`)
-      : error;
+    throw located(error, inSlice);
   }
-}
-
-async function check(schema: Schema, value: unknown, locate: Locate): Promise<unknown> {
-  const result = await parse(schema, value);
-  if (result.success) return result.data;
-  throw schemaError(result.error, locate);
 }

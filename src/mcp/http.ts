@@ -4,6 +4,7 @@ import {
   isLegacyRequest,
   WebStandardStreamableHTTPServerTransport,
 } from "@modelcontextprotocol/server";
+import { tryJson } from "../transport/index.ts";
 import { deliver, type Delivery } from "./delivery.ts";
 import { createProtocolServer, type Session } from "./protocol.ts";
 
@@ -39,7 +40,7 @@ export class McpOverHttp {
   async serve(request: Request, text: string, given: Session, admission: Admission): Promise<Response> {
     // The library hears only of a hang-up that is yet to come.
     if (request.signal.aborted) return gone();
-    const body = parse(text);
+    const body = tryJson(text);
     if (body === undefined) return rpcError(400, "Parse error: the body is not JSON.", undefined, -32_700);
     const messages = [body].flat() as (Message | null)[];
     if (wouldHang(messages))
@@ -108,12 +109,4 @@ function wouldHang(messages: readonly (Message | null)[]): boolean {
   );
   const cancels = messages.some((message) => message?.method === "notifications/cancelled");
   return new Set(ids).size < ids.length || (cancels && ids.length > 0);
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,5 +1,6 @@
 // /admin: the methods of `Connections` as JSON in snake_case.
 import { ConnectionError, INPUT_FIELDS } from "../connections/index.ts";
+import { tryJson } from "../transport/index.ts";
 import type { AppHandler } from "./context.ts";
 import { NO_STORE } from "./responses.ts";
 
@@ -31,12 +32,7 @@ export function reply(status: 200 | 201 | 204, run: (call: AdminCall) => Promise
 }
 
 function readBody(text: string): object {
-  let body: unknown;
-  try {
-    body = JSON.parse(text.trim() || "{}");
-  } catch {
-    // The parser's own message quotes the body.
-  }
+  const body = tryJson(text.trim() || "{}");
   if (typeof body !== "object" || body === null || Array.isArray(body)) {
     throw new ConnectionError("INVALID_REQUEST", "The body must be a JSON object.");
   }

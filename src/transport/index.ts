@@ -12,4 +12,5 @@ export { readError } from "./read-error.ts";
 export { ApiError } from "./sdk-error.ts";
 export { type Channel, DEFAULT_TIMEOUT_SECONDS, send } from "./send.ts";
 export { type Lease, Shares } from "./shares.ts";
+export { tryJson } from "./try-json.ts";
 export { awaitSignIn, shared, toDelay } from "./waiting.ts";

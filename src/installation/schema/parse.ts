@@ -1,7 +1,8 @@
 // Runs Zod. Its synchronous parse is several times faster, and safe where a schema calls none of the program's code.
 import { z } from "zod";
+import type { FieldPath } from "../content-error.ts";
 import type { Schema } from "./shapes.ts";
-import { adviceOn } from "./zod-issues.ts";
+import { adviceOn, schemaError } from "./zod-issues.ts";
 
 type Result = z.ZodSafeParseResult<unknown>;
 
@@ -10,6 +11,17 @@ const plainSchemas = new WeakMap<Schema, boolean>();
 export function parse(schema: Schema, value: unknown): Result | Promise<Result> {
   if (!plainSchemas.has(schema)) plainSchemas.set(schema, !mayWait(schema, new Set()));
   return (plainSchemas.get(schema) ? z.safeParse : z.safeParseAsync)(schema, value, { error: adviceOn });
+}
+
+/** The schema's output. What it refuses is thrown. */
+export async function check(
+  schema: Schema,
+  value: unknown,
+  locate: (field: FieldPath) => string,
+): Promise<unknown> {
+  const result = await parse(schema, value);
+  if (result.success) return result.data;
+  throw schemaError(result.error, locate);
 }
 
 /** Nothing if the schema has an asynchronous check, which is left to the parse of the whole file. */

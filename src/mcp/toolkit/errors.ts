@@ -28,6 +28,10 @@ export class AdvisedError extends Error {
   }
 }
 
+export function hasStatus(error: unknown, ...statuses: number[]): error is ApiError {
+  return error instanceof ApiError && statuses.includes(error.statusCode);
+}
+
 /** Whether Databricks may have acted on a request that failed. */
 export function isUnclear(error: unknown): boolean {
   if (error instanceof TransportError) return error.wasSent;
@@ -81,7 +85,7 @@ function describe(error: unknown): string {
 }
 
 function missingScope(error: unknown): string | undefined {
-  if (!(error instanceof ApiError) || error.statusCode !== 403) return undefined;
+  if (!hasStatus(error, 403)) return undefined;
   const scopes = /required scopes?: *\[?([\w:.-]*\w(?:, ?[\w:.-]*\w)*)/i.exec(error.message)?.[1];
   return scopes && `The sign-in lacks the scope ${clip(scopes, 200)}. Ask the user for one that has it.`;
 }

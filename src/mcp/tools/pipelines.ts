@@ -1,9 +1,9 @@
 // A pipeline says only that an update failed. Why is in its event log.
-import { stripVTControlCharacters } from "node:util";
 import type { pipelines } from "@databricks/sdk-experimental";
 import type { ToolArguments } from "../../generated/tools.ts";
-import { ApiError, isDeadToken } from "../../transport/index.ts";
+import { isDeadToken } from "../../transport/index.ts";
 import type { Api, Json } from "../toolkit/api.ts";
+import { hasStatus } from "../toolkit/errors.ts";
 import { shorten } from "../toolkit/fit.ts";
 import { mask } from "../toolkit/mask.ts";
 import { takePage } from "../toolkit/page.ts";
@@ -59,7 +59,7 @@ async function withErrors(api: Api, pipeline_id: string, update: Update): Promis
       note: "These are not all of its errors. The pipeline's event log has the rest.",
     };
   } catch (error) {
-    if (!(error instanceof ApiError) || error.statusCode !== 403 || isDeadToken(error)) throw error;
+    if (!hasStatus(error, 403) || isDeadToken(error)) throw error;
     return { ...update, note: `Its errors could not be read: ${error.message}` };
   }
 }
@@ -97,10 +97,10 @@ function describe({ message = "", origin, error }: pipelines.PipelineEvent): unk
     [one.class_name, one.message].filter(Boolean).join(": "),
   );
   // The outermost says what failed, and the innermost why.
-  const exceptions = chain.toSpliced(1, chain.length - MAX_EXCEPTIONS).map(stripVTControlCharacters);
+  const exceptions = chain.toSpliced(1, chain.length - MAX_EXCEPTIONS);
   const described = {
     ...(origin?.flow_name && { flow: origin.flow_name }),
-    message: stripVTControlCharacters(message),
+    message,
     ...(exceptions.length > 0 && { exceptions }),
   };
   return shorten(mask(described), LONGEST_MESSAGE);

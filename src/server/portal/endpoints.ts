@@ -8,6 +8,7 @@ import {
   scopesOf,
   type ServedPortal,
 } from "../../connections/index.ts";
+import { tryJson } from "../../transport/index.ts";
 import type { AppHandler, Middleware } from "../context.ts";
 import { NO_STORE } from "../responses.ts";
 
@@ -71,7 +72,7 @@ export const openIdMetadata: AppHandler = ({ var: { portal } }) =>
 
 export function register({ portals }: Internals): AppHandler {
   return ({ var: { portal, body } }) =>
-    Response.json(portals.register(portal, parse(body)), { status: 201, headers: NO_STORE });
+    Response.json(portals.register(portal, tryJson(body)), { status: 201, headers: NO_STORE });
 }
 
 export function token({ portals }: Internals): AppHandler {
@@ -94,12 +95,4 @@ function metadataOf(portal: ServedPortal): OAuthMetadata {
     token_endpoint_auth_methods_supported: ["none"],
     authorization_response_iss_parameter_supported: true,
   };
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,64 +1,44 @@
-// Each folder in test/fixtures/ was written by a release, and is never written again. A new format adds a folder.
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import { FakeProxy } from "../../fake-workspace/proxy.ts";
+// Connections and links that earlier releases stored.
+import { expect, test } from "vitest";
 import { startConnections } from "../../support/connections.ts";
 import { rpc } from "../../support/mcp.ts";
-import { setProcessEnv, startWorkspace } from "../../support/workspace.ts";
-import { type NewPlace, readRecords } from "./place.ts";
+import { fixturesNamed, restore } from "./fixtures.ts";
+import type { NewPlace } from "./place.ts";
 import { HOUR_MS, TOKEN_PATH, travel } from "./scene.ts";
 
-const FIXTURES = join(import.meta.dirname, "../../fixtures");
-
 export function testOldStores(newPlace: NewPlace): void {
-  test.each(readdirSync(FIXTURES).filter((name) => name.startsWith("store-")))(
-    "%s opens whole",
-    async (name) => {
-      const known = JSON.parse(readFileSync(join(FIXTURES, name, "known.json"), "utf8"));
-      const [place, workspace] = await Promise.all([newPlace(), startWorkspace()]);
-      for (const record of Object.entries(readRecords(join(FIXTURES, name, "data"))))
-        await place.put(...record);
-      // The workspace that the records name is gone, so a proxy leads to this one.
-      const proxy = await FakeProxy.start(workspace.url, "tunnel");
-      onTestFinished(() => proxy.close());
-      setProcessEnv({ HTTP_PROXY: proxy.url });
-      travel(Date.parse(known.writtenAt) - Date.now());
-      const { connections, mcp, whoIs } = startConnections(workspace, {
-        store: place.store,
-        secretKey: known.secretKey,
-        allowedHosts: [known.host, workspace.url],
-      });
+  test.each(fixturesNamed("store-"))("%s opens whole", async (name) => {
+    const { known, place, workspace } = await restore(name, newPlace);
+    const { connections, mcp, whoIs } = startConnections(workspace, {
+      store: place.store,
+      secretKey: known.secretKey,
+      allowedHosts: [known.host, workspace.url],
+    });
 
-      const { items } = await connections.list();
-      expect(await Promise.all(items.map(({ id }) => connections.get(id)))).toMatchObject(known.connections);
-      expect((await mcp.fetch(new Request(known.connectUrl))).status).toBe(200);
+    const { items } = await connections.list();
+    expect(await Promise.all(items.map(({ id }) => connections.get(id)))).toMatchObject(known.connections);
+    expect((await mcp.fetch(new Request(known.connectUrl))).status).toBe(200);
 
-      // This workspace refuses the stored access tokens, and gives new ones only for the stored secrets.
-      workspace.router.on(`POST ${TOKEN_PATH}`, ({ headers, body }) => {
-        const user =
-          known.renewals[
-            `${headers.authorization} ${new URLSearchParams(String(body)).get("refresh_token")}`
-          ];
-        return { access_token: workspace.identities.issueToken(user) };
-      });
-      for (const { url, apiToken, user } of known.links)
-        expect(await whoIs(url, apiToken && { authorization: `Bearer ${apiToken}` })).toBe(user);
-      const sent = workspace.requests.map(({ headers }) => headers.authorization);
-      expect(sent).toEqual(
-        expect.arrayContaining(known.accessTokens.map((token: string) => `Bearer ${token}`)),
-      );
+    // This workspace refuses the stored access tokens, and gives new ones only for the stored secrets.
+    workspace.router.on(`POST ${TOKEN_PATH}`, ({ headers, body }) => {
+      const user =
+        known.renewals[`${headers.authorization} ${new URLSearchParams(String(body)).get("refresh_token")}`];
+      return { access_token: workspace.identities.issueToken(user) };
+    });
+    for (const { url, apiToken, user } of known.links)
+      expect(await whoIs(url, apiToken && { authorization: `Bearer ${apiToken}` })).toBe(user);
+    const sent = workspace.requests.map(({ headers }) => headers.authorization);
+    expect(sent).toEqual(
+      expect.arrayContaining(known.accessTokens.map((token: string) => `Bearer ${token}`)),
+    );
 
-      // Without its API token, and then past its expiry.
-      const statusOf = async () => (await mcp.fetch(rpc(known.guardedUrl, "tools/list", {}))).status;
-      expect(await statusOf()).toBe(401);
-      travel(2 * HOUR_MS);
-      expect(await statusOf()).toBe(404);
+    // Without its API token, and then past its expiry.
+    const statusOf = async () => (await mcp.fetch(rpc(known.guardedUrl, "tools/list", {}))).status;
+    expect(await statusOf()).toBe(401);
+    travel(2 * HOUR_MS);
+    expect(await statusOf()).toBe(404);
 
-      const callback = await mcp.fetch(new Request(known.callbackUrl, { headers: { cookie: known.cookie } }));
-      expect(callback.headers.get("location")).toMatch(
-        /^https:\/\/app\.example\.com\/done\?.*status=expired/,
-      );
-    },
-  );
+    const callback = await mcp.fetch(new Request(known.callbackUrl, { headers: { cookie: known.cookie } }));
+    expect(callback.headers.get("location")).toMatch(/^https:\/\/app\.example\.com\/done\?.*status=expired/);
+  });
 }

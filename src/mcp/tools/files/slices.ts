@@ -1,7 +1,8 @@
 // Some bytes of a file, from either file system, without holding the rest.
 import type { workspace } from "@databricks/sdk-experimental";
-import { type Answer, ApiError, header } from "../../../transport/index.ts";
+import { type Answer, header } from "../../../transport/index.ts";
 import type { Api } from "../../toolkit/api.ts";
+import { hasStatus } from "../../toolkit/errors.ts";
 import { ByteWindow } from "./byte-window.ts";
 import { type Place, VOLUME_DEPTH } from "./place.ts";
 
@@ -82,8 +83,4 @@ async function isDirectory(api: Api, directory_path: string): Promise<boolean> {
     if (hasStatus(error, 400, 404)) return false;
     throw error;
   }
-}
-
-function hasStatus(error: unknown, ...statuses: number[]): boolean {
-  return error instanceof ApiError && statuses.includes(error.statusCode);
 }

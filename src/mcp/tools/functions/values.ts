@@ -1,6 +1,7 @@
 // From an argument's text to a value of its parameter's type. A marker can hold only a simple type.
 import type { catalog, sql } from "@databricks/sdk-experimental";
 import { printableKey } from "../../../normalize/index.ts";
+import { tryJson } from "../../../transport/index.ts";
 
 type Parameter = catalog.FunctionParameterInfo;
 
@@ -47,9 +48,9 @@ export function bind({ type_name, type_text }: Parameter, value: string | undefi
 export function whyUnfit({ type_name, type_json }: Parameter, value: string): string | undefined {
   if (type_name === "BINARY") return /^[A-Za-z\d+/\s]*={0,2}\s*$/.test(value) ? undefined : "must be base64";
   if (!TAKE_JSON.includes(type_name)) return undefined;
-  const parsed = parse(value);
+  const parsed = tryJson(value);
   if (parsed === undefined) return "must be JSON";
-  const field = unknownField(parsed, (parse(type_json) as { type?: SparkType } | undefined)?.type);
+  const field = unknownField(parsed, (tryJson(type_json ?? "") as { type?: SparkType } | undefined)?.type);
   return field === undefined ? undefined : `has no field ${printableKey(field)}`;
 }
 
@@ -61,12 +62,4 @@ function unknownField(value: unknown, type: SparkType | undefined): string | und
     if (found !== undefined) return found;
   }
   return undefined;
-}
-
-function parse(text: string = ""): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

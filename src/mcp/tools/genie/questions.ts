@@ -6,7 +6,7 @@ import { AdvisedError, isUnclear, ToolError } from "../../toolkit/errors.ts";
 import { clip, RESULT_BYTES, sizeOf } from "../../toolkit/fit.ts";
 import { deadlineIn, poll } from "../../toolkit/poll.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
-import { fetchExcerpt } from "../sql/excerpt.ts";
+import { fetchExcerpt, findId } from "../sql/excerpt.ts";
 import { lastQuery, type Message, type MessageIds, wordsOf } from "./message.ts";
 import { type Bookmark, readBookmark, readRows } from "./rows.ts";
 
@@ -40,8 +40,7 @@ async function send(
     return conversation && message_id ? { space_id, conversation_id: conversation, message_id } : undefined;
   };
   let received = "";
-  const find = (name: string): string | undefined =>
-    new RegExp(`"${name}"\\s*:\\s*"([\\w-]+)"`).exec(received)?.[1];
+  const find = (name: string): string | undefined => findId(received, name);
 
   // Starting answers with a message and its ids; going on, with the message alone.
   const answer = await fetchExcerpt<Message & Pick<dashboards.GenieStartConversationResponse, "message">>(

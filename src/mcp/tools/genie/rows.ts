@@ -1,19 +1,18 @@
 // The rows of Genie's query, read through Genie's own routes, which need no `sql` scope.
 import type { sql } from "@databricks/sdk-experimental";
 import type { Method } from "../../../generated/tools.ts";
-import { ApiError } from "../../../transport/index.ts";
 import type { Api, Json } from "../../toolkit/api.ts";
-import { ToolError } from "../../toolkit/errors.ts";
+import { hasStatus, ToolError } from "../../toolkit/errors.ts";
 import { sizeOf } from "../../toolkit/fit.ts";
 import { takePage } from "../../toolkit/page.ts";
 import { poll } from "../../toolkit/poll.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
 import { type Excerpt, fetchExcerpt } from "../sql/excerpt.ts";
 import { columnsOf, readRowToken, writeRowToken } from "../sql/rows.ts";
-import { isRunning } from "../sql/statements.ts";
+import { BESIDES_ROWS, isRunning } from "../sql/statements.ts";
 import type { MessageIds } from "./message.ts";
 
-const BESIDES_ROWS = ["statement_id", "status", "manifest"].map((name) => `statement_response.${name}`);
+const NEEDED = BESIDES_ROWS.map((name) => `statement_response.${name}`);
 
 type Statement = Excerpt<sql.StatementResponse>;
 
@@ -45,7 +44,7 @@ export async function readRows(
   const firstRow = from?.row ?? 0;
   const call = async (api: Api, method: Method): Promise<Statement> => {
     type Answer = { statement_response?: sql.StatementResponse };
-    const answer = await fetchExcerpt<Answer>(api, method, ids, { firstRow, needs: BESIDES_ROWS });
+    const answer = await fetchExcerpt<Answer>(api, method, ids, { firstRow, needs: NEEDED });
     return { ...answer.statement_response, rowsInChunk: answer.rowsInChunk };
   };
   const fetch = (api: Api): Promise<Statement> =>
@@ -54,8 +53,7 @@ export async function readRows(
 
   // Even if the message says that they expired: an earlier call may have run the query again.
   let statement = await fetch(context.api).catch((error: unknown) => {
-    const isGone = error instanceof ApiError && [400, 404, 410].includes(error.statusCode);
-    if (isGone && (hasExpired || /expired/i.test(error.message))) return undefined;
+    if (hasStatus(error, 400, 404, 410) && (hasExpired || /expired/i.test(error.message))) return undefined;
     throw error;
   });
   if (!statement?.status || statement.status.state === "CLOSED")

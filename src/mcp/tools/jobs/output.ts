@@ -3,6 +3,7 @@ import type { jobs } from "@databricks/sdk-experimental";
 import type { ToolArguments } from "../../../generated/tools.ts";
 import { ApiError } from "../../../transport/index.ts";
 import type { Json } from "../../toolkit/api.ts";
+import { hasStatus } from "../../toolkit/errors.ts";
 import { mask } from "../../toolkit/mask.ts";
 import { present, runPlain } from "../../toolkit/plain.ts";
 import type { Definition, ToolContext } from "../../toolkit/tool.ts";
@@ -47,7 +48,7 @@ function messageOf({ state, status }: Pick<jobs.Run, "state" | "status">): Json 
 }
 
 function asRefusal(error: unknown): ApiError {
-  if (error instanceof ApiError && error.statusCode === 400) return error;
+  if (hasStatus(error, 400)) return error;
   throw error;
 }
 

@@ -1,8 +1,7 @@
 // Each kind of endpoint reads its filter from a field of its own, and Databricks ignores a field that it does not know.
 import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
-import { ApiError } from "../../../transport/index.ts";
 import type { Api, Json } from "../../toolkit/api.ts";
-import { AdvisedError, ToolError } from "../../toolkit/errors.ts";
+import { AdvisedError, hasStatus, ToolError } from "../../toolkit/errors.ts";
 
 const MALFORMED = "(";
 const FORMS = `A STANDARD endpoint takes filters as a JSON object, such as {"year >": 2020}, and a STORAGE_OPTIMIZED one as SQL, such as year > 2020. list_vector_indexes gives the endpoint_type.`;
@@ -20,7 +19,7 @@ export async function queryIndex(
 
   const field = /^[[{]/.test(filter) ? "filters_json" : "filter_string";
   const answer = await query({ [field]: filter }).catch((error: unknown) => {
-    throw isBadRequest(error)
+    throw hasStatus(error, 400)
       ? new AdvisedError(error, `Change the request as the message says. ${FORMS}`)
       : error;
   });
@@ -28,7 +27,7 @@ export async function queryIndex(
   try {
     await query({ [field]: MALFORMED, num_results: 1 });
   } catch (error) {
-    if (isBadRequest(error)) return answer;
+    if (hasStatus(error, 400)) return answer;
     throw error;
   }
   throw new ToolError(
@@ -36,8 +35,4 @@ export async function queryIndex(
     "error",
     "FILTER_IGNORED",
   );
-}
-
-function isBadRequest(error: unknown): boolean {
-  return error instanceof ApiError && error.statusCode === 400;
 }

@@ -1,9 +1,9 @@
 // Databricks lists indexes for one endpoint at a time. Our token names the endpoint, and a position in its list.
 import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
 import type { ToolArguments } from "../../../generated/tools.ts";
-import { ApiError } from "../../../transport/index.ts";
+import type { ApiError } from "../../../transport/index.ts";
 import type { Api, Json } from "../../toolkit/api.ts";
-import { ToolError } from "../../toolkit/errors.ts";
+import { hasStatus, ToolError } from "../../toolkit/errors.ts";
 import { RESULT_BYTES, sizeOf } from "../../toolkit/fit.ts";
 import { type Position, readPosition, takePage, writePosition } from "../../toolkit/page.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
@@ -87,9 +87,5 @@ function readToken(
 
 /** It is closed to the caller, or was just deleted. A missing scope would close them all. */
 function concernsOneEndpoint(error: unknown): error is ApiError {
-  return (
-    error instanceof ApiError &&
-    [403, 404].includes(error.statusCode) &&
-    !/required scope/i.test(error.message)
-  );
+  return hasStatus(error, 403, 404) && !/required scope/i.test(error.message);
 }

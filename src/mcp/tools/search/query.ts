@@ -2,9 +2,8 @@
 import type { catalog } from "@databricks/sdk-experimental";
 import type * as vectorsearch from "@databricks/sdk-experimental/dist/apis/vectorsearch/index.js";
 import type { ToolArguments } from "../../../generated/tools.ts";
-import { ApiError } from "../../../transport/index.ts";
 import type { Api, Json } from "../../toolkit/api.ts";
-import { ToolError } from "../../toolkit/errors.ts";
+import { hasStatus, ToolError } from "../../toolkit/errors.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
 import { queryIndex } from "./filters.ts";
 
@@ -62,7 +61,7 @@ async function columnsInCatalog(api: Api, full_name: string): Promise<string[]> 
   try {
     return namesOf((await api.call<catalog.TableInfo>("catalog.Tables.get", { full_name })).columns);
   } catch (error) {
-    if (error instanceof ApiError && [400, 403, 404].includes(error.statusCode)) return [];
+    if (hasStatus(error, 400, 403, 404)) return [];
     throw error;
   }
 }

@@ -34,3 +34,8 @@ export async function fetchExcerpt<Answer>(
   });
   return { ...(readJson(answer) as Answer), rowsInChunk: window!.rowCount };
 }
+
+/** An id in the start of an answer that broke off. */
+export function findId(received: string, name: string): string | undefined {
+  return new RegExp(`"${name}"\\s*:\\s*"([\\w-]+)"`).exec(received)?.[1];
+}

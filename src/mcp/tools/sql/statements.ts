@@ -5,7 +5,7 @@ import type { Api, Json } from "../../toolkit/api.ts";
 import { AdvisedError, isUnclear, ToolError } from "../../toolkit/errors.ts";
 import { deadlineIn, poll } from "../../toolkit/poll.ts";
 import type { ToolContext } from "../../toolkit/tool.ts";
-import { type Excerpt, fetchExcerpt } from "./excerpt.ts";
+import { type Excerpt, fetchExcerpt, findId } from "./excerpt.ts";
 import { guardReadOnly } from "./guard.ts";
 import { pageOfRows, readRowToken, type RowPosition } from "./rows.ts";
 import { findWarehouse } from "./warehouse.ts";
@@ -14,7 +14,7 @@ import { findWarehouse } from "./warehouse.ts";
 const SUBMIT_WAIT_SECONDS = 5;
 // Databricks fails an inline result of over 25 MiB, unless a limit cuts it first.
 const BYTE_LIMIT = 24_000_000;
-const BESIDES_ROWS = ["statement_id", "status", "manifest"];
+export const BESIDES_ROWS: readonly string[] = ["statement_id", "status", "manifest"];
 
 type Statement = Excerpt<sql.StatementResponse>;
 
@@ -55,10 +55,9 @@ async function submit(api: Api, args: ToolArguments["execute_sql"]): Promise<Sta
     byte_limit: BYTE_LIMIT,
   };
   let id: string | undefined;
-  const findId = (received: string): void =>
-    void (id = /"statement_id"\s*:\s*"([\w-]+)"/.exec(received)?.[1]);
+  const onBreak = (received: string): void => void (id = findId(received, "statement_id"));
   try {
-    const options = { firstRow: 0, needs: BESIDES_ROWS, finishesOnceSent: true, onBreak: findId };
+    const options = { firstRow: 0, needs: BESIDES_ROWS, finishesOnceSent: true, onBreak };
     return await fetchExcerpt(api, "sql.StatementExecution.executeStatement", request, options);
   } catch (error) {
     if (id) throw new AdvisedError(error, submittedAs(id));
