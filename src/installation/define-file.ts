@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { DecimalMark } from "./formats/format.ts";
 import { formatOf } from "./formats/index.ts";
 import { checkFilename } from "./paths.ts";
-import { expectationOf, objectShapesOf } from "./schema/shapes.ts";
+import { expectationOf } from "./schema/shapes.ts";
 
 export type VersionKey = "$version" | "version";
 export const VERSION_KEYS: readonly VersionKey[] = ["$version", "version"];
@@ -97,12 +97,13 @@ function checkVersioning({ schema, version, migrations, versionKey }: FileType):
     }
   }
   if (version === undefined) return;
-  if (!expectationOf(schema).shapes.every(({ kind }) => kind === "object" || kind === "any")) {
+  const { kinds, objects } = expectationOf(schema);
+  if (![...kinds].every((kind) => kind === "object" || kind === "any")) {
     throw new TypeError(
       "Only an object can have a version: CSV and top-level lists have nowhere to keep it.",
     );
   }
-  if (objectShapesOf(schema).some(({ fields }) => fields.has(versionKey))) {
+  if (objects.some(({ fields }) => fields.has(versionKey))) {
     throw new TypeError(`The schema has a field "${versionKey}", so versionKey must be the other one.`);
   }
 }

@@ -7,7 +7,7 @@ import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { Installation } from "./installation.ts";
 import { checkFilename } from "./paths.ts";
-import { guessAll } from "./schema/spellings.ts";
+import { guessAll } from "./schema/scalar.ts";
 import { MemoryStorage } from "./storage/memory.ts";
 import { storedPath, toBytes } from "./storage/storage.ts";
 import { checkLimits, isMapping, toWritable } from "./values.ts";
@@ -54,8 +54,7 @@ export class MockInstallation extends Installation {
     if (typeof expected === "string") return deepStrictEqual(decodeText(written), expected);
     const type = this.#savedAs.get(pathOf(filename));
     // Both go through the format, so that they differ only where the files would.
-    const dataOf = (bytes: Uint8Array): unknown =>
-      guessAll(formatOf(filename).parse(decodeText(bytes)).content);
+    const dataOf = (bytes: Uint8Array): unknown => guessAll(formatOf(filename).parse(decodeText(bytes)));
     const [actual, wanted] = [dataOf(written), dataOf(bytesOf(filename, expected))];
     if (type?.version !== undefined && isMapping(actual) && isMapping(wanted)) {
       const key = "$version" in actual ? "$version" : "version";

@@ -1,8 +1,8 @@
-// Validates a long list one slice at a time, so that memory never holds two full copies of it.
+// Validates a table one slice at a time, so that memory never holds two full copies of it.
 import { setImmediate } from "node:timers/promises";
 import { z } from "zod";
-import { type FieldPath, type Locate, nameOf, withLocation } from "./content-error.ts";
-import type { ParsedList } from "./formats/format.ts";
+import { type FieldPath, type Locate, nameOf } from "./content-error.ts";
+import type { ParsedRows } from "./formats/format.ts";
 import { type Forms, formsOf } from "./schema/forms.ts";
 import { check } from "./schema/parse.ts";
 import type { Schema } from "./schema/shapes.ts";
@@ -13,81 +13,59 @@ const VALUES_PER_SLICE = 2048;
 // Copying protects against a caller who changes the list during a save, but memory limits how much is copied.
 const MAX_COPIED_SLICES = 800;
 
-export class SlicedList {
-  readonly #slice: Schema;
-  /** The checks of the list itself, such as its length. */
-  readonly #whole: Schema | undefined;
-
-  /** Returns `undefined` if the schema is not an array, or if it transforms the list as a whole. */
-  static of(schema: Schema): SlicedList | undefined {
-    const { def } = (schema as z.core.$ZodTypes)._zod;
-    if (def.type === "default" || def.type === "prefault" || def.type === "optional")
-      return def.checks?.length ? undefined : SlicedList.of(def.innerType);
-    const rewrites = def.checks?.some((check) => check._zod.def.check === "overwrite");
-    return def.type === "array" && !rewrites ? new SlicedList(def) : undefined;
+/** Where the list `known` already has the same rows, the result shares them. */
+export async function loadRows(schema: Schema, parsed: ParsedRows, known?: unknown): Promise<unknown> {
+  const load = (part: Schema, rows: unknown[], locate: Locate): Promise<unknown> =>
+    check(part, typeBySchema(rows, part, locate).value, locate);
+  const parts = split(schema);
+  if (!parts) return load(schema, [...parsed.rows], parsed.locate);
+  const list: unknown[] = [];
+  for (const { rows, locate } of slicesOf(parsed.rows, parsed.locate)) {
+    // Yields to the event loop, so that other callers are served.
+    if (list.length > 0) await setImmediate();
+    const loaded = (await load(parts.slice, rows, locate)) as unknown[];
+    const same = Array.isArray(known) && known.slice(list.length, list.length + loaded.length);
+    list.push(...(same && !firstDifference(same, loaded) ? same : loaded));
   }
+  return parts.whole ? check(parts.whole, list, parsed.locate) : list;
+}
 
-  private constructor(def: z.core.$ZodArrayDef) {
-    this.#slice = z.array(def.element);
-    this.#whole = def.checks?.length ? new z.ZodArray({ ...def, element: z.any() }) : undefined;
+export async function formsOfRows(schema: Schema, given: unknown): Promise<Forms> {
+  const parts = split(schema);
+  if (!parts || !Array.isArray(given)) return formsOf(schema, given);
+  const [value, stored]: [unknown[], unknown[]] = [[], []];
+  let count = 0;
+  for (const { rows, locate } of slicesOf(given, nameOf)) {
+    const forms = await formsOf(parts.slice, rows, locate);
+    const isAsGiven =
+      ++count > MAX_COPIED_SLICES && forms.value === forms.stored && !firstDifference(rows, forms.value);
+    value.push(...(isAsGiven ? rows : (forms.value as unknown[])));
+    stored.push(...(isAsGiven ? rows : (forms.stored as unknown[])));
   }
+  if (parts.whole) await check(parts.whole, value, nameOf);
+  return { value, stored };
+}
 
-  async load(parsed: ParsedList): Promise<unknown> {
-    const list: unknown[] = [];
-    for await (const slice of this.#read(parsed)) list.push(...slice);
-    return this.#whole ? check(this.#whole, list, parsed.locate) : list;
-  }
-
-  async formsOf(given: unknown[]): Promise<Forms> {
-    const [value, stored]: [unknown[], unknown[]] = [[], []];
-    let count = 0;
-    for (const { items, locate } of slicesOf(given, nameOf)) {
-      const forms = await withLocation(locate, () => formsOf(this.#slice, items, locate));
-      const isAsGiven =
-        ++count > MAX_COPIED_SLICES && forms.value === forms.stored && !firstDifference(items, forms.value);
-      value.push(...(isAsGiven ? items : (forms.value as unknown[])));
-      stored.push(...(isAsGiven ? items : (forms.stored as unknown[])));
-    }
-    if (this.#whole) await check(this.#whole, value, nameOf);
-    return { value, stored };
-  }
-
-  /** The first field at which the loaded list would differ from `value`. */
-  async firstDifference(value: unknown[], parsed: ParsedList): Promise<FieldPath | undefined> {
-    let index = 0;
-    for await (const slice of this.#read(parsed)) {
-      for (const item of slice) {
-        const field = firstDifference(value[index], item);
-        if (field) return [index, ...field];
-        index++;
-      }
-    }
-    return index < value.length ? [index] : undefined;
-  }
-
-  async *#read(parsed: ParsedList): AsyncGenerator<unknown[]> {
-    for (const { items, start, locate } of slicesOf(parsed.items, parsed.locate)) {
-      // Yields to the event loop, so that other callers are served.
-      if (start > 0) await setImmediate();
-      const read = () => check(this.#slice, typeBySchema(items, this.#slice).value, locate);
-      yield (await withLocation(locate, read)) as unknown[];
-    }
-  }
+/** The schema of a slice, and the checks of the whole list. A schema that transforms the list cannot be split. */
+function split(schema: Schema): { slice: Schema; whole: Schema | undefined } | undefined {
+  const { def } = (schema as z.core.$ZodTypes)._zod;
+  if (def.type === "default" || def.type === "prefault" || def.type === "optional")
+    return def.checks?.length ? undefined : split(def.innerType);
+  if (def.type !== "array" || def.checks?.some(({ _zod }) => _zod.def.check === "overwrite"))
+    return undefined;
+  const whole = def.checks?.length ? new z.ZodArray({ ...def, element: z.any() }) : undefined;
+  return { slice: z.array(def.element), whole };
 }
 
 /** Each slice has its own `locate`, so that its errors name positions in the whole list. */
-function* slicesOf(list: Iterable<unknown>, locate: Locate) {
-  const sliceOf = (items: unknown[], start: number) => ({
-    items,
-    start,
-    locate: ([index, ...below]: FieldPath) => locate([start + Number(index), ...below]),
-  });
-  let [items, start, values]: [unknown[], number, number] = [[], 0, 0];
-  for (const item of list) {
-    items.push(item);
-    if ((values += 1 + (isMapping(item) ? Object.keys(item).length : 0)) < VALUES_PER_SLICE) continue;
-    yield sliceOf(items, start);
-    [items, start, values] = [[], start + items.length, 0];
+function* slicesOf(list: Iterable<unknown>, locateInList: Locate) {
+  let [rows, start, values]: [unknown[], number, number] = [[], 0, 0];
+  const locate = ([index, ...below]: FieldPath): string => locateInList([start + Number(index), ...below]);
+  for (const row of list) {
+    rows.push(row);
+    if ((values += 1 + (isMapping(row) ? Object.keys(row).length : 0)) < VALUES_PER_SLICE) continue;
+    yield { rows, locate };
+    [rows, start, values] = [[], start + rows.length, 0];
   }
-  yield sliceOf(items, start);
+  yield { rows, locate };
 }

@@ -1,17 +1,12 @@
 // Walks over the plain data that files hold.
 import { isDeepStrictEqual } from "node:util";
-import {
-  ContentError,
-  type FieldPath,
-  MAX_DEPTH,
-  MAX_FILE_BYTES,
-  tooDeep,
-  tooLong,
-} from "./content-error.ts";
+import { errorIn, type FieldPath, MAX_DEPTH, MAX_FILE_BYTES, tooDeep, tooLong } from "./content-error.ts";
 
 const WRITABLE_TYPES = new Set(["string", "number", "bigint", "boolean"]);
 
 export type Mapping = Record<string, unknown>;
+export type Collection = Mapping | unknown[];
+export type Key = string | number;
 
 export function isMapping(value: unknown): value is Mapping {
   if (typeof value !== "object" || value === null) return false;
@@ -20,58 +15,60 @@ export function isMapping(value: unknown): value is Mapping {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/**
- * Maps each leaf, and drops `undefined` fields. A list or mapping in which nothing changes is not copied.
- * The same `path` array is reused for every leaf, so copy it to keep it.
- */
-export function mapLeaves(value: unknown, change: (leaf: unknown, path: FieldPath) => unknown): unknown {
-  const path: PropertyKey[] = [];
-  function visitAt(key: PropertyKey, item: unknown): unknown {
-    path.push(key);
-    const changed = visit(item);
-    path.pop();
-    return changed;
-  }
-  function visit(item: unknown): unknown {
-    if (Array.isArray(item)) {
-      let list: unknown[] = item;
-      for (let index = 0; index < item.length; index++) {
-        const changed = visitAt(index, item[index]);
-        if (Object.is(changed, item[index])) continue;
-        if (list === item) list = [...item];
-        list[index] = changed;
-      }
-      return list;
-    }
-    if (!isMapping(item)) return change(item, path);
-    let mapping = item;
-    for (const key of Object.keys(item)) {
-      const changed = item[key] === undefined ? undefined : visitAt(key, item[key]);
-      if (item[key] !== undefined && Object.is(changed, item[key])) continue;
-      if (mapping === item) mapping = { ...item };
-      if (item[key] === undefined) delete mapping[key];
-      else mapping[key] = changed;
-    }
-    return mapping;
-  }
-  return visit(value);
+export function isCollection(value: unknown): value is Collection {
+  return Array.isArray(value) || isMapping(value);
 }
 
-/** Returns a lower bound on the file's size. Call it first: other walks would never end on a cyclic value. */
+/** A field that is `undefined` counts as absent, and is dropped. If nothing changes, nothing is copied. */
+export function mapChildren(parent: Collection, change: (child: unknown, key: Key) => unknown): Collection {
+  const isList = Array.isArray(parent);
+  let copy: Mapping | undefined;
+  for (const key of keysOf(parent)) {
+    const child = (parent as Mapping)[key];
+    const changed = isList || child !== undefined ? change(child, key) : undefined;
+    const isAbsent = !isList && changed === undefined;
+    if (!isAbsent && Object.is(changed, child)) continue;
+    copy ??= (isList ? [...parent] : { ...parent }) as Mapping;
+    if (isAbsent) delete copy[key];
+    else copy[key] = changed;
+  }
+  return copy ?? parent;
+}
+
+/** The same `path` array is reused for every leaf, so copy it to keep it. */
+export function mapLeaves(
+  value: unknown,
+  change: (leaf: unknown, path: FieldPath) => unknown,
+  path: PropertyKey[] = [],
+): unknown {
+  if (!isCollection(value)) return change(value, path);
+  return mapChildren(value, (child, key) => {
+    path.push(key);
+    const changed = mapLeaves(child, change, path);
+    path.pop();
+    return changed;
+  });
+}
+
+/** Visits every value, and enforces the limit on depth. Call it first: other walks never end on a cyclic value. */
+export function walk(value: unknown, visit: (item: unknown, key?: Key) => void, key?: Key, depth = 1): void {
+  visit(value, key);
+  if (!isCollection(value)) return;
+  if (depth > MAX_DEPTH) throw tooDeep();
+  for (const inner of keysOf(value)) walk((value as Mapping)[inner], visit, inner, depth + 1);
+}
+
+function keysOf(collection: Collection): Iterable<Key> {
+  return Array.isArray(collection) ? collection.keys() : Object.keys(collection);
+}
+
+/** Returns a lower bound on the size of the file that would hold `value`. */
 export function checkLimits(value: unknown, countsKeys = false): number {
   let bytes = 0;
-  const visit = (item: unknown, depth: number): void => {
+  walk(value, (item, key) => {
+    if (countsKeys && typeof key === "string" && item !== undefined) bytes += key.length + 2;
     if ((bytes += minBytes(item)) > MAX_FILE_BYTES) throw tooLong();
-    const isList = Array.isArray(item);
-    if (!isList && !isMapping(item)) return;
-    if (depth > MAX_DEPTH) throw tooDeep();
-    if (isList) return item.forEach((inner) => visit(inner, depth + 1));
-    for (const key of Object.keys(item)) {
-      if (countsKeys && item[key] !== undefined) bytes += key.length + 2;
-      visit(item[key], depth + 1);
-    }
-  };
-  visit(value, 1);
+  });
   return bytes;
 }
 
@@ -87,25 +84,19 @@ export function toWritable(value: unknown): unknown {
     const isDate = leaf instanceof Date && !Number.isNaN(leaf.getTime());
     if (leaf === null || isDate || WRITABLE_TYPES.has(typeof leaf)) return leaf;
     const kind = typeof leaf === "object" ? leaf.constructor.name : typeof leaf;
-    throw new ContentError(`a file cannot hold this ${kind}`, { field });
+    throw errorIn(field, `a file cannot hold this ${kind}`);
   });
 }
 
 /** Where two values first differ. A field that is `undefined` counts as absent. */
 export function firstDifference(a: unknown, b: unknown): FieldPath | undefined {
   if (Object.is(a, b)) return undefined;
-  if (Array.isArray(a) && Array.isArray(b)) {
-    for (let index = 0; index < Math.max(a.length, b.length); index++) {
-      const below = firstDifference(a[index], b[index]);
-      if (below) return [index, ...below];
-    }
-    return undefined;
-  }
-  if (!isMapping(a) || !isMapping(b)) return isDeepStrictEqual(a, b) ? undefined : [];
-  for (const key of Object.keys(a)) {
-    const below = firstDifference(a[key], b[key]);
+  if (!isCollection(a) || !isCollection(b) || Array.isArray(a) !== Array.isArray(b))
+    return isDeepStrictEqual(a, b) ? undefined : [];
+  for (const key of keysOf(a)) {
+    const below = firstDifference((a as Mapping)[key], (b as Mapping)[key]);
     if (below) return [key, ...below];
   }
-  const extra = Object.keys(b).find((key) => b[key] !== undefined && !Object.hasOwn(a, key));
-  return extra === undefined ? undefined : [extra];
+  for (const key of keysOf(b)) if ((b as Mapping)[key] !== undefined && !Object.hasOwn(a, key)) return [key];
+  return undefined;
 }

@@ -1,8 +1,8 @@
 // Numbers and booleans as spreadsheets write them, in any locale.
 import { ContentError } from "../content-error.ts";
+import { asPyYaml } from "../schema/pyyaml.ts";
 import { type Dialect, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
-import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
-import type { Cell } from "./csv-rows.ts";
+import type { Expectation } from "../schema/shapes.ts";
 import type { Table } from "./csv-table.ts";
 import type { DecimalMark } from "./format.ts";
 
@@ -16,32 +16,33 @@ const MAX_NUMBER_LENGTH = 5000;
 // Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
 const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": ".", ";": "," };
 
-type Columns = readonly (Schema | undefined)[];
 /** Returns whether the mark in a cell with two readings is a decimal mark. */
-type MarkRule = (text: string, mark: DecimalMark, column: Schema) => boolean;
+type MarkRule = (text: string, mark: DecimalMark, column: Expectation) => boolean;
 
-/** A column that the schema does not type has no dialect. */
-export function dialectsOf(table: Table, columns: Columns, declared?: DecimalMark): (Dialect | undefined)[] {
-  const rule: MarkRule = declared ? (_, mark) => mark === declared : inferMark(table, columns);
-  return columns.map((column) => {
-    if (!column || accepts(column, "any")) return undefined;
-    return { number: (text) => readNumber(text, column, rule), boolean, hasDecimalComma: declared === "," };
-  });
+export function dialectsOf(table: Table, columns: readonly Expectation[], declared?: DecimalMark): Dialect[] {
+  let rule: MarkRule | undefined = declared && ((_, mark) => mark === declared);
+  const isDecimalMark: MarkRule = (...cell) => (rule ??= inferMark(table, columns))(...cell);
+  const guess = (text: string): unknown => asPyYaml(text.replace(declared ?? ".", "."));
+  return columns.map((column) => ({
+    number: (text) => readNumber(text, column, isDecimalMark),
+    boolean,
+    guess,
+  }));
 }
 
 /** Finds the decimal mark from the cells that have one reading, or else from the separator. */
-function inferMark({ header, rows, separator }: Table, columns: Columns): MarkRule {
+function inferMark({ header, rows, separator }: Table, columns: readonly Expectation[]): MarkRule {
   const suggested = SUGGESTED_MARKS[separator];
   const shown = new Map<DecimalMark, { line: number; name: string }>();
   let hasGrouping = false;
   let hasThreeDecimals = false;
-  for (const { cells, line } of columns.some(isNumeric) ? rows() : []) {
+  for (const { cells, line } of rows()) {
     cells.forEach((cell, index) => {
-      const column = columns[index];
-      if (!isNumeric(column) || cell.text.length > MAX_NUMBER_LENGTH) return;
+      const column = columns[index]!;
+      if (!isNumeric(column) || !/[.,]/.test(cell.text) || cell.text.length > MAX_NUMBER_LENGTH) return;
       const text = withAsciiSign(cell.text.trim());
       // In a column that also accepts strings, `10.100.200.250` is text.
-      if (accepts(column, "string") && (cell.isQuoted || !FRACTION.test(text))) return;
+      if (column.kinds.has("string") && (cell.isQuoted || !FRACTION.test(text))) return;
       if (AMBIGUOUS.test(text))
         return void (hasThreeDecimals ||= text.at(-4) === suggested && !text.endsWith("000"));
       const mark = markShownBy(text);
@@ -49,41 +50,28 @@ function inferMark({ header, rows, separator }: Table, columns: Columns): MarkRu
       if (mark && !shown.has(mark)) shown.set(mark, { line, name: header[index]! });
     });
   }
+  const [other] = shown.values();
 
-  return (text, mark, column) => {
-    const isWhole = !expectationOf(column).mayBeFraction;
-    const isSuggested = mark === suggested && !isWhole;
-    const [other] = shown.values();
+  return (text, mark, { mayBeFraction }) => {
+    const isSuggested = mark === suggested && mayBeFraction;
+    let doubt = "no other cell shows which; write a whole number without it, or add a 0 to a fraction";
     if (shown.size > 1)
-      throw twoReadings(
-        mark,
-        `line ${shown.get(".")!.line} has a decimal point but line ${shown.get(",")!.line} a decimal comma; write all numbers one way`,
-      );
+      doubt = `line ${shown.get(".")!.line} has a decimal point but line ${shown.get(",")!.line} a decimal comma; write all numbers one way`;
     // A plain fraction may be a version such as 14.3, so it does not overrule the separator.
-    if (other && isSuggested && !shown.has(mark) && !hasGrouping)
-      throw twoReadings(
-        mark,
-        `the separator suggests the first but line ${other.line}, column ${other.name} the second; write all numbers one way`,
-      );
-    if (other) return shown.has(mark);
+    else if (other && isSuggested && !shown.has(mark) && !hasGrouping)
+      doubt = `the separator suggests the first but line ${other.line}, column ${other.name} the second; write all numbers one way`;
+    else if (other) return shown.has(mark);
     // `2.000` is a likely way to write 2 only beside a number like `1.125`.
-    if (isSuggested && hasThreeDecimals) return true;
-    if (isWhole && suggested && mark !== suggested && !text.endsWith("000")) return false;
-    throw twoReadings(
-      mark,
-      "no other cell shows which; write a whole number without it, or add a 0 to a fraction",
+    else if (isSuggested && hasThreeDecimals) return true;
+    else if (!mayBeFraction && suggested && mark !== suggested && !text.endsWith("000")) return false;
+    throw new ContentError(
+      `its "${mark}" may be a decimal mark or a thousands separator, and ${doubt}, or set decimalMark in defineFile`,
     );
   };
 }
 
-function twoReadings(mark: DecimalMark, reason: string): ContentError {
-  return new ContentError(
-    `its "${mark}" may be a decimal mark or a thousands separator, and ${reason}, or set decimalMark in defineFile`,
-  );
-}
-
-export function isNumeric(column: Schema | undefined): column is Schema {
-  return column !== undefined && (accepts(column, "number") || accepts(column, "bigint"));
+export function isNumeric({ kinds }: Expectation): boolean {
+  return kinds.has("number") || kinds.has("bigint");
 }
 
 function markShownBy(text: string): DecimalMark | undefined {
@@ -92,7 +80,11 @@ function markShownBy(text: string): DecimalMark | undefined {
   return (mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;
 }
 
-function readNumber(given: string, column: Schema, isDecimalMark: MarkRule): number | bigint | undefined {
+function readNumber(
+  given: string,
+  column: Expectation,
+  isDecimalMark: MarkRule,
+): number | bigint | undefined {
   if (given.length > MAX_NUMBER_LENGTH) return undefined;
   const text = withAsciiSign(given);
   const mark = AMBIGUOUS.exec(text)?.[1] as DecimalMark | undefined;
@@ -118,17 +110,8 @@ function withAsciiSign(text: string): string {
   return text.startsWith("\u2212") ? `-${text.slice(1)}` : text;
 }
 
-/** Excel shows, and then saves, a number of twelve digits or more like this. */
-export function looksRounded(text: string): boolean {
-  return text.includes("E+") && Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) >= 11;
-}
-
-export function checkNotRounded({ text, isQuoted }: Cell, column: Schema, line: number, name: string): void {
-  if (!looksRounded(text)) return;
-  // We write such a text in quotes, and no 64-bit id has more than 19 digits.
-  const isText = accepts(column, "string") || accepts(column, "any");
-  if (isText ? isQuoted : Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) > 19) return;
-  throw new ContentError(
-    `line ${line}, column ${name}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
-  );
+/** Excel shows, and then saves, a number of twelve digits or more in scientific notation. */
+export function looksRounded(text: string, maxExponent = Infinity): boolean {
+  const exponent = text.includes("E+") ? Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) : 0;
+  return exponent >= 11 && exponent <= maxExponent;
 }

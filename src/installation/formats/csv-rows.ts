@@ -18,16 +18,17 @@ export interface Row {
   readonly line: number;
 }
 
-interface Layout {
-  /** The number of the text's first line. */
+export interface Layout {
+  /** Where the first row begins, and the number of its line. */
+  readonly offset: number;
   readonly line: number;
   readonly separator: string;
   /** Spaces after a separator are not part of the cell. */
   readonly isPadded: boolean;
 }
 
-export function* readRows(text: string, { line, separator, isPadded }: Layout): Generator<Row, void> {
-  let at = 0;
+export function* readRows(text: string, { offset, line, separator, isPadded }: Layout): Generator<Row, void> {
+  let at = offset;
   const endsCell = (char = "\n"): boolean => char === separator || char === "\n" || char === "\r";
 
   /** A quote inside it is text, as in `5" disk`, which is how Python and Excel take it. */

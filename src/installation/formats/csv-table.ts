@@ -1,9 +1,8 @@
 // Finds the table in a CSV file: its separator, its header and its rows.
 import { ContentError } from "../content-error.ts";
-import type { Resemblances } from "../schema/names.ts";
-import { addResemblances, checkHeader, columnFinder } from "./csv-columns.ts";
+import type { FieldNames, Warnings } from "../schema/names.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
-import { readRows, type Row } from "./csv-rows.ts";
+import { type Layout, readRows, type Row } from "./csv-rows.ts";
 
 const SEPARATORS = [",", ";", "\t", "|"];
 const MAX_LINES_ABOVE_HEADER = 50;
@@ -21,26 +20,28 @@ export interface Table {
 /** In a file of one column, `1,5` is one cell if `mayHoldComma` says so of that column. */
 export function readTable(
   text: string,
-  columns: readonly string[],
+  columns: FieldNames,
   mayHoldComma: (name: string) => boolean,
-  resemblances?: Resemblances,
+  warnings: Warnings,
 ): Table {
-  const layout = findHeader(text, columns, resemblances);
-  const { offset, separator } = layout;
-  const [head] = readRows(text.slice(offset), layout);
-  const columnFor = columnFinder(columns);
-  const names = head!.cells.map(
-    ({ text: name }) => name && (columnFor(name) ?? unescapeFormula(name).trim()),
-  );
-  checkHeader(names);
-  addResemblances(names, columns, resemblances);
+  const layout = findHeader(text, columns, warnings);
+  const { separator } = layout;
+  const [head] = readRows(text, layout);
+  const names = head!.cells
+    .map((cell) => unescapeFormula(cell.text))
+    .map((name) => name && (columns.find(name) ?? name.trim()));
   // A column without a name is a spreadsheet's margin, or a data frame's index.
   const header = names.filter(Boolean);
+  const seen = new Set<string>();
+  const repeated = header.find((name) => seen.has(name) || !seen.add(name));
+  if (repeated) throw new ContentError(`the header has the column ${repeated.slice(0, 100)} twice`);
+  for (const name of header)
+    if (!columns.all.includes(name)) columns.warn(name, (field) => seen.has(field), warnings);
   const width = names.findLastIndex(Boolean) + 1;
   const joinsCells = names.length === 1 && mayHoldComma(names[0]!);
 
   function* rows(): Iterable<Row> {
-    for (const row of readRows(text.slice(offset), layout)) {
+    for (const row of readRows(text, layout)) {
       const { cells, line } = row;
       if (line === layout.line || cells.every((cell) => !cell.isQuoted && cell.text.trim() === "")) continue;
       if (cells.length < width)
@@ -49,39 +50,35 @@ export function readTable(
         );
       if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head!.cells[index]?.text))
         throw new ContentError(`line ${line} repeats the header; remove it`);
-      if (cells.some((cell, index) => index >= width && cell.text.trim() !== "")) {
-        if (joinsCells && !cells.some((cell) => cell.isQuoted)) {
-          yield { line, cells: [{ text: cells.map((cell) => cell.text).join(separator), isQuoted: false }] };
-          continue;
-        }
+      if (cells.length === width || cells.slice(width).every((cell) => cell.text.trim() === ""))
+        yield cells.length === header.length
+          ? row
+          : { line, cells: cells.filter((_, index) => names[index]) };
+      else if (joinsCells && !cells.some((cell) => cell.isQuoted))
+        yield { line, cells: [{ text: cells.map((cell) => cell.text).join(separator), isQuoted: false }] };
+      else
         throw new ContentError(
           `line ${line} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
         );
-      }
-      yield cells.length === header.length ? row : { line, cells: cells.filter((_, index) => names[index]) };
     }
   }
   return { header, separator, rows };
 }
 
 /** The line and the separator that give the most known columns. Whatever is above is a title. */
-function findHeader(
-  text: string,
-  columns: readonly string[],
-  resemblances: Resemblances | undefined,
-): { offset: number; line: number; separator: string; isPadded: boolean } {
-  const columnFor = columnFinder(columns);
+function findHeader(text: string, columns: FieldNames, warnings: Warnings): Layout {
+  const count = columns.all.length;
   let separators = SEPARATORS;
-  let best: (ReturnType<typeof findHeader> & { score: number; width: number }) | undefined;
+  let best: (Layout & { score: number; width: number }) | undefined;
   let line = 0;
   for (const { 1: content = "", index: offset } of text.matchAll(LINE)) {
-    if (++line > MAX_LINES_ABOVE_HEADER || (best && columns.length === 0)) break;
+    if (++line > MAX_LINES_ABOVE_HEADER || (best && count === 0)) break;
     const declared = best ? undefined : /^"?sep=(.)"?[,;\s]*$/i.exec(content)?.[1];
     if (declared) separators = [declared];
     for (const separator of declared || content.trim() === "" ? [] : separators) {
       const names = cellsAt(text, offset, separator);
-      const known = new Set(names.flatMap((name) => columnFor(name) ?? []));
-      const score = columns.length > 0 ? known.size : names.length;
+      const known = new Set(names.flatMap((name) => columns.find(unescapeFormula(name)) ?? []));
+      const score = count > 0 ? known.size : names.length;
       const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
       if (score <= (best?.score ?? 0)) continue;
       const width = names.filter((name) => name.trim() !== "").length;
@@ -93,19 +90,20 @@ function findHeader(
       }
       best = { offset, line, separator, isPadded, score, width };
     }
-    if (best?.score === columns.length) break;
+    if (best?.score === count) break;
   }
   if (best) return best;
   const firstRows = separators.map((separator) => cellsAt(text.trimStart(), 0, separator));
-  addResemblances(firstRows.sort((a, b) => b.length - a.length)[0]!, columns, resemblances);
-  throw new ContentError(`it has no header with any of the columns ${columns.join(", ")}`);
+  for (const name of firstRows.sort((a, b) => b.length - a.length)[0]!.filter(Boolean))
+    columns.warn(name, () => false, warnings);
+  throw new ContentError(`it has no header with any of the columns ${columns.all.join(", ")}`);
 }
 
 /** The row that starts at `offset`. A quoted cell may take it past the end of its line. */
 function cellsAt(text: string, offset: number, separator: string): string[] {
   const start = text.slice(offset, offset + MAX_HEADER_LENGTH);
   try {
-    const [row] = readRows(start, { line: 1, separator, isPadded: false });
+    const [row] = readRows(start, { offset: 0, line: 1, separator, isPadded: false });
     return row!.cells.map(({ text }) => text);
   } catch {
     // If this is the header, reading it will report the error.

@@ -1,10 +1,10 @@
 // From flat objects to CSV that Python and spreadsheets read as the same values.
-import { ContentError, MAX_FILE_BYTES, tooLong } from "../content-error.ts";
+import { ContentError, errorIn, MAX_FILE_BYTES, tooLong } from "../content-error.ts";
 import { asPyYaml } from "../schema/pyyaml.ts";
 import { readBoolean, writeNumber } from "../schema/scalar.ts";
-import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
+import type { Expectation } from "../schema/shapes.ts";
 import { isMapping } from "../values.ts";
-import { layoutOf } from "./csv-columns.ts";
+import { columnsOf } from "./csv-columns.ts";
 import { escapeFormula } from "./csv-formulas.ts";
 import { looksRounded, readUntyped } from "./csv-numbers.ts";
 import type { DecimalMark, Definition } from "./format.ts";
@@ -17,14 +17,14 @@ type TextTest = (text: string) => boolean;
 export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: Definition = {}): string {
   if (!Array.isArray(content) || !content.every(isMapping))
     throw new ContentError("CSV holds only a list of flat objects");
-  const { columns, rest } = layoutOf(schema);
-  const names = new Set(columns.keys());
+  const { declared, rest } = columnsOf(schema);
+  const names = new Set(declared.keys());
   for (const row of content) for (const name of Object.keys(row)) names.add(name);
   // If the rows have different keys, there can be far more cells than values.
   if (names.size * content.length > MAX_FILE_BYTES) throw tooLong();
   const header = [...names];
   const separator = mark === "," ? ";" : ",";
-  const mistakes = header.map((name) => mistakenIn(columns.get(name) ?? rest, mark));
+  const mistakes = header.map((name) => mistakenIn(declared.get(name) ?? rest, mark));
   const head = header.map((name) => writeText(name, false)).join(separator);
 
   let length = head.length;
@@ -32,7 +32,7 @@ export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: 
     const cells = header.map((name, column) => {
       const cell = writeCell(Object.hasOwn(row, name) ? row[name] : undefined, mistakes[column]!, mark);
       if (cell !== undefined) return cell;
-      throw new ContentError("a CSV cell cannot hold a list or an object", { field: [index, name] });
+      throw errorIn([index, name], "a CSV cell cannot hold a list or an object");
     });
     // A row that equals the header is quoted, or it would load as a repeated header.
     const isLikeHeader = header.every(
@@ -46,9 +46,9 @@ export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: 
 }
 
 /** Returns a test for text that, without quotes, would load as another type in this column. */
-function mistakenIn(column: Schema | undefined, mark: DecimalMark): TextTest {
-  if (!column || accepts(column, "any")) return (text) => readUntyped(text, mark) !== text;
-  if (expectationOf(column).shapes.every(({ kind }) => kind === "string")) return () => false;
+function mistakenIn({ kinds }: Expectation, mark: DecimalMark): TextTest {
+  if (kinds.has("any")) return (text) => readUntyped(text, mark) !== text;
+  if (kinds.size === 1 && kinds.has("string")) return () => false;
   return (text) => asPyYaml(text) !== text || readBoolean(text) !== undefined;
 }
 

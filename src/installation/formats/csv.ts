@@ -1,85 +1,74 @@
 import { ContentError, type FieldPath } from "../content-error.ts";
-import type { Resemblances } from "../schema/names.ts";
+import { FieldNames, type Warnings } from "../schema/names.ts";
 import { Scalar } from "../schema/scalar.ts";
-import { accepts, expectationOf, type Schema } from "../schema/shapes.ts";
+import type { Expectation } from "../schema/shapes.ts";
 import type { Mapping } from "../values.ts";
-import { layoutOf } from "./csv-columns.ts";
+import { columnsOf, UNDECLARED } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
-import { checkNotRounded, dialectsOf, isNumeric, readUntyped } from "./csv-numbers.ts";
+import { dialectsOf, isNumeric, looksRounded, readUntyped } from "./csv-numbers.ts";
 import type { Cell, Row } from "./csv-rows.ts";
 import { readTable } from "./csv-table.ts";
 import { writeCsv } from "./csv-writer.ts";
-import type { Definition, Format, ParsedList } from "./format.ts";
+import type { Definition, Format, ParsedRows } from "./format.ts";
 
 const TOTAL = /^(?:grand )?totals?:?$/i;
+const MAX_ID_EXPONENT = 19;
 
 export const csv: Format = {
   name: "CSV",
-  repeatsKeys: false,
-
-  checkSchema(schema) {
-    const { columns, isTable } = layoutOf(schema);
-    const isNested = (column: Schema): boolean => accepts(column, "list") || accepts(column, "object");
-    if (!isTable || [...columns.values()].some(isNested))
-      throw new TypeError("A CSV file's schema must be an array of flat objects.");
-  },
-
-  parse(text, type, resemblances) {
-    const { items, locate } = readCsv(text, type, resemblances);
-    return { content: [...items], locate };
-  },
-
-  parseList: readCsv,
+  checkSchema: columnsOf,
+  parse: (text) => [...readCsv(text, {}, new Set()).rows],
+  parseRows: readCsv,
   stringify: writeCsv,
 };
 
-function readCsv(
-  text: string,
-  { schema, decimalMark }: Definition = {},
-  resemblances?: Resemblances,
-): ParsedList {
-  const { columns, rest } = layoutOf(schema);
+function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Warnings): ParsedRows {
+  const { declared, rest } = columnsOf(schema);
+  const columnOf = (name: string): Expectation => declared.get(name) ?? rest;
   const mayHoldComma = (name: string): boolean =>
-    decimalMark === "," || isOnlyNumber(columns.get(name) ?? rest);
-  const table = readTable(text, [...columns.keys()], mayHoldComma, resemblances);
-  const { header, rows } = table;
-  const schemas = header.map((name) => columns.get(name) ?? rest);
-  const dialects = dialectsOf(table, schemas, decimalMark);
-  const missing = [...columns].filter(
-    ([name, column]) => !header.includes(name) && !expectationOf(column).mayBeAbsent,
+    decimalMark === "," || (isNumeric(columnOf(name)) && !columnOf(name).kinds.has("string"));
+  const table = readTable(text, new FieldNames("column", declared.keys()), mayHoldComma, warnings);
+  const columns = table.header.map(columnOf);
+  const dialects = dialectsOf(table, columns, decimalMark);
+  const missing = [...declared].filter(
+    ([name, { mayBeAbsent }]) => !mayBeAbsent && !table.header.includes(name),
   );
-  const lacking = missing.find(([, column]) => !expectationOf(column).mayBeNull);
+  const lacking = missing.find(([, { mayBeNull }]) => !mayBeNull);
 
-  function toLeaf(cell: Cell, index: number): unknown {
-    const [content, dialect] = [unescapeFormula(cell.text), dialects[index]];
-    if (dialect) return new Scalar(content, cell.isQuoted, dialect);
-    const isText = cell.isQuoted || content !== cell.text;
-    return isText || !schema ? content : readUntyped(content, decimalMark);
+  function toLeaf({ text: given, isQuoted }: Cell, index: number, line: number): unknown {
+    const [name, column] = [table.header[index]!, columns[index]!];
+    const takesText = column.kinds.has("string") || column.kinds.has("any");
+    // In a column that accepts no strings, `""` and whitespace also count as empty.
+    if (takesText ? given === "" && !isQuoted : given.trim() === "") return emptyValue(declared.get(name));
+    // We write such a text in quotes, and a larger number is no 64-bit id.
+    if (
+      column !== UNDECLARED &&
+      (takesText ? !isQuoted && looksRounded(given) : looksRounded(given, MAX_ID_EXPONENT))
+    ) {
+      throw new ContentError(
+        `line ${line}, column ${name}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
+      );
+    }
+    const content = unescapeFormula(given);
+    if (!column.kinds.has("any")) return new Scalar(content, isQuoted, dialects[index]!);
+    return isQuoted || content !== given || !schema ? content : readUntyped(content, decimalMark);
   }
 
-  function toMapping({ cells, line }: Row): Mapping {
-    if (lacking) throw new ContentError(`the header has no column ${lacking[0]}`);
-    const entries = missing.map(([name]): [string, unknown] => [name, null]);
-    cells.forEach((cell, index) => {
-      const [name, column] = [header[index]!, schemas[index]];
-      if (column) checkNotRounded(cell, column, line, name);
-      const value = isEmpty(cell, column) ? emptyValue(columns.get(name)) : toLeaf(cell, index);
-      if (value !== undefined) entries.push([name, value]);
-    });
-    return Object.fromEntries(entries);
+  function* rows(): Iterable<Mapping> {
+    let row: Row | undefined;
+    for (row of table.rows()) {
+      if (lacking) throw new ContentError(`the header has no column ${lacking[0]}`);
+      const entries = missing.map(([name]): [string, unknown] => [name, null]);
+      for (const [index, cell] of row.cells.entries()) {
+        const leaf = toLeaf(cell, index, row.line);
+        if (leaf !== undefined) entries.push([table.header[index]!, leaf]);
+      }
+      yield Object.fromEntries(entries);
+    }
+    if (row && TOTAL.test(row.cells[0]?.text ?? ""))
+      warnings.add(`line ${row.line} resembles a row of totals, but was read like any other`);
   }
-
-  function* items(): Iterable<Mapping> {
-    let last: Row | undefined;
-    for (last of rows()) yield toMapping(last);
-    if (last && TOTAL.test(last.cells[0]?.text ?? ""))
-      resemblances?.add(`line ${last.line} resembles a row of totals, but was read like any other`);
-  }
-  return { items: items(), locate: (field) => locateRow(rows(), field) };
-}
-
-function isOnlyNumber(column: Schema | undefined): boolean {
-  return isNumeric(column) && !accepts(column, "string");
+  return { rows: rows(), locate: (field) => locateRow(table.rows(), field) };
 }
 
 function locateRow(rows: Iterable<Row>, [index, column]: FieldPath): string {
@@ -91,14 +80,7 @@ function locateRow(rows: Iterable<Row>, [index, column]: FieldPath): string {
   return "the rows";
 }
 
-/** In a column that accepts no strings, `""` and whitespace also count as empty. */
-function isEmpty({ text, isQuoted }: Cell, column: Schema | undefined): boolean {
-  if (text.trim() !== "") return false;
-  const takesText = !column || accepts(column, "string") || accepts(column, "any");
-  return !takesText || (text === "" && !isQuoted);
-}
-
-function emptyValue(column: Schema | undefined): "" | null | undefined {
-  if (!column || expectationOf(column).mayBeAbsent) return undefined;
-  return expectationOf(column).mayBeNull ? null : "";
+function emptyValue({ mayBeAbsent, mayBeNull }: Expectation = UNDECLARED): "" | null | undefined {
+  if (mayBeAbsent) return undefined;
+  return mayBeNull ? null : "";
 }

@@ -1,6 +1,6 @@
 // Says what a person got wrong in a YAML file.
 import { type ScalarEvent, YAMLException } from "js-yaml";
-import { ContentError, errorAt, tooDeep } from "../content-error.ts";
+import { type ContentError, errorAt, tooDeep } from "../content-error.ts";
 
 // Special spaces, as pasted from a web page. YAML treats them as letters, which changes a line's meaning.
 const ODD = String.raw`[\xA0\u1680\u2000-\u200B\u202F\u205F\u2060\u3000\uFEFF]`;
@@ -12,18 +12,11 @@ const ODD_IN_KEY = new RegExp(`${ODD_IN_ENTRY.source}|${ODD}$`);
 const PARAGRAPH_INDENT = /^\u3000+(?![\u3000#]|-\s)/;
 
 export const STRAY_COLON = "a value has a stray colon; remove it, or put the value in quotes";
-export const COMPLEX_KEY = "a key is not plain text";
 const PROBLEMS: readonly (readonly [reason: RegExp, problem: string])[] = [
   [/^unidentified alias/, "an alias has no anchor; put text that starts with * in quotes"],
   [/^unknown \w+ tag|^cannot resolve/, "a value has a tag that is not supported"],
-  [/^cannot merge|^abnormal merge/, "<< takes a mapping, or a list of up to 100"],
-  [/complex keys/, COMPLEX_KEY],
   [/non-printable|JSON character|null byte/, "it has a control character; remove it"],
 ];
-
-export function tooManyCopies(): ContentError {
-  return new ContentError("its aliases multiply into too many values", { code: "TOO_LARGE" });
-}
 
 export function checkSpaces(text: string, { valueStart, valueEnd }: ScalarEvent, isKey: boolean): void {
   // After a key, a colon is only text, as in `title: Note: this`.
@@ -45,11 +38,10 @@ export function explain(text: string, error: unknown): unknown {
   if (!(error instanceof YAMLException)) return error;
   const { reason, mark } = error;
   if (/^recursive alias|maxDepth/.test(reason)) return tooDeep();
-  if (reason.startsWith("merge keys exceeded")) return tooManyCopies();
   const at = Math.min(mark?.position ?? 0, text.length - 1);
   const lineStart = text.lastIndexOf("\n", at - 1) + 1;
   const before = text.slice(lineStart, at);
-  if (reason.endsWith(" is there twice")) return errorAt(text, at, reason);
+  if (/ is there twice$|^<<|^a key/.test(reason)) return errorAt(text, at, reason);
   const known = PROBLEMS.find(([pattern]) => pattern.test(reason));
   if (known) return errorAt(text, at, known[1]);
 

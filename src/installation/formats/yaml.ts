@@ -1,8 +1,8 @@
 import { MAX_FILE_BYTES, tooLong } from "../content-error.ts";
+import { YAML_DIALECT } from "../schema/pyyaml.ts";
 import { Scalar, writeNumber } from "../schema/scalar.ts";
 import { isMapping, type Mapping } from "../values.ts";
 import type { Format } from "./format.ts";
-import { withUnixLineEnds } from "./text.ts";
 import { readYaml } from "./yaml-reader.ts";
 
 // Words that no version of YAML takes for anything else.
@@ -13,12 +13,7 @@ const MAX_KEY_LENGTH = 1024;
 // Characters that PyYAML rejects unless they are escaped, or treats as a line end.
 const UNPRINTABLE = /[\x7F-\x9F\u2028\u2029\uFEFF\uFFFE\uFFFF]/g;
 
-export const yaml: Format = {
-  name: "YAML",
-  repeatsKeys: true,
-  parse: (text) => ({ content: readYaml(withUnixLineEnds(text)) }),
-  stringify: writeYaml,
-};
+export const yaml: Format = { name: "YAML", dialect: YAML_DIALECT, parse: readYaml, stringify: writeYaml };
 
 /** In block style, laid out as PyYAML does it. */
 function writeYaml(content: unknown): string {

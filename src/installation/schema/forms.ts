@@ -2,9 +2,8 @@
 import { z } from "zod";
 import { ContentError, nameOf } from "../content-error.ts";
 import { firstDifference } from "../values.ts";
-import { parse } from "./parse.ts";
+import { parse, schemaError } from "./parse.ts";
 import type { Schema } from "./shapes.ts";
-import { schemaError } from "./zod-issues.ts";
 
 export interface Forms {
   /** The value that `load` must return. */
@@ -28,7 +27,7 @@ export async function formsOf(schema: Schema, given: unknown, locate = nameOf): 
 
   // If a loaded value were treated as input, every save would transform it again.
   const problem = "the schema changes this on every load; use z.codec(), and give every field";
-  return (await asOutput(schema, given)) ?? Promise.reject(new ContentError(problem, { field }));
+  return (await asOutput(schema, given)) ?? Promise.reject(new ContentError(`${locate(field)}: ${problem}`));
 }
 
 async function asOutput(schema: Schema, given: unknown): Promise<Forms | undefined> {

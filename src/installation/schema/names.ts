@@ -1,28 +1,50 @@
 // Compares a name as a person wrote it, in a CSV header or as a key, with the fields of a schema.
 import { nearest } from "../../util/nearest.ts";
 
-/** Sentences that each name a key and the absent field that it resembles. A set, so that rows do not repeat them. */
-export type Resemblances = Set<string>;
+// Limits the time spent on one header, or one kind of object. More unknown names are a program's data.
+const MAX_COMPARED_NAMES = 1000;
 
-/** Limits the time spent on one kind of object, or one header. More unknown names are a program's data. */
-export const MAX_COMPARED_NAMES = 1000;
+/** Sentences about a file that still loads. A set, so that the rows of a list do not repeat them. */
+export type Warnings = Set<string>;
 
-/** Returns a function that finds the field for a name, ignoring case and word separators. */
-export function fieldFinder(fields: readonly string[]): (name: string) => string | undefined {
-  const exact = new Set(fields);
-  const alike = new Map<string, string | undefined>();
-  for (const field of fields) alike.set(lettersOf(field), alike.has(lettersOf(field)) ? undefined : field);
-  return (name) => (exact.has(name) ? name : alike.get(lettersOf(name)));
+export class FieldNames {
+  readonly all: readonly string[];
+  readonly #kind: "key" | "column";
+  readonly #byLetters = new Map<string, string | undefined>();
+  /** Kept for each name, since the objects of a list repeat their keys. */
+  readonly #resembled = new Map<string, string[]>();
+
+  constructor(kind: "key" | "column", fields: Iterable<string>) {
+    this.#kind = kind;
+    this.all = [...fields];
+    for (const field of this.all)
+      this.#byLetters.set(lettersOf(field), this.#byLetters.has(lettersOf(field)) ? undefined : field);
+  }
+
+  /** The field that `name` spells, ignoring case and word separators. */
+  find(name: string): string | undefined {
+    return this.#byLetters.get(lettersOf(name)) ?? (this.all.includes(name) ? name : undefined);
+  }
+
+  /** Warns of each absent field that an unknown name resembles, since its default would load silently. */
+  warn(name: string, isPresent: (field: string) => boolean, warnings: Warnings): void {
+    const isLabel = this.#kind === "column" || name.includes(" ");
+    if (!this.#resembled.has(name) && this.#resembled.size < MAX_COMPARED_NAMES)
+      this.#resembled.set(
+        name,
+        this.all.filter((field) => resembles(name, field, isLabel)),
+      );
+    for (const field of this.#resembled.get(name) ?? []) {
+      const subject = `the ${this.#kind} ${JSON.stringify(name.slice(0, 100))}`;
+      if (!isPresent(field)) warnings.add(`${subject} resembles ${field}, but was not read as that field`);
+    }
+  }
 }
 
 /** Whether `name` is within one edit of `field`, or is a label such as `Budget (EUR)` or `Budget` for `budget_eur`. */
-export function resembles(name: string, field: string, isLabel: boolean): boolean {
+function resembles(name: string, field: string, isLabel: boolean): boolean {
   if (nearest(lettersOf(name), [lettersOf(field)], 1) !== undefined) return true;
   return isLabel && (wordsOf(name).includes(wordsOf(field)) || wordsOf(field).startsWith(wordsOf(name)));
-}
-
-export function resemblance(kind: "key" | "column", name: string, field: string): string {
-  return `the ${kind} ${JSON.stringify(name.slice(0, 100))} resembles ${field}, but was not read as that field`;
 }
 
 function lettersOf(name: string): string {

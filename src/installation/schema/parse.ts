@@ -1,16 +1,25 @@
-// Runs Zod. Its synchronous parse is several times faster, and safe where a schema calls none of the program's code.
+// Runs Zod, and words its issues for whoever edited the file.
 import { z } from "zod";
-import type { Locate } from "../content-error.ts";
+import { ContentError, type Locate } from "../content-error.ts";
 import type { Schema } from "./shapes.ts";
-import { adviceOn, schemaError } from "./zod-issues.ts";
 
 type Result = z.ZodSafeParseResult<unknown>;
 
-const isSyncSchema = new WeakMap<Schema, boolean>();
+/** Stands in for a value that is known to be wrong. Zod rejects it even under `z.coerce`; a `catch` replaces it. */
+export class TypeMismatch {
+  readonly value: unknown;
 
-export function parse(schema: Schema, value: unknown): Result | Promise<Result> {
-  if (!isSyncSchema.has(schema)) isSyncSchema.set(schema, !mayBeAsync(schema, new Set()));
-  return (isSyncSchema.get(schema) ? z.safeParse : z.safeParseAsync)(schema, value, { error: adviceOn });
+  constructor(value: unknown) {
+    this.value = value;
+  }
+
+  [Symbol.toPrimitive](): never {
+    throw new TypeError("This value cannot be coerced.");
+  }
+}
+
+export function parse(schema: Schema, value: unknown): Promise<Result> {
+  return z.safeParseAsync(schema, value, { error: adviceOn });
 }
 
 /** Returns the schema's output, or throws a `ContentError` that lists Zod's issues. */
@@ -33,15 +42,31 @@ export function fits(schema: Schema, value: unknown): boolean {
   return tryParseSync(schema, value)?.success ?? true;
 }
 
-function mayBeAsync(part: unknown, seen: Set<unknown>): boolean {
-  if (Array.isArray(part)) return part.some((item) => mayBeAsync(item, seen));
-  if (!(part as Partial<Schema> | null | undefined)?._zod || seen.has(part)) return false;
-  // A lazy schema may create new schemas forever.
-  if (seen.add(part).size > 2000) return true;
-  const { def } = (part as z.core.$ZodTypes)._zod;
-  if ("transform" in def || def.type === "promise" || ("check" in def && def.check === "custom")) return true;
-  if (def.type === "lazy") return mayBeAsync((part as z.core.$ZodLazy)._zod.innerType, seen);
-  if (def.type === "object") return mayBeAsync([...Object.values(def.shape), def.catchall, def.checks], seen);
-  // Reading a default would call the function that makes it.
-  return mayBeAsync("innerType" in def ? [def.innerType, def.checks] : Object.values(def), seen);
+/** Replaces Zod's message where that would not tell whoever edited the file what to change. */
+function adviceOn(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== "invalid_type") return undefined;
+  const { expected } = issue;
+  const input = issue.input instanceof TypeMismatch ? issue.input.value : issue.input;
+  if (input === undefined) return `it is missing or empty; expected ${expected}`;
+  const text = typeof input === "string" ? input.trim() : undefined;
+  if (text === "") return `it is empty; expected ${expected}, so fill it in, or make the field optional`;
+  if (text && /^(?:null|none|nan|#?n\/?a|-)$/i.test(text))
+    return `it is a word for no value; expected ${expected}, so fill it in, or leave it empty if the field is optional`;
+  if (expected === "date") return "expected a date as YYYY-MM-DD, with or without a time";
+  if (text && expected === "number" && /^\p{Sc}|[%\p{Sc}]$/u.test(text))
+    return "expected a plain number; write it without a percent or currency sign";
+  if (text && /^#[A-Z/0]+[!?]$/.test(text))
+    return "it is a spreadsheet's error; fix the formula, and export again";
+  if (text && expected === "number")
+    return "expected number, but it is text; write digits only, with no unit or note";
+  return input === issue.input ? undefined : `expected ${expected}`;
+}
+
+export function schemaError(error: z.core.$ZodError, locate: Locate): ContentError {
+  const shown = error.issues
+    .slice(0, 5)
+    .map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
+  if (error.issues.length > shown.length)
+    shown.push(`and at least ${error.issues.length - shown.length} more`);
+  return new ContentError(shown.join("; "), undefined, error);
 }

@@ -1,9 +1,11 @@
 // How PyYAML reads a plain scalar.
-import { exactInteger, readDate } from "./scalar.ts";
+import { type Dialect, exactInteger, readBoolean, readDate, readDecimal } from "./scalar.ts";
 
 const NULL = /^(?:~|null|Null|NULL|)$/;
 const TRUE = /^(?:yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
 const FALSE = /^(?:no|No|NO|false|False|FALSE|off|Off|OFF)$/;
+// Most numbers are these, which need none of the slower rules.
+const ORDINARY_NUMBER = /^[1-9]\d{0,14}(?:\.\d+)?$/;
 const INTEGER = /^[-+]?(?:0b_*[01][01_]*|0[0-7_]*|[1-9][\d_]*(?::[0-5]?\d)*|0x_*[\dA-Fa-f][\dA-Fa-f_]*)$/;
 const FLOAT = /^(?:[-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)(?:[eE][-+]\d+)?$/;
 const BASE_60_FLOAT = /^[-+]?\d[\d_]*(?::[0-5]?\d)+\.[\d_]*$/;
@@ -11,6 +13,12 @@ const INFINITY = /^[-+]?\.(?:inf|Inf|INF)$/;
 const NAN = /^\.(?:nan|NaN|NAN)$/;
 const DATE = /^\d{4}-(?:\d\d-\d\d$|\d\d?-\d\d?[Tt \t])/;
 const MAX_NUMBER_LENGTH = 5000;
+
+export const YAML_DIALECT: Dialect = {
+  number: (text) => pyYamlNumber(text) ?? readDecimal(text),
+  boolean: readBoolean,
+  guess: asPyYaml,
+};
 
 export function isPyYamlNull(text: string): boolean {
   return NULL.test(text);
@@ -27,8 +35,9 @@ export function asPyYaml(text: string): unknown {
   return pyYamlNumber(text) ?? (DATE.test(text) ? readDate(text) : undefined) ?? text;
 }
 
-export function pyYamlNumber(text: string): number | bigint | undefined {
+function pyYamlNumber(text: string): number | bigint | undefined {
   if (text.length > MAX_NUMBER_LENGTH) return undefined;
+  if (ORDINARY_NUMBER.test(text)) return Number(text);
   const digits = text.replace(/^[-+]/, "").replaceAll("_", "");
   const sign = text.startsWith("-") ? -1 : 1;
   if (INTEGER.test(text)) {

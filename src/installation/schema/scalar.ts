@@ -1,13 +1,14 @@
 // A YAML scalar or a CSV cell: text that is not yet a string, a number or a boolean.
 import { ContentError } from "../content-error.ts";
+import { mapLeaves } from "../values.ts";
 
-/** How one format spells numbers and booleans. Each method returns `undefined` for any other text. */
+/** How one format spells numbers and booleans. `number` and `boolean` return `undefined` for other text. */
 export interface Dialect {
   /** An integer that a number cannot hold comes as a bigint. */
   number(text: string): number | bigint | undefined;
   boolean(text: string): boolean | undefined;
-  /** Set if numbers are saved with a decimal comma. */
-  readonly hasDecimalComma?: boolean;
+  /** What unquoted text is taken for without a schema. */
+  guess(text: string): unknown;
 }
 
 export class Scalar {
@@ -23,14 +24,8 @@ export class Scalar {
   }
 }
 
-export const PLAIN_DIALECT: Dialect = { number: readDecimal, boolean: readBoolean };
-
-/** Always a number, but it keeps its original text, because `2.0` is not `2` to Python. */
-export class JsonNumber extends Scalar {
-  constructor(text: string) {
-    super(text, false, PLAIN_DIALECT);
-  }
-}
+/** A JSON number is always a number, but may keep its text, because `2.0` is not `2` to Python. */
+export const JSON_NUMBER: Dialect = { number: readDecimal, boolean: readBoolean, guess: Number };
 
 /** A value that a migration moved, and whose original text is unknown because the file has several. */
 export class Ambiguous {
@@ -39,6 +34,15 @@ export class Ambiguous {
   constructor(value: unknown) {
     this.value = value;
   }
+}
+
+export function guess(leaf: unknown): unknown {
+  if (leaf instanceof Scalar) return leaf.isQuoted ? leaf.text : leaf.dialect.guess(leaf.text);
+  return leaf instanceof Ambiguous ? leaf.value : leaf;
+}
+
+export function guessAll(content: unknown): unknown {
+  return mapLeaves(content, guess);
 }
 
 export function exactInteger(digits: string | bigint): number | bigint {

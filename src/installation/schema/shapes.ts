@@ -2,11 +2,11 @@
 import type { z } from "zod";
 
 export type Schema = z.core.$ZodType;
-export type ScalarKind = "string" | "number" | "bigint" | "boolean" | "date";
 
-export interface ObjectShape {
-  readonly kind: "object";
+export interface CollectionShape {
+  readonly kind: "object" | "list";
   readonly schema: Schema;
+  /** An object's fields, or a tuple's items by index. */
   readonly fields: ReadonlyMap<string, Schema>;
   /** The schema for keys that are not in `fields`. */
   readonly rest: Schema | undefined;
@@ -14,32 +14,32 @@ export interface ObjectShape {
   readonly dropsKeys: boolean;
 }
 
-export interface ListShape {
-  readonly kind: "list";
-  readonly schema: Schema;
-  readonly items: readonly Schema[];
-  readonly rest: Schema | undefined;
+export interface ScalarShape {
+  /** "any", "date", or a primitive's `typeof`. */
+  readonly kind: string;
+  /** Those of an enum or a literal. */
+  readonly values?: readonly unknown[];
 }
 
-/** `values` are those of an enum or a literal. */
-export type Shape =
-  | ObjectShape
-  | ListShape
-  | { readonly kind: ScalarKind | "any"; readonly values?: readonly unknown[] };
-
-class Expectation {
-  readonly shapes: Shape[] = [];
-  readonly kinds: Set<Shape["kind"]> = new Set();
-  readonly objects: ObjectShape[] = [];
-  readonly lists: ListShape[] = [];
+export class Expectation {
+  readonly schema: Schema;
+  readonly kinds: Set<string> = new Set();
+  readonly scalars: ScalarShape[] = [];
+  readonly objects: CollectionShape[] = [];
+  readonly lists: CollectionShape[] = [];
   /** The schema has a default, or is optional. */
   mayBeAbsent = false;
   mayBeNull = false;
   mayBeFraction = false;
-  catches = false;
   coerces = false;
   /** If set, the shapes describe the output of the schema's `preprocess`. */
   preprocesses = false;
+  /** A `catch`, a `preprocess` or a loose record may accept a value that has an invalid part. */
+  forgives = false;
+
+  constructor(schema: Schema) {
+    this.schema = schema;
+  }
 }
 
 const expectations = new WeakMap<Schema, Expectation>();
@@ -47,43 +47,29 @@ const expectations = new WeakMap<Schema, Expectation>();
 export function expectationOf(schema: Schema): Expectation {
   let expectation = expectations.get(schema);
   if (!expectation) {
-    expectation = new Expectation();
+    expectation = new Expectation(schema);
     expectations.set(schema, expectation);
     collect(schema, expectation);
   }
   return expectation;
 }
 
-export function objectShapesOf(schema: Schema): ObjectShape[] {
-  return expectationOf(schema).objects;
-}
-
-export function accepts(schema: Schema, kind: Shape["kind"]): boolean {
-  return expectationOf(schema).kinds.has(kind);
-}
-
 function collect(schema: Schema, into: Expectation): void {
   const { def } = (schema as z.core.$ZodTypes)._zod;
+  into.mayBeAbsent ||= ["optional", "default", "prefault"].includes(def.type);
+  into.mayBeNull ||= def.type === "nullable";
+  into.mayBeFraction ||= def.type === "number" && !isInteger(def);
+  into.coerces ||= "coerce" in def && def.coerce === true;
+  into.forgives ||= def.type === "catch" || ("mode" in def && def.mode === "loose");
+  if ("innerType" in def && def.type !== "promise" && def.type !== "success")
+    return collect(def.innerType, into);
+
   switch (def.type) {
-    case "optional":
-    case "default":
-    case "prefault":
-      into.mayBeAbsent = true;
-      return collect(def.innerType, into);
-    case "nullable":
-      into.mayBeNull = true;
-      return collect(def.innerType, into);
-    case "nonoptional":
-    case "readonly":
-      return collect(def.innerType, into);
-    case "catch":
-      into.catches = true;
-      return collect(def.innerType, into);
     case "lazy":
       return collect(def.getter(), into);
     case "pipe":
       if (def.in._zod.def.type !== "transform") return collect(def.in, into);
-      into.preprocesses = true;
+      into.preprocesses = into.forgives = true;
       return collect(def.out, into);
     case "union":
       return def.options.forEach((option) => collect(option, into));
@@ -94,8 +80,6 @@ function collect(schema: Schema, into: Expectation): void {
     case "literal":
       return collectValues([...(schema._zod.values ?? [])], into);
     default:
-      into.mayBeFraction ||= def.type === "number" && !isInteger(def);
-      into.coerces ||= "coerce" in def && def.coerce === true;
       for (const shape of shapesOf(schema)) add(shape, into);
   }
 }
@@ -105,11 +89,10 @@ function isInteger(def: z.core.$ZodNumberDef): boolean {
   return rules.some((rule) => "format" in rule && String(rule.format).includes("int"));
 }
 
-function add(shape: Shape, into: Expectation): void {
-  into.shapes.push(shape);
+function add(shape: ScalarShape | CollectionShape, into: Expectation): void {
   into.kinds.add(shape.kind);
-  if (shape.kind === "object") into.objects.push(shape);
-  if (shape.kind === "list") into.lists.push(shape);
+  if ("fields" in shape) (shape.kind === "list" ? into.lists : into.objects).push(shape);
+  else into.scalars.push(shape);
   if (shape.kind === "any") into.mayBeNull = into.mayBeAbsent = true;
 }
 
@@ -117,45 +100,41 @@ function collectValues(values: readonly unknown[], into: Expectation): void {
   into.mayBeFraction ||= values.some((value) => typeof value === "number" && !Number.isInteger(value));
   into.mayBeNull ||= values.includes(null);
   into.mayBeAbsent ||= values.includes(undefined);
-  const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value as ScalarKind));
+  const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value));
   for (const kind of kinds) add({ kind, values }, into);
 }
 
-function shapesOf(schema: Schema): Shape[] {
+function shapesOf(schema: Schema): (ScalarShape | CollectionShape)[] {
   const { def } = (schema as z.core.$ZodTypes)._zod;
+  const collection = (kind: "object" | "list", fields: object, rest?: Schema, dropsKeys = false) => [
+    { kind, schema, fields: new Map<string, Schema>(Object.entries(fields)), rest, dropsKeys },
+  ];
   switch (def.type) {
-    case "string":
-    case "number":
-    case "bigint":
-    case "boolean":
-    case "date":
-      return [{ kind: def.type }];
-    case "template_literal":
-      return [{ kind: "string" }];
     case "object": {
-      const rest = def.catchall?._zod.def.type === "never" ? undefined : def.catchall;
-      const fields = new Map(Object.entries(def.shape));
-      return [{ kind: "object", schema, fields, rest, dropsKeys: !def.catchall }];
+      const isStrict = def.catchall?._zod.def.type === "never";
+      return collection("object", def.shape, isStrict ? undefined : def.catchall, !def.catchall);
     }
     case "record":
-      return [{ kind: "object", schema, fields: new Map(), rest: def.valueType, dropsKeys: false }];
+      return collection("object", {}, def.valueType);
     case "array":
-      return [{ kind: "list", schema, items: [], rest: def.element }];
+      return collection("list", [], def.element);
     case "tuple":
-      return [{ kind: "list", schema, items: def.items, rest: def.rest ?? undefined }];
+      return collection("list", def.items, def.rest ?? undefined);
     case "intersection": {
-      const merged = objectShapesOf(def.left).flatMap((left) =>
-        objectShapesOf(def.right).map((right): Shape => ({
-          kind: "object",
-          schema,
-          fields: new Map([...left.fields, ...right.fields]),
-          rest: left.rest ?? right.rest,
-          dropsKeys: left.dropsKeys && right.dropsKeys,
-        })),
+      const { scalars, lists, objects } = expectationOf(def.left);
+      const merged = objects.flatMap((left) =>
+        expectationOf(def.right).objects.flatMap((right) => {
+          const fields = Object.fromEntries([...left.fields, ...right.fields]);
+          return collection("object", fields, left.rest ?? right.rest, left.dropsKeys && right.dropsKeys);
+        }),
       );
-      return merged.length > 0 ? merged : expectationOf(def.left).shapes;
+      return merged.length > 0 ? merged : [...scalars, ...lists, ...objects];
     }
+    case "template_literal":
+      return [{ kind: "string" }];
     default:
-      return [{ kind: "any" }];
+      return [
+        { kind: ["string", "number", "bigint", "boolean", "date"].includes(def.type) ? def.type : "any" },
+      ];
   }
 }

@@ -1,26 +1,14 @@
 // An old version has no schema, so its migration sees `017` as PyYAML does: 15. Afterwards the text is found again,
 // in case the value has landed in a string field.
 import { mapLeaves } from "../values.ts";
-import { asPyYaml } from "./pyyaml.ts";
-import { Ambiguous, JsonNumber, Scalar } from "./scalar.ts";
-
-export function guess(leaf: unknown): unknown {
-  if (leaf instanceof Ambiguous) return leaf.value;
-  if (!(leaf instanceof Scalar)) return leaf;
-  if (leaf instanceof JsonNumber) return Number(leaf.text);
-  return leaf.isQuoted ? leaf.text : asPyYaml(leaf.text);
-}
-
-export function guessAll(content: unknown): unknown {
-  return mapLeaves(content, guess);
-}
+import { Ambiguous, guess, guessAll, JSON_NUMBER, Scalar } from "./scalar.ts";
 
 export function restoreSpellings(migrated: unknown, original: unknown): unknown {
   const byPath = new Map<string, Scalar>();
   if (guessAll(original) === original) return migrated;
   mapLeaves(original, (leaf, path) => {
     // Record JSON's plain `2` as well, or it would be mistaken for a copy of a `2.0` elsewhere.
-    const scalar = Number.isSafeInteger(leaf) ? new JsonNumber(String(leaf)) : leaf;
+    const scalar = Number.isSafeInteger(leaf) ? new Scalar(String(leaf), false, JSON_NUMBER) : leaf;
     if (scalar instanceof Scalar) byPath.set(JSON.stringify([path, keyOf(guess(scalar))]), scalar);
     return leaf;
   });

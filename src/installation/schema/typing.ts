@@ -1,192 +1,162 @@
 // Walks a file's content alongside its schema, and converts each leaf. Unchanged parts are not copied.
-import { ContentError, type FieldPath } from "../content-error.ts";
-import { isMapping, mapLeaves, type Mapping } from "../values.ts";
-import { type KeyReader, keyReader } from "./keys.ts";
-import { digitsIfText, typeLeaf } from "./leaves.ts";
-import { resemblance, type Resemblances } from "./names.ts";
+import { ContentError, type Locate } from "../content-error.ts";
+import { type Collection, isMapping, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
+import { type Mode, typeLeaf } from "./leaves.ts";
+import { FieldNames, type Warnings } from "./names.ts";
 import { type Originals, withOriginal } from "./originals.ts";
 import { fits, tryParseSync } from "./parse.ts";
 import { isPyYamlError } from "./pyyaml.ts";
-import { Scalar, writeNumber } from "./scalar.ts";
-import { expectationOf, type ListShape, type ObjectShape, type Schema } from "./shapes.ts";
-import { guess, guessAll } from "./spellings.ts";
-import { TypeMismatch } from "./zod-issues.ts";
+import { guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
+import { type CollectionShape, expectationOf, type Schema } from "./shapes.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
 const MAX_SPOT_CHECK_GAP = 127;
 // Limits memory. It is counted in path segments, because each segment may need its own `Map`.
 const ORIGINALS_BUDGET = 400_000;
 
-export interface Typed {
-  readonly value: unknown;
-  readonly originals: Originals | undefined;
+type Typed = { value: unknown; originals: Originals | undefined };
+
+/** Without `warnings` to add to, keys are taken as they are: a CSV header has been matched already. */
+export function typeBySchema(content: unknown, schema: Schema, locate: Locate, warnings?: Warnings): Typed {
+  const walker = new Walker();
+  try {
+    return { value: walker.type(content, schema, { warnings }), originals: walker.originals };
+  } catch (error) {
+    throw error instanceof ContentError
+      ? new ContentError(`${locate(walker.path)}: ${error.message}`)
+      : error;
+  }
 }
 
-/** Without `resemblances` to add to, keys are taken as they are: a CSV header has been matched already. */
-export function typeBySchema(content: unknown, schema: Schema, resemblances?: Resemblances): Typed {
-  const walk = new Walker(resemblances);
-  return { value: walk.type(content, schema), originals: walk.originals };
+interface Context extends Mode {
+  readonly warnings: Warnings | undefined;
+  /** Inside a schema that may accept a value with an invalid part. */
+  readonly isForgiven?: boolean;
 }
 
 class Walker {
+  /** The field that is being typed. After an error, it is still the field that caused it. */
+  readonly path: PropertyKey[] = [];
   originals: Originals | undefined;
-  readonly #resemblances: Resemblances | undefined;
-  readonly #path: PropertyKey[] = [];
-  readonly #keyReaders = new Map<ObjectShape, KeyReader>();
+  readonly #names = new Map<CollectionShape, FieldNames>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
   #spotChecks = 0;
   #originalsBudget = ORIGINALS_BUDGET;
-  /** Inside a `preprocess`, which may still fix a value that looks invalid here. */
-  #isPreprocessed = false;
-  /** While looking for a member of a union that takes the integers as they are. */
-  #keepsIntegers = false;
 
-  constructor(resemblances: Resemblances | undefined) {
-    this.#resemblances = resemblances;
-  }
-
-  type(value: unknown, schema: Schema): unknown {
-    const { kinds, lists, objects, catches, preprocesses } = expectationOf(schema);
-    if (kinds.has("any")) return mapLeaves(value, this.#guess);
+  type(value: unknown, schema: Schema, outer: Context): unknown {
+    const expected = expectationOf(schema);
+    if (expected.kinds.has("any")) return mapLeaves(value, this.#guess, this.path);
+    const isPreprocessed = outer.isPreprocessed || expected.preprocesses;
+    const context = expected.forgives ? { ...outer, isForgiven: true, isPreprocessed } : outer;
     const isList = Array.isArray(value);
-    const isLeaf = !isList && (value instanceof Scalar || !isMapping(value));
-    if (isLeaf || (isList ? lists : objects).length === 0) {
-      const isPreprocessed = this.#isPreprocessed || preprocesses;
-      const typed = typeLeaf(isLeaf ? value : guessAll(value), schema, isPreprocessed);
-      return isPreprocessed || this.#keepsIntegers ? typed : digitsIfText(value, typed, schema);
-    }
+    if (value instanceof Scalar || !(isList || isMapping(value))) return typeLeaf(value, expected, context);
+    const shapes = isList ? expected.lists : expected.objects;
+    if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
 
-    const wasPreprocessed = this.#isPreprocessed;
-    this.#isPreprocessed ||= preprocesses;
-    try {
-      if (isList) return this.#firstThatFits(lists, (shape) => this.#list(value, shape));
-      const mapping = value as Mapping;
-      const likely =
-        objects.length > 1 ? objects.filter((shape) => this.#matchesLiterals(mapping, shape)) : objects;
-      return this.#firstThatFits(likely, (shape) => this.#object(mapping, shape, likely)) ?? guessAll(value);
-    } catch (error) {
-      if (catches && error instanceof ContentError && error.cause) return new TypeMismatch(value);
-      throw error;
-    } finally {
-      this.#isPreprocessed = wasPreprocessed;
-    }
-  }
-
-  readonly #guess = (leaf: unknown, field: FieldPath): unknown => {
-    const value = guess(leaf);
-    if (!(leaf instanceof Scalar) || leaf.isQuoted) return value;
-    if (isPyYamlError(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`, { field });
-    const isAsWritten =
-      typeof value === "string" || (typeof value === "number" && writeNumber(value) === leaf.text);
-    if (!isAsWritten && (this.#originalsBudget -= this.#path.length + field.length) >= 0)
-      this.originals = withOriginal(this.originals, [...this.#path, ...field], leaf);
-    return value;
-  };
-
-  #firstThatFits<Shape extends ObjectShape | ListShape>(
-    shapes: readonly Shape[],
-    type: (shape: Shape) => object,
-  ): unknown {
-    const keptIntegers = this.#keepsIntegers;
-    for (const keepsIntegers of shapes.length > 1 ? new Set([true, keptIntegers]) : []) {
-      for (const shape of shapes) {
-        this.#keepsIntegers = keepsIntegers;
-        const typed = this.#ifItFits(shape.schema, () => type(shape));
-        this.#keepsIntegers = keptIntegers;
+    const options =
+      shapes.length > 1 && !isList
+        ? shapes.filter((shape) => this.#matchesLiterals(value, shape, context))
+        : shapes;
+    // A member of a union that takes the integers as they are comes before one that takes them as text.
+    for (const keepsIntegers of options.length > 1 ? new Set([true, context.keepsIntegers]) : []) {
+      for (const shape of options) {
+        const attempt = (inner: Context) =>
+          this.#collection(value, shape, options, { ...inner, keepsIntegers });
+        const typed = this.#ifItFits(shape.schema, context, attempt);
         if (typed) return typed;
       }
     }
-    return shapes[0] && type(shapes[0]);
+    return options[0] ? this.#collection(value, options[0], options, context) : guessAll(value);
   }
 
-  /** Returns `undefined` if the result does not fit, and forgets the resemblances that were found on the way. */
-  #ifItFits(schema: Schema, type: () => unknown): unknown {
-    const found = this.#resemblances;
-    const count = found?.size;
+  readonly #guess = (leaf: unknown): unknown => {
+    const value = guess(leaf);
+    if (!(leaf instanceof Scalar) || leaf.isQuoted) return value;
+    if (isPyYamlError(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`);
+    const isAsWritten =
+      typeof value === "string" || (typeof value === "number" && writeNumber(value) === leaf.text);
+    if (!isAsWritten && (this.#originalsBudget -= this.path.length) >= 0)
+      this.originals = withOriginal(this.originals, this.path, leaf);
+    return value;
+  };
+
+  /** Returns `undefined`, and gives no warnings, unless the attempt's result fits the schema. */
+  #ifItFits(schema: Schema, context: Context, attempt: (context: Context) => unknown): unknown {
+    const [depth, warnings] = [this.path.length, context.warnings && new Set<string>()];
     try {
-      const typed = type();
-      if (fits(schema, typed)) return typed;
+      const typed = attempt({ ...context, warnings });
+      if (!fits(schema, typed)) return undefined;
+      warnings?.forEach((warning) => context.warnings?.add(warning));
+      return typed;
     } catch (error) {
       if (!(error instanceof ContentError)) throw error;
+      this.path.length = depth;
+      return undefined;
     }
-    if (found && found.size !== count) for (const added of [...found].slice(count)) found.delete(added);
-    return undefined;
   }
 
-  /**
-   * A key that would be dropped is an absent field, if it alone spells that field in another way and its value fits.
-   * A key that another member of the union (`options`) accepts is left alone.
-   */
-  #object(mapping: Mapping, shape: ObjectShape, options: readonly ObjectShape[]): Mapping {
-    let typed = this.#mapping(mapping, shape);
-    if (!this.#resemblances || !shape.dropsKeys || this.#isPreprocessed) return typed;
-    const dropped = Object.keys(mapping).filter(
+  #collection(
+    given: Collection,
+    shape: CollectionShape,
+    options: CollectionShape[],
+    context: Context,
+  ): Collection {
+    const typed = mapChildren(given, (value, key) => {
+      const field = shape.fields.get(`${key}`);
+      if (value === null && field && shape.kind === "object" && !expectationOf(field).mayBeNull)
+        return undefined;
+      const item = this.#child(key, value, field ?? shape.rest, context);
+      if (!field && shape.rest && !context.isForgiven) this.#spotCheck(key, item, shape.rest);
+      return item;
+    });
+    if (!shape.dropsKeys || !context.warnings || context.isPreprocessed) return typed;
+    // A key that another member of the union accepts is left alone.
+    const dropped = Object.keys(given).filter(
       (key) => !options.some(({ fields, rest }) => rest ?? fields.has(key)),
     );
-    if (dropped.length === 0) return typed;
-    if (!this.#keyReaders.has(shape)) this.#keyReaders.set(shape, keyReader([...shape.fields.keys()]));
-    const meaningOf = this.#keyReaders.get(shape)!;
+    return dropped.length === 0
+      ? typed
+      : this.#withDroppedKeys(given as Mapping, { ...typed }, dropped, shape, context);
+  }
 
+  /** A key that would be dropped is an absent field, if it alone spells that field in another way and its value fits. */
+  #withDroppedKeys(
+    given: Mapping,
+    typed: Mapping,
+    dropped: string[],
+    shape: CollectionShape,
+    context: Context,
+  ): Mapping {
+    if (!this.#names.has(shape)) this.#names.set(shape, new FieldNames("key", shape.fields.keys()));
+    const names = this.#names.get(shape)!;
+    // People write `_` to switch a key off, and `$` marks a tool's own key.
+    const spelt = dropped.map((key) => (/^[_$]/.test(key) ? undefined : names.find(key)));
     for (const [name, field] of shape.fields) {
-      if (Object.hasOwn(mapping, name)) continue;
-      const [key, rival] = dropped.filter((other) => meaningOf(other).same === name);
-      if (key === undefined || rival !== undefined) continue;
-      const value = this.#ifItFits(field, () => this.#typeChild(name, mapping[key], field));
+      const key = dropped[spelt.indexOf(name)];
+      if (key === undefined || key !== dropped[spelt.lastIndexOf(name)] || Object.hasOwn(given, name))
+        continue;
+      const value = this.#ifItFits(field, context, (inner) => this.#child(name, given[key], field, inner));
       if (value === undefined) continue;
-      typed = { ...typed, [name]: value };
+      typed[name] = value;
       delete typed[key];
     }
-    for (const key of dropped.filter((other) => Object.hasOwn(typed, other))) {
-      for (const name of meaningOf(key).resembled)
-        if (!Object.hasOwn(typed, name)) this.#resemblances.add(resemblance("key", key, name));
-    }
+    const has = (key: string): boolean => Object.hasOwn(typed, key);
+    for (const key of dropped.filter(has)) names.warn(key, has, context.warnings!);
     return typed;
   }
 
-  #list(list: unknown[], { items, rest }: ListShape): unknown[] {
-    let typed = list;
-    for (let index = 0; index < list.length; index++) {
-      const item = this.#typeChild(index, list[index], items[index] ?? rest);
-      if (item !== list[index]) (typed = typed === list ? [...list] : typed)[index] = item;
-      if (rest && index >= items.length) this.#spotCheck(index, item, rest);
-    }
+  #child(key: Key, value: unknown, schema: Schema | undefined, context: Context): unknown {
+    this.path.push(key);
+    const typed = schema ? this.type(value, schema, context) : guessAll(value);
+    this.path.pop();
     return typed;
-  }
-
-  #mapping(mapping: Mapping, { fields, rest, schema }: ObjectShape): Mapping {
-    // A loose record accepts any value under a key that fails its key schema.
-    const isLoose = "mode" in schema._zod.def && schema._zod.def.mode === "loose";
-    let typed = mapping;
-    for (const key of Object.keys(mapping)) {
-      const [value, field] = [mapping[key], fields.get(key)];
-      const isAbsent = value === null && field && !expectationOf(field).mayBeNull;
-      const item = isAbsent ? undefined : this.#typeChild(key, value, field ?? rest);
-      if (rest && !field && !isLoose) this.#spotCheck(key, item, rest);
-      if (item === value) continue;
-      if (typed === mapping) typed = { ...mapping };
-      if (isAbsent) delete typed[key];
-      else typed[key] = item;
-    }
-    return typed;
-  }
-
-  #typeChild(key: PropertyKey, value: unknown, schema: Schema | undefined): unknown {
-    this.#path.push(key);
-    try {
-      return schema ? this.type(value, schema) : guessAll(value);
-    } catch (error) {
-      if (!(error instanceof ContentError)) throw error;
-      throw Object.assign(error, { field: [key, ...(error.field ?? [])] });
-    } finally {
-      this.#path.pop();
-    }
   }
 
   /** Whether the mapping matches the shape's literals and enums, as in a discriminated union. */
-  #matchesLiterals(mapping: Mapping, { fields }: ObjectShape): boolean {
+  #matchesLiterals(mapping: Mapping, { fields }: CollectionShape, context: Context): boolean {
     for (const [key, field] of fields) {
       const isTag = field._zod.values && mapping[key] != null;
-      if (isTag && !fits(field, this.#typeChild(key, mapping[key], field))) return false;
+      if (isTag && !fits(field, this.#child(key, mapping[key], field, context))) return false;
     }
     return true;
   }
@@ -195,12 +165,13 @@ class Walker {
    * Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions would
    * fill the heap. The gap between samples varies, so that no regular pattern of invalid values is missed.
    */
-  #spotCheck(key: PropertyKey, item: unknown, schema: Schema): void {
-    if (this.#isPreprocessed || --this.#untilSpotCheck > 0) return;
+  #spotCheck(key: Key, item: unknown, schema: Schema): void {
+    if (--this.#untilSpotCheck > 0) return;
     const result = tryParseSync(schema, item);
     this.#untilSpotCheck = result ? 1 + (++this.#spotChecks % MAX_SPOT_CHECK_GAP) : Infinity;
     const issue = result?.error?.issues[0];
     if (!issue) return;
-    throw new ContentError(issue.message.slice(0, 300), { field: [key, ...issue.path], cause: result.error });
+    this.path.push(key, ...issue.path);
+    throw new ContentError(issue.message.slice(0, 300));
   }
 }
