@@ -1,5 +1,5 @@
 import type { WorkspaceClient } from "@databricks/sdk-experimental";
-import { retryThrottled, type RawBody, readBytes, request } from "./requests.ts";
+import { request, requestBytes, retryThrottled } from "./requests.ts";
 import { type Chunks, toBytes } from "./storage.ts";
 
 // DBFS accepts blocks of 1 MB, but Node keeps that much base64 outside the heap, where it is freed late.
@@ -7,7 +7,7 @@ const BLOCK_BYTES = 720 << 10;
 
 export async function writeDbfs(client: WorkspaceClient, path: string, chunks: Chunks): Promise<void> {
   const post = (action: string, payload: object): Promise<unknown> =>
-    retryThrottled(() => request(client, "POST", `/api/2.0/dbfs/${action}`, { payload }));
+    retryThrottled(() => request(client, { endpoint: `dbfs/${action}`, payload }));
   let handle: string | number | undefined;
   try {
     // The file is created only after the first block is read, so an unreadable source overwrites nothing.
@@ -26,11 +26,9 @@ export async function writeDbfs(client: WorkspaceClient, path: string, chunks: C
 
 /** Reads the raw response, because the SDK would round the 64-bit handle. */
 async function create(client: WorkspaceClient, path: string): Promise<string | number> {
-  const options = { payload: { path, overwrite: true }, raw: true };
-  const response = await retryThrottled(() =>
-    request<RawBody>(client, "POST", "/api/2.0/dbfs/create", options),
-  );
-  const digits = /"handle"\s*:\s*"?(-?\d+)/.exec((await readBytes(response)).toString())?.[1];
+  const call = { endpoint: "dbfs/create", payload: { path, overwrite: true } };
+  const response = await retryThrottled(() => requestBytes(client, call));
+  const digits = /"handle"\s*:\s*"?(-?\d+)/.exec(response.toString())?.[1];
   if (digits === undefined) throw new Error(`DBFS gave no handle for ${path}.`);
   return Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;
 }

@@ -1,44 +1,40 @@
 // Requests that the SDK's services cannot make. They work on a pooled client and on a plain one.
 import { randomUUID } from "node:crypto";
+import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  type ApiClient,
-  ApiError,
-  ReadableStream as SdkStream,
-  type WorkspaceClient,
-} from "@databricks/sdk-experimental";
+import { ApiError, ReadableStream as SdkStream, type WorkspaceClient } from "@databricks/sdk-experimental";
 import { tooLong } from "../content-error.ts";
 
-type RequestOptions = Pick<Parameters<ApiClient["request"]>[0], "query" | "payload"> & {
-  readonly raw?: boolean;
-  readonly headers?: Record<string, string>;
-};
+// Small chunks let the timeout for a stalled upload see progress.
+const CHUNK_BYTES = 1 << 18;
 
-export async function request<Body>(
-  client: WorkspaceClient,
-  method: "GET" | "POST",
-  path: string,
-  { raw = false, ...options }: RequestOptions,
-): Promise<Body> {
-  await client.config.ensureResolved();
-  const headers = new Headers(
-    options.headers ?? (options.payload ? { "content-type": "application/json" } : {}),
-  );
-  if (client.config.workspaceId) headers.set("x-databricks-workspace-id", client.config.workspaceId);
-  return (await client.apiClient.request({ ...options, method, path, headers, raw })) as Body;
+interface Call {
+  /** Below `/api/2.0/`. */
+  readonly endpoint: string;
+  readonly query?: Record<string, string | number | boolean>;
+  /** A call with a payload is a POST, and any other a GET. */
+  readonly payload?: object;
+  readonly headers?: Record<string, string>;
 }
 
-/** What `request` returns for `raw: true`. */
-export type RawBody = { contents: AsyncIterable<Uint8Array> };
+export async function request<Body>(client: WorkspaceClient, call: Call, raw = false): Promise<Body> {
+  const { endpoint, query, payload } = call;
+  await client.config.ensureResolved();
+  const headers = new Headers(payload && { "content-type": "application/json", ...call.headers });
+  if (client.config.workspaceId) headers.set("x-databricks-workspace-id", client.config.workspaceId);
+  const [method, path] = [payload ? "POST" : "GET", `/api/2.0/${endpoint}`] as const;
+  return (await client.apiClient.request({ method, path, query, payload, headers, raw })) as Body;
+}
 
-export function readBytes({ contents }: RawBody, maxBytes = Infinity): Promise<Buffer> {
+export async function requestBytes(client: WorkspaceClient, call: Call, max = Infinity): Promise<Buffer> {
+  const { contents } = await request<{ contents: AsyncIterable<Uint8Array> }>(client, call, true);
   return new Promise((resolve, reject) => {
     // Past the limit it rejects but drains the stream, since cancelling the SDK's stream crashes the process.
     const collect = async (): Promise<Buffer> => {
       const chunks: Uint8Array[] = [];
       let size = 0;
       for await (const chunk of contents) {
-        if ((size += chunk.length) <= maxBytes) chunks.push(chunk);
+        if ((size += chunk.length) <= max) chunks.push(chunk);
         else reject(tooLong());
       }
       return Buffer.concat(chunks);
@@ -61,38 +57,22 @@ export async function retryThrottled<T>(call: () => Promise<T>, signal?: AbortSi
   }
 }
 
-export function multipart(fields: Record<string, string>, content: Uint8Array): RequestOptions {
+export function multipart(endpoint: string, fields: object, content: Uint8Array): Call {
   const boundary = randomUUID();
   const part = (name: string): string => `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
   const head = Object.entries(fields).map(([name, value]) => `${part(name)}\r\n\r\n${value}\r\n`);
   head.push(`${part("content")}; filename="content"\r\nContent-Type: application/octet-stream\r\n\r\n`);
-  const parts = [Buffer.from(head.join("")), content, Buffer.from(`\r\n--${boundary}--\r\n`)];
-  const length = parts.reduce((sum, { length }) => sum + length, 0);
+  const chunks: Uint8Array[] = [Buffer.from(head.join(""))];
+  for (let at = 0; at < content.length; at += CHUNK_BYTES)
+    chunks.push(content.subarray(at, at + CHUNK_BYTES));
+  chunks.push(Buffer.from(`\r\n--${boundary}--\r\n`));
   const headers = {
     "content-type": `multipart/form-data; boundary=${boundary}`,
-    "content-length": String(length),
+    "content-length": String(chunks.reduce((sum, { length }) => sum + length, 0)),
   };
-  return { headers, payload: replayableStream(parts) };
-}
-
-/** The SDK sends only its own class of stream, and on a retry it reads the same one again. */
-function replayableStream(parts: readonly Uint8Array[]): SdkStream<Uint8Array> {
-  function* slices(): Generator<Uint8Array> {
-    // Small chunks let the timeout for a stalled upload see progress.
-    for (const part of parts)
-      for (let at = 0; at < part.length; at += 1 << 18) yield part.subarray(at, at + (1 << 18));
-  }
-  const getReader = (): unknown => {
-    const source = slices();
-    return new SdkStream<Uint8Array>({
-      pull(controller) {
-        const { done, value } = source.next();
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-    }).getReader();
-  };
-  return Object.assign(new SdkStream<Uint8Array>(), { getReader });
+  // The SDK sends only its own class of stream, and on a retry it reads the same one again.
+  const getReader = (): unknown => Readable.toWeb(Readable.from(chunks)).getReader();
+  return { endpoint, headers, payload: Object.assign(new SdkStream(), { getReader }) };
 }
 
 /** Returns `undefined` for a missing path, known by its status since the wording varies. Rethrows the rest. */

@@ -6,11 +6,10 @@ import { writeDbfs } from "./dbfs.ts";
 import {
   ignoreMissing,
   multipart,
-  retryThrottled,
-  type RawBody,
-  readBytes,
   request,
+  requestBytes,
   rethrowWithHint,
+  retryThrottled,
 } from "./requests.ts";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";
 
@@ -45,24 +44,18 @@ export class WorkspaceStorage implements Storage {
     if ((status.size ?? 0) > maxBytes) throw tooLong();
     const format = status.object_type === "NOTEBOOK" ? "SOURCE" : "AUTO";
     const query = { path, format, direct_download: true };
-    return request<RawBody>(this.#client, "GET", "/api/2.0/workspace/export", { query, raw: true })
-      .then((body) => readBytes(body, maxBytes))
-      .catch(ignoreMissing);
+    return requestBytes(this.#client, { endpoint: "workspace/export", query }, maxBytes).catch(ignoreMissing);
   }
 
   async write(path: string, bytes: Uint8Array): Promise<string> {
     const stored = storedPath(path, bytes);
     // With AUTO, Databricks may unpack a wheel or a zip file.
-    const fields = { path, format: stored === path ? "RAW" : "AUTO" } as const;
+    const fields = { path, format: stored === path ? "RAW" : "AUTO", overwrite: true } as const;
     const isInline = bytes.length <= MAX_INLINE_BYTES;
-    const upload = (): Promise<unknown> => {
-      if (isInline) {
-        const content = toBytes(bytes).toString("base64");
-        return this.#client.workspace.import({ ...fields, overwrite: true, content });
-      }
-      const form = multipart({ ...fields, overwrite: "true" }, bytes);
-      return request(this.#client, "POST", "/api/2.0/workspace/import", form);
-    };
+    const upload = (): Promise<unknown> =>
+      isInline
+        ? this.#client.workspace.import({ ...fields, content: toBytes(bytes).toString("base64") })
+        : request(this.#client, multipart("workspace/import", fields, bytes));
     // The folder usually exists, so a small file is tried first. A large one is not worth sending twice.
     if (isInline && (await upload().then(() => true, ignoreMissing))) return stored;
     await this.#client.workspace.mkdirs({ path: posix.dirname(path) });
@@ -75,11 +68,9 @@ export class WorkspaceStorage implements Storage {
   }
 
   async list(folder: string): Promise<workspace.ObjectInfo[]> {
-    const response = await retryThrottled(() =>
-      this.#get<workspace.ListResponse>("workspace/list", { path: folder }),
-    ).catch(ignoreMissing);
+    const listing = this.#get<workspace.ListResponse>("workspace/list", { path: folder });
     const files: workspace.ObjectInfo[][] = [];
-    for (const object of response?.objects ?? [])
+    for (const object of (await listing.catch(ignoreMissing))?.objects ?? [])
       files.push(isFolderObject(object) ? await this.list(object.path!) : [object]);
     return files.flat();
   }
@@ -93,8 +84,7 @@ export class WorkspaceStorage implements Storage {
     const names = new Set<string>();
     for (let startIndex = 1, previous = ""; ;) {
       const query = { attributes: attribute, startIndex, count: SCIM_PAGE_SIZE };
-      const getPage = (): Promise<ScimPage> => this.#get(`preview/scim/v2/${resource}`, query);
-      const rows = (await retryThrottled(getPage, signal)).Resources ?? [];
+      const rows = (await this.#get<ScimPage>(`preview/scim/v2/${resource}`, query, signal)).Resources ?? [];
       const page = JSON.stringify(rows);
       if (rows.length === 0 || page === previous) return [...names];
       for (const row of rows) if (row[attribute]) names.add(row[attribute]);
@@ -102,8 +92,8 @@ export class WorkspaceStorage implements Storage {
     }
   }
 
-  #get<Body>(path: string, query: Record<string, string | number>): Promise<Body> {
-    return request(this.#client, "GET", `/api/2.0/${path}`, { query });
+  #get<Body>(endpoint: string, query: Record<string, string | number>, signal?: AbortSignal): Promise<Body> {
+    return retryThrottled(() => request(this.#client, { endpoint, query }), signal);
   }
 
   #status(path: string): Promise<workspace.ObjectInfo | undefined> {
