@@ -1,81 +1,43 @@
-// Converts between a typed value and a file's bytes.
+// Converts between a typed value and a file's bytes. Here, a type's `file` is the whole path.
 import { setImmediate } from "node:timers/promises";
 import { ContentError, errorIn, MAX_FILE_BYTES, nameOf, tooLong } from "./content-error.ts";
 import type { FileType, VersionKey } from "./define-file.ts";
-import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
 import type { Warnings } from "./schema/names.ts";
-import { attachOriginals, type Originals, withOriginals } from "./schema/originals.ts";
-import { check, parse } from "./schema/parse.ts";
+import { type Originals, withOriginals } from "./schema/originals.ts";
+import { check } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { formsOfRows, loadRows } from "./slices.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
 
 const LARGE_FILE_BYTES = 1 << 18;
-const MAX_WARNINGS_IN_ERROR = 20;
 
 /** How a loaded file was written, apart from its value. Saving it again preserves this. */
-export interface Style {
-  readonly versionKey?: VersionKey | undefined;
-  readonly originals?: Originals | undefined;
-}
-
+export type Style = { readonly versionKey?: VersionKey; readonly originals?: Originals };
 type Decoded = Style & { readonly value: unknown };
 
-/** If the file is invalid, its warnings become part of the error. */
+/** To save memory, a table shares the rows that it has in common with `known`. */
 export async function decode(
-  path: string,
-  type: FileType,
-  bytes: Uint8Array,
-  onWarning: (message: string) => void,
-): Promise<Decoded> {
-  const warnings: Warnings = new Set();
-  const decoded = await read(path, type, bytes, warnings).catch((error: unknown) => {
-    if (error instanceof ContentError)
-      error.message = [error.message, ...[...warnings].slice(0, MAX_WARNINGS_IN_ERROR)].join("; ");
-    throw error;
-  });
-  for (const warning of warnings) onWarning(`In ${path}, ${warning}.`);
-  attachOriginals(decoded.value, decoded.originals);
-  return decoded;
-}
-
-/** The value of a missing file, provided that the schema has a default for every required field. */
-export async function defaultsOf(path: string, { schema }: FileType): Promise<unknown> {
-  for (const empty of [undefined, {}, []]) {
-    const { data, success } = await parse(schema, empty);
-    if (success) return data;
-  }
-  const message = `${path} does not exist, and its schema has a field without a default.`;
-  throw new InstallationError("NOT_FOUND", path, message);
-}
-
-/** A `catch` handler that turns a `ContentError` into an `InstallationError` which names the file. */
-export function rethrowFor(action: "load" | "save", path: string): (error: unknown) => never {
-  return (error) => {
-    if (!(error instanceof ContentError)) throw error;
-    const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
-    const message = `Cannot ${action} ${path}: ${error.message}.`;
-    throw new InstallationError(code, path, message, "cause" in error ? { cause: error.cause } : undefined);
-  };
-}
-
-async function read(
-  path: string,
   type: FileType,
   bytes: Uint8Array,
   warnings: Warnings,
   known?: unknown,
 ): Promise<Decoded> {
-  const { parseRows } = formatOf(path);
-  if (parseRows)
-    return { value: await loadRows(type.schema, parseRows(textOf(bytes), type, warnings), known) };
-  const { value, ...style } = await readTyped(path, type, bytes, warnings);
+  const table = formatOf(type.file).parseRows?.(textOf(bytes), type, warnings);
+  if (table) return { value: await loadRows(type.schema, table, known) };
+  const { value, ...style } = await readTyped(type, bytes, warnings);
   await yieldIfLarge(bytes.length);
   return { value: await check(type.schema, value, nameOf), ...style };
+}
+
+/** A separate function, so that the text and its untyped scalars can be freed before Zod makes its copy. */
+async function readTyped(type: FileType, bytes: Uint8Array, warnings: Warnings): Promise<Decoded> {
+  const { content, versionKey } = await upgrade(formatOf(type.file).parse(textOf(bytes)), type);
+  await yieldIfLarge(bytes.length);
+  return { ...typeBySchema(content, type.schema, nameOf, warnings), versionKey };
 }
 
 function textOf(bytes: Uint8Array): string {
@@ -85,21 +47,9 @@ function textOf(bytes: Uint8Array): string {
   return text;
 }
 
-/** A separate function, so that the text and its untyped scalars can be freed before Zod makes its copy. */
-async function readTyped(
-  path: string,
-  type: FileType,
-  bytes: Uint8Array,
-  warnings: Warnings,
-): Promise<Decoded> {
-  const { content, versionKey } = await upgrade(formatOf(path).parse(textOf(bytes)), type);
-  await yieldIfLarge(bytes.length);
-  return { ...typeBySchema(content, type.schema, nameOf, warnings), versionKey };
-}
-
 /** Reads the bytes back before it returns them, and throws if they would load as a different value. */
-export async function encode(path: string, type: FileType, given: unknown, style: Style): Promise<Buffer> {
-  const format = formatOf(path, type.schema);
+export async function encode(type: FileType, given: unknown, style: Style = {}): Promise<Buffer> {
+  const format = formatOf(type.file, type.schema);
   checkLimits(given);
   const { value, stored } = await (format.parseRows ? formsOfRows : formsOf)(type.schema, given);
   // A table has its keys once, in its header.
@@ -107,10 +57,9 @@ export async function encode(path: string, type: FileType, given: unknown, style
   const content = withOriginals(toWritable(stored), given, style.originals, format.dialect);
   const bytes = Buffer.from(format.stringify(withVersion(content, type, style.versionKey), type));
   await yieldIfLarge(bytes.length);
-  const field = firstDifference(value, (await read(path, type, bytes, new Set(), value)).value);
-  if (field)
-    throw errorIn(field, `it would load as another value, since ${format.name} cannot tell the two apart`);
-  return bytes;
+  const field = firstDifference(value, (await decode(type, bytes, new Set(), value)).value);
+  if (!field) return bytes;
+  throw errorIn(field, `it would load as another value, since ${format.name} cannot tell the two apart`);
 }
 
 /** Yields to the event loop, so that other callers are served between the phases of a large file. */

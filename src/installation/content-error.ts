@@ -1,7 +1,8 @@
 // A problem inside a file's content, found by code that does not know which file it is.
 // Its message quotes no value, since any may be a secret.
+import { InstallationError } from "./error.ts";
 
-export const MAX_FILE_BYTES: number = 10 << 20;
+export const MAX_FILE_BYTES = 10 << 20;
 export const MAX_DEPTH = 100;
 
 export type FieldPath = readonly PropertyKey[];
@@ -15,6 +16,16 @@ export class ContentError extends Error {
     super(message, cause === undefined ? {} : { cause });
     this.code = code;
   }
+}
+
+/** A `catch` handler that turns a `ContentError` into an `InstallationError`, with the path and any warnings. */
+export function rethrowFor(action: "load" | "save", path: string, warnings: Iterable<string> = []) {
+  return (error: unknown): never => {
+    if (!(error instanceof ContentError)) throw error;
+    const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
+    const message = `Cannot ${action} ${path}: ${[error.message, ...warnings].slice(0, 21).join("; ")}.`;
+    throw new InstallationError(code, path, message, "cause" in error ? { cause: error.cause } : undefined);
+  };
 }
 
 export function tooDeep(): ContentError {

@@ -1,7 +1,7 @@
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import type { z } from "zod";
-import { decode, defaultsOf, encode, rethrowFor, type Style } from "./codec.ts";
-import { MAX_FILE_BYTES } from "./content-error.ts";
+import { decode, encode, type Style } from "./codec.ts";
+import { MAX_FILE_BYTES, rethrowFor } from "./content-error.ts";
 import type { FileType } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
 import { formatOf } from "./formats/index.ts";
@@ -14,6 +14,8 @@ import {
   homeFolder,
 } from "./paths.ts";
 import { findFolders, type ScanOptions } from "./scan.ts";
+import { attachOriginals } from "./schema/originals.ts";
+import { parse } from "./schema/parse.ts";
 import { MemoryStorage } from "./storage/memory.ts";
 import { type ByteSource, type Storage, toBytes, withChunks } from "./storage/storage.ts";
 import { WorkspaceStorage } from "./storage/workspace.ts";
@@ -110,8 +112,8 @@ export class Installation {
     { filename = type.file }: FileOptions = {},
   ): Promise<string> {
     const path = await this.#pathOf(filename);
-    const style = this.#styles.get(path) ?? {};
-    return this.#storage.write(path, await encode(path, type, value, style).catch(rethrowFor("save", path)));
+    const encoding = encode({ ...type, file: path }, value, this.#styles.get(path));
+    return this.#storage.write(path, await encoding.catch(rethrowFor("save", path)));
   }
 
   /** Returns the path. A source file with a notebook header becomes a notebook, whose path has no extension. */
@@ -155,9 +157,13 @@ export class Installation {
   ): Promise<unknown> {
     const path = await this.#pathOf(filename);
     formatOf(path, type.schema);
-    const bytes = await this.#storage.read(path, MAX_FILE_BYTES).catch(rethrowFor("load", path));
+    const warnings = new Set<string>();
+    const rethrow = rethrowFor("load", path, warnings);
+    const bytes = await this.#storage.read(path, MAX_FILE_BYTES).catch(rethrow);
     if (!bytes) return ifMissing(path);
-    const { value, ...style } = await decode(path, type, bytes, onWarning).catch(rethrowFor("load", path));
+    const { value, ...style } = await decode({ ...type, file: path }, bytes, warnings).catch(rethrow);
+    for (const warning of warnings) onWarning(`In ${path}, ${warning}.`);
+    attachOriginals(value, style.originals);
     if (style.versionKey ?? style.originals) this.#styles.set(path, style);
     else this.#styles.delete(path);
     return value;
@@ -169,6 +175,15 @@ export class Installation {
   }
 }
 
-function notFound(path: string): InstallationError {
-  return new InstallationError("NOT_FOUND", path, `${path} does not exist.`);
+function notFound(path: string, detail = ""): InstallationError {
+  return new InstallationError("NOT_FOUND", path, `${path} does not exist${detail}.`);
+}
+
+/** The value of a missing file, provided that the schema has a default for every required field. */
+async function defaultsOf(path: string, { schema }: FileType): Promise<unknown> {
+  for (const empty of [undefined, {}, []]) {
+    const { data, success } = await parse(schema, empty);
+    if (success) return data;
+  }
+  throw notFound(path, ", and its schema has a field without a default");
 }

@@ -1,7 +1,7 @@
 import { AssertionError, deepStrictEqual } from "node:assert";
 import type { WorkspaceClient } from "@databricks/sdk-experimental";
 import type { z } from "zod";
-import { rethrowFor } from "./codec.ts";
+import { rethrowFor } from "./content-error.ts";
 import type { FileType } from "./define-file.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
