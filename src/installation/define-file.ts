@@ -97,12 +97,11 @@ function checkVersioning({ schema, version, migrations, versionKey }: FileType):
     }
   }
   if (version === undefined) return;
-  const { kinds, objects } = expectationOf(schema);
-  if (![...kinds].every((kind) => kind === "object" || kind === "any")) {
+  const { scalars, lists, objects } = expectationOf(schema);
+  if (lists.length > 0 || scalars.some(({ kind }) => kind !== "any"))
     throw new TypeError(
       "Only an object can have a version: CSV and top-level lists have nowhere to keep it.",
     );
-  }
   if (objects.some(({ fields }) => fields.has(versionKey))) {
     throw new TypeError(`The schema has a field "${versionKey}", so versionKey must be the other one.`);
   }

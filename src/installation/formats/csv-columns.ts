@@ -12,7 +12,7 @@ export function columnsOf(schema: Schema = z.array(z.object({}))): Columns {
     rest ? expectationOf(rest).objects : [],
   );
   const declared = new Map([...(row?.fields ?? [])].map(([name, field]) => [name, expectationOf(field)]));
-  if (!row || other || [...declared.values()].some(({ kinds }) => kinds.has("list") || kinds.has("object")))
+  if (!row || other || [...declared.values()].some(({ lists, objects }) => lists[0] ?? objects[0]))
     throw new TypeError("A CSV file's schema must be an array of flat objects.");
   return { declared, rest: row.rest ? expectationOf(row.rest) : UNDECLARED };
 }

@@ -1,6 +1,5 @@
 // From bytes to text, as Notepad, Excel and the workspace's editor save them.
-import { isUtf8 } from "node:buffer";
-import { decodeWindows1252, detectEncoding, type Encoding } from "../../util/encoding.ts";
+import { decodeWindows1252, detectEncoding } from "../../util/encoding.ts";
 import { ContentError, errorAt } from "../content-error.ts";
 
 // A UTF-8 character, a byte that Windows-1252 lacks, or more accents in a row than any Western word has.
@@ -17,27 +16,18 @@ export function decodeText(given: Uint8Array): string {
     throw new ContentError("it is a workbook or an archive, not text; save it as CSV UTF-8");
 
   const encoding = detectEncoding(bytes);
-  const text = encoding === "utf-8" ? fromBytes(bytes) : fromUtf16(bytes, encoding);
-  return text.replace(/^\uFEFF+/, "");
-}
-
-export function withUnixLineEnds(text: string): string {
-  return text.replaceAll(/\r\r?\n|\r/g, "\n");
-}
-
-function fromUtf16(bytes: Buffer, encoding: Encoding): string {
-  if (bytes.length % 2 === 0) {
-    const text = (encoding === "utf-16le" ? bytes : Buffer.from(bytes).swap16()).toString("utf16le");
-    if (text.isWellFormed()) return text;
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\uFEFF+/, "");
+  } catch {
+    if (encoding !== "utf-8") throw new ContentError("it is UTF-16 that is cut off or damaged");
   }
-  throw new ContentError("it is UTF-16 that is cut off or damaged");
-}
-
-function fromBytes(bytes: Buffer): string {
-  if (isUtf8(bytes)) return bytes.toString();
   if (!NOT_WINDOWS_1252.test(bytes.toString("latin1").replaceAll(WORD_END, "")))
     return decodeWindows1252(bytes);
   const lossy = bytes.toString();
   const problem = "the text is cut off, or its encoding is neither UTF-8 nor Windows-1252; save it as UTF-8";
   throw errorAt(lossy, lossy.indexOf("\uFFFD"), problem);
+}
+
+export function withUnixLineEnds(text: string): string {
+  return text.replaceAll(/\r\r?\n|\r/g, "\n");
 }

@@ -1,9 +1,9 @@
 // From YAML to mappings and lists of untyped scalars, within the limits on nesting and aliases.
 import * as yaml from "js-yaml";
 import { ContentError } from "../content-error.ts";
-import { isPyYamlNull, YAML_DIALECT } from "../schema/pyyaml.ts";
+import { PYYAML_NULL, YAML_DIALECT } from "../schema/pyyaml.ts";
 import { Scalar } from "../schema/scalar.ts";
-import { isMapping, type Mapping, walk } from "../values.ts";
+import { isMapping, mapLeaves, type Mapping, walk } from "../values.ts";
 import { withUnixLineEnds } from "./text.ts";
 import { explain } from "./yaml-errors.ts";
 import { parseSyntax } from "./yaml-syntax.ts";
@@ -17,7 +17,7 @@ export function readYaml(text: string): unknown {
   const maxValues = events.length + text.length / CHARACTERS_PER_VALUE + MAX_COPIES;
   let documents: unknown[];
   try {
-    const schema = new yaml.Schema([...scalarTags(events), LIST_TAG, mappingTag(counterUpTo(maxValues))]);
+    const schema = new yaml.Schema([...scalarTags(events), yaml.seqTag, mappingTag(counterUpTo(maxValues))]);
     documents = yaml.constructFromEvents(events, { source, schema });
   } catch (error) {
     throw explain(source, error);
@@ -32,7 +32,7 @@ export function readYaml(text: string): unknown {
       (node instanceof Scalar ? node.text.length : 0) + (typeof key === "string" ? key.length : 0);
     count(1 + characters / CHARACTERS_PER_VALUE);
   });
-  return valueOf(root);
+  return mapLeaves(root, (leaf) => (isNull(leaf as Scalar) ? null : leaf));
 }
 
 function counterUpTo(max: number): (values: number) => void {
@@ -57,11 +57,6 @@ function scalarTags(events: unknown[]): yaml.ScalarTagDefinition[] {
   );
 }
 
-const LIST_TAG = yaml.defineSequenceTag(yaml.seqTag.tagName, {
-  ...yaml.seqTag,
-  finalize: (items: unknown[]) => items.map(valueOf),
-});
-
 /** This does the merging for `<<`, since js-yaml's takes no more than 100 mappings. */
 function mappingTag(countCopies: (values: number) => void) {
   return yaml.defineMappingTag<{ own: Mapping; merged: Mapping[] }, Mapping>(yaml.mapTag.tagName, {
@@ -72,7 +67,7 @@ function mappingTag(countCopies: (values: number) => void) {
       if (!(key instanceof Scalar)) return "a key is not plain text";
       if (key.text !== "<<" || key.isQuoted) {
         if (Object.hasOwn(own, key.text)) return `the key ${key.text.slice(0, 100)} is there twice`;
-        return yaml.mapTag.addPair(own, key.text, valueOf(value));
+        return yaml.mapTag.addPair(own, key.text, value);
       }
       for (const source of [value].flat()) {
         if (!isMapping(source)) return "<< takes a mapping, or a list of them";
@@ -87,6 +82,6 @@ function mappingTag(countCopies: (values: number) => void) {
   });
 }
 
-function valueOf(node: unknown): unknown {
-  return node instanceof Scalar && !node.isQuoted && isPyYamlNull(node.text) ? null : node;
+function isNull({ text, isQuoted }: Scalar): boolean {
+  return !isQuoted && PYYAML_NULL.test(text);
 }

@@ -1,20 +1,26 @@
 // Dates as people and spreadsheets write them.
-import { readDate } from "./scalar.ts";
 
+const DAY = /(\d{4})[-/](\d\d?)[-/](\d\d?)/;
+// Spreadsheets omit the seconds, and Java omits the zone's colon.
+const TIME =
+  /(?:[Tt]|[ \t]+)(\d\d?):(\d\d)(?::(\d\d)(\.\d*)?)?[ \t]*(?:Z|([-+])(\d\d|\d(?!\d))(?::?(\d\d))?)?/;
+const TIMESTAMP = new RegExp(`^${DAY.source}(?:${TIME.source})?$`);
 // A smaller number is more likely to count seconds, or a spreadsheet's days.
 const MIN_EPOCH_MILLISECONDS = 1e10;
 const TIME_AND_ZONE = /T?\d\d?:\d\d[\d:.]*(?: ?[a-z]+)*(?: ?[-+][\d:]+)?|\(.*\)|(?:GMT|UTC)[-+][\d:]+/gi;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)/i;
 
-/** Spreadsheets write `2024/3/25` or `25.03.2024` and omit seconds, and Java omits the zone's colon. */
-export function readWrittenDate(text: string): Date | undefined {
-  return readDate(
-    text
-      .replace(/^(\d{4})\/(\d\d?)\//, "$1-$2-")
-      .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, "$3-$2-$1")
-      .replace(/^[\d-]{8,10}[T ]\d\d?:\d\d(?!:)/, "$&:00")
-      .replace(/(:\d\d(?:\.\d*)? ?[-+]\d\d)(\d\d)$/, "$1:$2"),
-  );
+/** The year comes first, except in a dotted date, which spreadsheets write day first. Without a zone it is UTC. */
+export function readDate(text: string): Date | undefined {
+  const match = TIMESTAMP.exec(text.replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, "$3-$2-$1"));
+  if (!match) return undefined;
+  const [, year, month, day, hour, minute, second, fraction = ".", sign = "+", zoneHour, zoneMinute] = match;
+  const two = (digits = "0"): string => digits.padStart(2, "0");
+  const date = `${year}-${two(month)}-${two(day)}`;
+  const time = `${two(hour)}:${two(minute)}:${two(second)}${fraction.padEnd(4, "0").slice(0, 4)}`;
+  const value = new Date(`${date}T${time}${sign}${two(zoneHour)}:${two(zoneMinute)}`);
+  // JavaScript would take 30 February for a day in March.
+  return !Number.isNaN(value.getTime()) && new Date(date).getUTCDate() === Number(day) ? value : undefined;
 }
 
 /** What `new Date` gives, in local time if no zone is named, unless it would have to guess. */

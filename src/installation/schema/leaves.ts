@@ -1,6 +1,6 @@
 // The schema, not the parser, decides a leaf's type. A leaf that fits no type is left for Zod to reject.
 import { ContentError } from "../content-error.ts";
-import { coerceDate, readWrittenDate } from "./dates.ts";
+import { coerceDate, readDate } from "./dates.ts";
 import { fits, TypeMismatch } from "./parse.ts";
 import { asPyYaml } from "./pyyaml.ts";
 import { Ambiguous, type Dialect, exactInteger, guess, JSON_NUMBER, Scalar } from "./scalar.ts";
@@ -74,7 +74,7 @@ function readInUnion(scalar: Scalar, { schema, scalars, kinds }: Expectation): u
 function readAs({ text, dialect }: Scalar, { kind, values }: ScalarShape): unknown {
   if (kind === "string") return values && !values.includes(text) ? text.trim() : text;
   if (kind === "boolean") return dialect.boolean(text.trim());
-  if (kind === "date") return readWrittenDate(text.trim());
+  if (kind === "date") return readDate(text.trim());
   const number = dialect.number(text.trim());
   return kind === "bigint" && Number.isSafeInteger(number) ? BigInt(number!) : number;
 }
@@ -88,7 +88,7 @@ function typeValue(leaf: unknown, { kinds }: Expectation): unknown {
     );
   }
   if (typeof value === "string")
-    return (kinds.has("date") && !kinds.has("string") && readWrittenDate(value)) || value;
+    return (kinds.has("date") && !kinds.has("string") && readDate(value)) || value;
   if (typeof value === "number" && (kinds.has("number") || !Number.isSafeInteger(value))) return value;
   if (typeof value !== "number" && typeof value !== "bigint") return value;
 

@@ -3,25 +3,21 @@
 import { isDeepStrictEqual } from "node:util";
 import type { FieldPath } from "../content-error.ts";
 import { isCollection, mapChildren } from "../values.ts";
-import { guess, type Dialect, type Scalar } from "./scalar.ts";
+import { guess, type Dialect, Scalar } from "./scalar.ts";
 
 /** A file's content, cut down to the scalars that would be written another way. */
-export type Originals = Scalar | Branch;
+export type Originals = Scalar | Branch | undefined;
 type Branch = Map<PropertyKey, Originals>;
 /** Keyed by the objects that `load` returned, so that originals follow an object that moves. */
 const known = new WeakMap<object, Originals>();
 
-export function withOriginal(
-  tree: Originals | undefined,
-  [key, ...below]: FieldPath,
-  scalar: Scalar,
-): Originals {
+export function withOriginal(tree: Originals, [key, ...below]: FieldPath, scalar: Scalar): Originals {
   if (key === undefined) return scalar;
   const branch: Branch = tree instanceof Map ? tree : new Map();
   return branch.set(key, withOriginal(branch.get(key), below, scalar));
 }
 
-export function attachOriginals(loaded: unknown, originals: Originals | undefined): void {
+export function attachOriginals(loaded: unknown, originals: Originals): void {
   if (!originals || !isObject(loaded)) return;
   known.set(loaded, originals);
   if (originals instanceof Map) for (const [key, below] of originals) attachOriginals(loaded[key], below);
@@ -31,8 +27,8 @@ export function attachOriginals(loaded: unknown, originals: Originals | undefine
 export function withOriginals(
   stored: unknown,
   given: unknown,
-  byPath: Originals | undefined,
-  dialect: Dialect | undefined,
+  byPath: Originals,
+  dialect?: Dialect,
 ): unknown {
   const originals = (isObject(given) && known.get(given)) || byPath;
   if (!isCollection(stored))
@@ -52,15 +48,15 @@ export function withOriginals(
 function movedIn(list: readonly unknown[], branch: Branch): Map<unknown, Scalar[]> {
   const moved = new Map<unknown, Scalar[]>();
   for (const [index, original] of branch) {
-    if (original instanceof Map || isTextOf(original, list[index as number])) continue;
+    if (!(original instanceof Scalar) || isTextOf(original, list[index as number])) continue;
     const value = guess(original);
     if (!moved.get(value)?.push(original)) moved.set(value, [original]);
   }
   return moved;
 }
 
-function isTextOf(original: Originals | undefined, value: unknown): original is Scalar {
-  return original !== undefined && !(original instanceof Map) && isDeepStrictEqual(guess(original), value);
+function isTextOf(original: Originals, value: unknown): original is Scalar {
+  return original instanceof Scalar && isDeepStrictEqual(guess(original), value);
 }
 
 function isObject(value: unknown): value is Record<PropertyKey, unknown> {

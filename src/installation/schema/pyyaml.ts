@@ -1,7 +1,10 @@
 // How PyYAML reads a plain scalar.
-import { type Dialect, exactInteger, readBoolean, readDate, readDecimal } from "./scalar.ts";
+import { readDate } from "./dates.ts";
+import { type Dialect, exactInteger, MAX_NUMBER_LENGTH, readBoolean, readDecimal } from "./scalar.ts";
 
-const NULL = /^(?:~|null|Null|NULL|)$/;
+/** PyYAML gives these a meaning of their own, and then fails to load them. */
+export const PYYAML_ERROR = /^(?:=|<<)$/;
+export const PYYAML_NULL = /^(?:~|null|Null|NULL|)$/;
 const TRUE = /^(?:yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
 const FALSE = /^(?:no|No|NO|false|False|FALSE|off|Off|OFF)$/;
 // Most numbers are these, which need none of the slower rules.
@@ -11,8 +14,8 @@ const FLOAT = /^(?:[-+]?\d[\d_]*\.[\d_]*|\.\d[\d_]*)(?:[eE][-+]\d+)?$/;
 const BASE_60_FLOAT = /^[-+]?\d[\d_]*(?::[0-5]?\d)+\.[\d_]*$/;
 const INFINITY = /^[-+]?\.(?:inf|Inf|INF)$/;
 const NAN = /^\.(?:nan|NaN|NAN)$/;
-const DATE = /^\d{4}-(?:\d\d-\d\d$|\d\d?-\d\d?[Tt \t])/;
-const MAX_NUMBER_LENGTH = 5000;
+// Unlike `readDate`, it needs the seconds of a time, and the colon in a zone.
+const DATE = /^\d{4}-(?:\d\d-\d\d$|\d\d?-\d\d?[Tt \t]+\d+:\d\d:\d\d(?!.*[-+]\d{4}))/;
 
 export const YAML_DIALECT: Dialect = {
   number: (text) => pyYamlNumber(text) ?? readDecimal(text),
@@ -20,17 +23,8 @@ export const YAML_DIALECT: Dialect = {
   guess: asPyYaml,
 };
 
-export function isPyYamlNull(text: string): boolean {
-  return NULL.test(text);
-}
-
-/** PyYAML gives these a meaning of their own, and then fails to load them. */
-export function isPyYamlError(text: string): boolean {
-  return text === "=" || text === "<<";
-}
-
 export function asPyYaml(text: string): unknown {
-  if (NULL.test(text)) return null;
+  if (PYYAML_NULL.test(text)) return null;
   if (TRUE.test(text) || FALSE.test(text)) return TRUE.test(text);
   return pyYamlNumber(text) ?? (DATE.test(text) ? readDate(text) : undefined) ?? text;
 }

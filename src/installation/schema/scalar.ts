@@ -2,6 +2,9 @@
 import { ContentError } from "../content-error.ts";
 import { mapLeaves } from "../values.ts";
 
+// Converting a long run of digits takes quadratic time.
+export const MAX_NUMBER_LENGTH = 5000;
+
 /** How one format spells numbers and booleans. `number` and `boolean` return `undefined` for other text. */
 export interface Dialect {
   /** An integer that a number cannot hold comes as a bigint. */
@@ -46,8 +49,7 @@ export function guessAll(content: unknown): unknown {
 }
 
 export function exactInteger(digits: string | bigint): number | bigint {
-  // Converting a long run of digits takes quadratic time.
-  if (typeof digits === "string" && digits.length > 5000)
+  if (typeof digits === "string" && digits.length > MAX_NUMBER_LENGTH)
     throw new ContentError("an integer has over 5,000 digits");
   return Number.isSafeInteger(Number(digits)) ? Number(digits) || 0 : BigInt(digits);
 }
@@ -69,20 +71,4 @@ export function writeNumber(value: number | bigint): string {
 export function readBoolean(text: string): boolean | undefined {
   if (/^(?:true|yes|on|y)$/i.test(text)) return true;
   return /^(?:false|no|off|n)$/i.test(text) ? false : undefined;
-}
-
-const TIMESTAMP =
-  /^(\d{4})-(\d\d?)-(\d\d?)(?:(?:[Tt]|[ \t]+)(\d\d?):(\d\d):(\d\d)(\.\d*)?(?:[ \t]*(?:Z|([-+])(\d\d?)(?::(\d\d))?))?)?$/;
-
-/** ISO 8601, as YAML has it. Without a zone it is UTC. */
-export function readDate(text: string): Date | undefined {
-  const match = TIMESTAMP.exec(text);
-  if (!match) return undefined;
-  const [, year, month, day, hour, minute, second, fraction = ".", sign = "+", zoneHour, zoneMinute] = match;
-  const two = (digits = "0"): string => digits.padStart(2, "0");
-  const date = `${year}-${two(month)}-${two(day)}`;
-  const time = `${two(hour)}:${two(minute)}:${two(second)}${fraction.padEnd(4, "0").slice(0, 4)}`;
-  const value = new Date(`${date}T${time}${sign}${two(zoneHour)}:${two(zoneMinute)}`);
-  // JavaScript would take 30 February for a day in March.
-  return !Number.isNaN(value.getTime()) && new Date(date).getUTCDate() === Number(day) ? value : undefined;
 }

@@ -3,8 +3,10 @@ import type { z } from "zod";
 
 export type Schema = z.core.$ZodType;
 
-export interface CollectionShape {
-  readonly kind: "object" | "list";
+const SCALAR_KINDS = ["string", "number", "bigint", "boolean", "date"];
+
+/** One kind of object or list that a schema accepts. */
+export interface Shape {
   readonly schema: Schema;
   /** An object's fields, or a tuple's items by index. */
   readonly fields: ReadonlyMap<string, Schema>;
@@ -14,19 +16,16 @@ export interface CollectionShape {
   readonly dropsKeys: boolean;
 }
 
-export interface ScalarShape {
-  /** "any", "date", or a primitive's `typeof`. */
-  readonly kind: string;
-  /** Those of an enum or a literal. */
-  readonly values?: readonly unknown[];
-}
+/** `kind` is "any", "date", or a primitive's `typeof`. `values` are those of an enum or a literal. */
+export type ScalarShape = { readonly kind: string; readonly values?: readonly unknown[] };
 
 export class Expectation {
   readonly schema: Schema;
-  readonly kinds: Set<string> = new Set();
   readonly scalars: ScalarShape[] = [];
-  readonly objects: CollectionShape[] = [];
-  readonly lists: CollectionShape[] = [];
+  /** The kinds of `scalars`. */
+  readonly kinds = new Set<string>();
+  readonly objects: Shape[] = [];
+  readonly lists: Shape[] = [];
   /** The schema has a default, or is optional. */
   mayBeAbsent = false;
   mayBeNull = false;
@@ -39,23 +38,21 @@ export class Expectation {
 
   constructor(schema: Schema) {
     this.schema = schema;
+    expectations.set(schema, this);
+    collect(schema, this);
+    for (const { kind } of this.scalars) this.kinds.add(kind);
+    if (this.kinds.has("any")) this.mayBeNull = this.mayBeAbsent = true;
   }
 }
 
 const expectations = new WeakMap<Schema, Expectation>();
 
 export function expectationOf(schema: Schema): Expectation {
-  let expectation = expectations.get(schema);
-  if (!expectation) {
-    expectation = new Expectation(schema);
-    expectations.set(schema, expectation);
-    collect(schema, expectation);
-  }
-  return expectation;
+  return expectations.get(schema) ?? new Expectation(schema);
 }
 
 function collect(schema: Schema, into: Expectation): void {
-  const { def } = (schema as z.core.$ZodTypes)._zod;
+  const { def, values } = (schema as z.core.$ZodTypes)._zod;
   into.mayBeAbsent ||= ["optional", "default", "prefault"].includes(def.type);
   into.mayBeNull ||= def.type === "nullable";
   into.mayBeFraction ||= def.type === "number" && !isInteger(def);
@@ -63,6 +60,8 @@ function collect(schema: Schema, into: Expectation): void {
   into.forgives ||= def.type === "catch" || ("mode" in def && def.mode === "loose");
   if ("innerType" in def && def.type !== "promise" && def.type !== "success")
     return collect(def.innerType, into);
+  const add = (shapes: Shape[], fields: object, rest?: Schema | null, dropsKeys = false): void =>
+    void shapes.push({ schema, fields: new Map(Object.entries(fields)), rest: rest ?? undefined, dropsKeys });
 
   switch (def.type) {
     case "lazy":
@@ -73,15 +72,33 @@ function collect(schema: Schema, into: Expectation): void {
       return collect(def.out, into);
     case "union":
       return def.options.forEach((option) => collect(option, into));
-    case "null":
-    case "undefined":
-    case "never":
-    case "enum":
-    case "literal":
-      return collectValues([...(schema._zod.values ?? [])], into);
+    case "object":
+      return add(into.objects, def.shape, isNever(def.catchall) ? undefined : def.catchall, !def.catchall);
+    case "record":
+      return add(into.objects, {}, def.valueType);
+    case "array":
+      return add(into.lists, [], def.element);
+    case "tuple":
+      return add(into.lists, def.items, def.rest);
+    case "intersection": {
+      const [lefts, rights] = [expectationOf(def.left).objects, expectationOf(def.right).objects];
+      if (lefts.length === 0 || rights.length === 0) return collect(def.left, into);
+      for (const [left, right] of lefts.flatMap((left) => rights.map((right) => [left, right] as const))) {
+        const fields = Object.fromEntries([...left.fields, ...right.fields]);
+        add(into.objects, fields, left.rest ?? right.rest, left.dropsKeys && right.dropsKeys);
+      }
+      return;
+    }
+    case "template_literal":
+      return void into.scalars.push({ kind: "string" });
     default:
-      for (const shape of shapesOf(schema)) add(shape, into);
+      if (values || isNever(schema)) return collectValues([...(values ?? [])], into);
+      into.scalars.push({ kind: SCALAR_KINDS.includes(def.type) ? def.type : "any" });
   }
+}
+
+function isNever(schema: Schema | undefined): boolean {
+  return schema?._zod.def.type === "never";
 }
 
 function isInteger(def: z.core.$ZodNumberDef): boolean {
@@ -89,52 +106,10 @@ function isInteger(def: z.core.$ZodNumberDef): boolean {
   return rules.some((rule) => "format" in rule && String(rule.format).includes("int"));
 }
 
-function add(shape: ScalarShape | CollectionShape, into: Expectation): void {
-  into.kinds.add(shape.kind);
-  if ("fields" in shape) (shape.kind === "list" ? into.lists : into.objects).push(shape);
-  else into.scalars.push(shape);
-  if (shape.kind === "any") into.mayBeNull = into.mayBeAbsent = true;
-}
-
 function collectValues(values: readonly unknown[], into: Expectation): void {
   into.mayBeFraction ||= values.some((value) => typeof value === "number" && !Number.isInteger(value));
   into.mayBeNull ||= values.includes(null);
   into.mayBeAbsent ||= values.includes(undefined);
   const kinds = new Set(values.filter((value) => value != null).map((value) => typeof value));
-  for (const kind of kinds) add({ kind, values }, into);
-}
-
-function shapesOf(schema: Schema): (ScalarShape | CollectionShape)[] {
-  const { def } = (schema as z.core.$ZodTypes)._zod;
-  const collection = (kind: "object" | "list", fields: object, rest?: Schema, dropsKeys = false) => [
-    { kind, schema, fields: new Map<string, Schema>(Object.entries(fields)), rest, dropsKeys },
-  ];
-  switch (def.type) {
-    case "object": {
-      const isStrict = def.catchall?._zod.def.type === "never";
-      return collection("object", def.shape, isStrict ? undefined : def.catchall, !def.catchall);
-    }
-    case "record":
-      return collection("object", {}, def.valueType);
-    case "array":
-      return collection("list", [], def.element);
-    case "tuple":
-      return collection("list", def.items, def.rest ?? undefined);
-    case "intersection": {
-      const { scalars, lists, objects } = expectationOf(def.left);
-      const merged = objects.flatMap((left) =>
-        expectationOf(def.right).objects.flatMap((right) => {
-          const fields = Object.fromEntries([...left.fields, ...right.fields]);
-          return collection("object", fields, left.rest ?? right.rest, left.dropsKeys && right.dropsKeys);
-        }),
-      );
-      return merged.length > 0 ? merged : [...scalars, ...lists, ...objects];
-    }
-    case "template_literal":
-      return [{ kind: "string" }];
-    default:
-      return [
-        { kind: ["string", "number", "bigint", "boolean", "date"].includes(def.type) ? def.type : "any" },
-      ];
-  }
+  for (const kind of kinds) into.scalars.push({ kind, values });
 }

@@ -1,20 +1,21 @@
 // Walks a file's content alongside its schema, and converts each leaf. Unchanged parts are not copied.
 import { ContentError, type Locate } from "../content-error.ts";
-import { type Collection, isMapping, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
+import { type Collection, isCollection, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
 import { type Mode, typeLeaf } from "./leaves.ts";
 import { FieldNames, type Warnings } from "./names.ts";
 import { type Originals, withOriginal } from "./originals.ts";
 import { fits, tryParseSync } from "./parse.ts";
-import { isPyYamlError } from "./pyyaml.ts";
+import { PYYAML_ERROR } from "./pyyaml.ts";
 import { guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
-import { type CollectionShape, expectationOf, type Schema } from "./shapes.ts";
+import { expectationOf, type Schema, type Shape } from "./shapes.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
-const MAX_SPOT_CHECK_GAP = 127;
+// A prime, so that invalid values at regular intervals are not missed.
+const SPOT_CHECK_GAP = 61;
 // Limits memory. It is counted in path segments, because each segment may need its own `Map`.
 const ORIGINALS_BUDGET = 400_000;
 
-type Typed = { value: unknown; originals: Originals | undefined };
+type Typed = { value: unknown; originals: Originals };
 
 /** Without `warnings` to add to, keys are taken as they are: a CSV header has been matched already. */
 export function typeBySchema(content: unknown, schema: Schema, locate: Locate, warnings?: Warnings): Typed {
@@ -22,9 +23,8 @@ export function typeBySchema(content: unknown, schema: Schema, locate: Locate, w
   try {
     return { value: walker.type(content, schema, { warnings }), originals: walker.originals };
   } catch (error) {
-    throw error instanceof ContentError
-      ? new ContentError(`${locate(walker.path)}: ${error.message}`)
-      : error;
+    if (error instanceof ContentError) error.message = `${locate(walker.path)}: ${error.message}`;
+    throw error;
   }
 }
 
@@ -37,10 +37,9 @@ interface Context extends Mode {
 class Walker {
   /** The field that is being typed. After an error, it is still the field that caused it. */
   readonly path: PropertyKey[] = [];
-  originals: Originals | undefined;
-  readonly #names = new Map<CollectionShape, FieldNames>();
+  originals: Originals;
+  readonly #names = new Map<Shape, FieldNames>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
-  #spotChecks = 0;
   #originalsBudget = ORIGINALS_BUDGET;
 
   type(value: unknown, schema: Schema, outer: Context): unknown {
@@ -48,33 +47,28 @@ class Walker {
     if (expected.kinds.has("any")) return mapLeaves(value, this.#guess, this.path);
     const isPreprocessed = outer.isPreprocessed || expected.preprocesses;
     const context = expected.forgives ? { ...outer, isForgiven: true, isPreprocessed } : outer;
-    const isList = Array.isArray(value);
-    if (value instanceof Scalar || !(isList || isMapping(value))) return typeLeaf(value, expected, context);
-    const shapes = isList ? expected.lists : expected.objects;
+    if (value instanceof Scalar || !isCollection(value)) return typeLeaf(value, expected, context);
+    const shapes = Array.isArray(value) ? expected.lists : expected.objects;
     if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
+    const union = shapes.length > 1 ? shapes.filter((shape) => this.#hasTags(value, shape, context)) : shapes;
 
-    const options =
-      shapes.length > 1 && !isList
-        ? shapes.filter((shape) => this.#matchesLiterals(value, shape, context))
-        : shapes;
     // A member of a union that takes the integers as they are comes before one that takes them as text.
-    for (const keepsIntegers of options.length > 1 ? new Set([true, context.keepsIntegers]) : []) {
-      for (const shape of options) {
-        const attempt = (inner: Context) =>
-          this.#collection(value, shape, options, { ...inner, keepsIntegers });
-        const typed = this.#ifItFits(shape.schema, context, attempt);
+    for (const keepsIntegers of union.length > 1 ? new Set([true, context.keepsIntegers]) : []) {
+      for (const shape of union) {
+        const attempt = (inner: Context): unknown => this.#collection(value, shape, union, inner);
+        const typed = this.#ifItFits(shape.schema, { ...context, keepsIntegers }, attempt);
         if (typed) return typed;
       }
     }
-    return options[0] ? this.#collection(value, options[0], options, context) : guessAll(value);
+    return union[0] ? this.#collection(value, union[0], union, context) : guessAll(value);
   }
 
   readonly #guess = (leaf: unknown): unknown => {
     const value = guess(leaf);
     if (!(leaf instanceof Scalar) || leaf.isQuoted) return value;
-    if (isPyYamlError(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`);
+    if (PYYAML_ERROR.test(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`);
     const isAsWritten =
-      typeof value === "string" || (typeof value === "number" && writeNumber(value) === leaf.text);
+      value === leaf.text || (typeof value === "number" && writeNumber(value) === leaf.text);
     if (!isAsWritten && (this.#originalsBudget -= this.path.length) >= 0)
       this.originals = withOriginal(this.originals, this.path, leaf);
     return value;
@@ -95,15 +89,10 @@ class Walker {
     }
   }
 
-  #collection(
-    given: Collection,
-    shape: CollectionShape,
-    options: CollectionShape[],
-    context: Context,
-  ): Collection {
+  #collection(given: Collection, shape: Shape, union: Shape[], context: Context): Collection {
     const typed = mapChildren(given, (value, key) => {
       const field = shape.fields.get(`${key}`);
-      if (value === null && field && shape.kind === "object" && !expectationOf(field).mayBeNull)
+      if (value === null && field && !Array.isArray(given) && !expectationOf(field).mayBeNull)
         return undefined;
       const item = this.#child(key, value, field ?? shape.rest, context);
       if (!field && shape.rest && !context.isForgiven) this.#spotCheck(key, item, shape.rest);
@@ -111,30 +100,21 @@ class Walker {
     });
     if (!shape.dropsKeys || !context.warnings || context.isPreprocessed) return typed;
     // A key that another member of the union accepts is left alone.
-    const dropped = Object.keys(given).filter(
-      (key) => !options.some(({ fields, rest }) => rest ?? fields.has(key)),
-    );
-    return dropped.length === 0
-      ? typed
-      : this.#withDroppedKeys(given as Mapping, { ...typed }, dropped, shape, context);
+    const isDropped = (key: string): boolean => !union.some(({ fields, rest }) => rest ?? fields.has(key));
+    const dropped = Object.keys(given).filter(isDropped);
+    if (dropped.length === 0) return typed;
+    return this.#matchKeys(dropped, given as Mapping, { ...(typed as Mapping) }, shape, context);
   }
 
   /** A key that would be dropped is an absent field, if it alone spells that field in another way and its value fits. */
-  #withDroppedKeys(
-    given: Mapping,
-    typed: Mapping,
-    dropped: string[],
-    shape: CollectionShape,
-    context: Context,
-  ): Mapping {
+  #matchKeys(dropped: string[], given: Mapping, typed: Mapping, shape: Shape, context: Context): Mapping {
     if (!this.#names.has(shape)) this.#names.set(shape, new FieldNames("key", shape.fields.keys()));
     const names = this.#names.get(shape)!;
     // People write `_` to switch a key off, and `$` marks a tool's own key.
     const spelt = dropped.map((key) => (/^[_$]/.test(key) ? undefined : names.find(key)));
     for (const [name, field] of shape.fields) {
-      const key = dropped[spelt.indexOf(name)];
-      if (key === undefined || key !== dropped[spelt.lastIndexOf(name)] || Object.hasOwn(given, name))
-        continue;
+      const [key, last] = [dropped[spelt.indexOf(name)], dropped[spelt.lastIndexOf(name)]];
+      if (key === undefined || key !== last || Object.hasOwn(given, name)) continue;
       const value = this.#ifItFits(field, context, (inner) => this.#child(name, given[key], field, inner));
       if (value === undefined) continue;
       typed[name] = value;
@@ -152,23 +132,19 @@ class Walker {
     return typed;
   }
 
-  /** Whether the mapping matches the shape's literals and enums, as in a discriminated union. */
-  #matchesLiterals(mapping: Mapping, { fields }: CollectionShape, context: Context): boolean {
-    for (const [key, field] of fields) {
-      const isTag = field._zod.values && mapping[key] != null;
-      if (isTag && !fits(field, this.#child(key, mapping[key], field, context))) return false;
-    }
-    return true;
+  /** Whether the value has the shape's literals and enums, as a member of a discriminated union must. */
+  #hasTags(given: Collection, { fields }: Shape, context: Context): boolean {
+    return [...fields].every(([key, field]) => {
+      const value = Array.isArray(given) ? undefined : given[key];
+      return !field._zod.values || value == null || fits(field, this.#child(key, value, field, context));
+    });
   }
 
-  /**
-   * Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions would
-   * fill the heap. The gap between samples varies, so that no regular pattern of invalid values is missed.
-   */
+  /** Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions fill the heap. */
   #spotCheck(key: Key, item: unknown, schema: Schema): void {
     if (--this.#untilSpotCheck > 0) return;
     const result = tryParseSync(schema, item);
-    this.#untilSpotCheck = result ? 1 + (++this.#spotChecks % MAX_SPOT_CHECK_GAP) : Infinity;
+    this.#untilSpotCheck = result ? SPOT_CHECK_GAP : Infinity;
     const issue = result?.error?.issues[0];
     if (!issue) return;
     this.path.push(key, ...issue.path);

@@ -27,20 +27,16 @@ export interface Storage {
   remove(folder: string): Promise<void>;
 }
 
-const COMMENT_PREFIXES = new Map([
-  ["py", "#"],
-  ["scala", "//"],
-  ["sql", "--"],
-]);
+const COMMENT_PREFIXES: Readonly<Record<string, string>> = { py: "#", scala: "//", sql: "--" };
 
 /** A source file with a notebook header becomes a notebook, and loses its extension. */
 export function storedPath(path: string, bytes: Uint8Array): string {
-  const [, stem = path, extension = ""] = /^(.*[^/])\.(\w+)$/.exec(path) ?? [];
-  const mark = COMMENT_PREFIXES.get(extension.toLowerCase());
-  const [firstLine] = Buffer.from(bytes.subarray(0, 40))
-    .toString()
+  const [, stem, extension = ""] = /^(.*[^/])\.(py|scala|sql)$/i.exec(path) ?? [];
+  const [firstLine] = toBytes(bytes)
+    .toString("utf8", 0, 40)
     .split(/[\r\n]/);
-  return mark && firstLine === `${mark} Databricks notebook source` ? stem : path;
+  const header = `${COMMENT_PREFIXES[extension.toLowerCase()]} Databricks notebook source`;
+  return stem && firstLine === header ? stem : path;
 }
 
 export function isAFolder(): ContentError {
