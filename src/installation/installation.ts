@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import type { z } from "zod";
 import { decode, encode, type Style } from "./codec.ts";
@@ -17,7 +18,7 @@ import { findFolders, type ScanOptions } from "./scan.ts";
 import { attachOriginals } from "./schema/originals.ts";
 import { parse } from "./schema/parse.ts";
 import { MemoryStorage } from "./storage/memory.ts";
-import { type ByteSource, type Storage, toBytes, withChunks } from "./storage/storage.ts";
+import { type ByteSource, type Storage, toBytes, toChunks } from "./storage/storage.ts";
 import { WorkspaceStorage } from "./storage/workspace.ts";
 
 interface FileOptions {
@@ -129,13 +130,17 @@ export class Installation {
     return bytes;
   }
 
-  /** Writes to the same path on DBFS, a block at a time, and returns that path. */
+  /** Writes to the same path on DBFS, a block at a time, and returns that path. A Node stream is closed. */
   async uploadDbfs(filename: string, source: ByteSource): Promise<string> {
-    return withChunks(source, async (chunks) => {
-      const path = await this.#pathOf(filename);
+    // Without a listener, an error before the first read would crash the process. That read rethrows it.
+    const stream = source instanceof Readable ? source.on("error", () => undefined) : undefined;
+    try {
+      const [chunks, path] = [toChunks(source), await this.#pathOf(filename)];
       await this.#storage.writeDbfs(path, chunks);
       return path;
-    });
+    } finally {
+      stream?.destroy();
+    }
   }
 
   /** Every file and notebook in the folder and below it, sorted by path. */

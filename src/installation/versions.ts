@@ -26,12 +26,8 @@ export async function upgrade(content: unknown, type: FileType): Promise<Upgrade
 
 export function withVersion(content: unknown, type: FileType, loadedKey: VersionKey | undefined): unknown {
   if (type.version === undefined || !isMapping(content)) return content;
-  const isKept =
-    loadedKey &&
-    !type.isVersionKeyGiven &&
-    unusedVersionKeys(type).includes(loadedKey) &&
-    !(loadedKey in content);
-  const key = isKept ? loadedKey : type.versionKey;
+  const isFree = loadedKey && unusedVersionKeys(type).includes(loadedKey) && !(loadedKey in content);
+  const key = isFree && !type.isVersionKeyGiven ? loadedKey : type.versionKey;
   if (key in content) throw errorIn([key], "this is where the file's version is kept");
   return { [key]: type.version, ...content };
 }

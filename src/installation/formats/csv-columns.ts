@@ -5,14 +5,17 @@ import { type Expectation, expectationOf, type Schema } from "../schema/shapes.t
 /** Stands for a column that the schema drops or rejects. */
 export const UNDECLARED: Expectation = expectationOf(z.unknown());
 
-type Columns = { declared: Map<string, Expectation>; rest: Expectation };
+export type Columns = { declared: Map<string, Expectation>; of(name: string): Expectation };
 
 export function columnsOf(schema: Schema = z.array(z.object({}))): Columns {
-  const [row, other] = expectationOf(schema).lists.flatMap(({ rest }) =>
-    rest ? expectationOf(rest).objects : [],
-  );
+  const { lists } = expectationOf(schema);
+  const [row, other] = lists.flatMap(({ rest }) => (rest ? expectationOf(rest).objects : []));
   const declared = new Map([...(row?.fields ?? [])].map(([name, field]) => [name, expectationOf(field)]));
   if (!row || other || [...declared.values()].some(({ lists, objects }) => lists[0] ?? objects[0]))
     throw new TypeError("A CSV file's schema must be an array of flat objects.");
-  return { declared, rest: row.rest ? expectationOf(row.rest) : UNDECLARED };
+  return { declared, of: (name) => declared.get(name) ?? (row.rest ? expectationOf(row.rest) : UNDECLARED) };
+}
+
+export function isNumeric({ kinds }: Expectation): boolean {
+  return kinds.has("number") || kinds.has("bigint");
 }

@@ -1,8 +1,9 @@
 // Numbers and booleans as spreadsheets write them, in any locale.
 import { ContentError } from "../content-error.ts";
 import { asPyYaml } from "../schema/pyyaml.ts";
-import { type Dialect, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
+import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
 import type { Expectation } from "../schema/shapes.ts";
+import { isNumeric } from "./csv-columns.ts";
 import type { Table } from "./csv-table.ts";
 import type { DecimalMark } from "./format.ts";
 
@@ -11,7 +12,7 @@ const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
 const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
-const MAX_NUMBER_LENGTH = 5000;
+const MINUS_SIGN = /^\u2212/;
 
 // Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
 const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": ".", ";": "," };
@@ -19,11 +20,12 @@ const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": 
 /** Returns whether the mark in a cell with two readings is a decimal mark. */
 type MarkRule = (text: string, mark: DecimalMark, column: Expectation) => boolean;
 
-export function dialectsOf(table: Table, columns: readonly Expectation[], declared?: DecimalMark): Dialect[] {
+/** How each column spells its values. The table is searched for its decimal mark only if a cell needs it. */
+export function dialectsOf(table: Table, declared?: DecimalMark): Dialect[] {
   let rule: MarkRule | undefined = declared && ((_, mark) => mark === declared);
-  const isDecimalMark: MarkRule = (...cell) => (rule ??= inferMark(table, columns))(...cell);
+  const isDecimalMark: MarkRule = (...cell) => (rule ??= inferMark(table))(...cell);
   const guess = (text: string): unknown => asPyYaml(text.replace(declared ?? ".", "."));
-  return columns.map((column) => ({
+  return table.columns.map((column) => ({
     number: (text) => readNumber(text, column, isDecimalMark),
     boolean,
     guess,
@@ -31,7 +33,7 @@ export function dialectsOf(table: Table, columns: readonly Expectation[], declar
 }
 
 /** Finds the decimal mark from the cells that have one reading, or else from the separator. */
-function inferMark({ header, rows, separator }: Table, columns: readonly Expectation[]): MarkRule {
+function inferMark({ header, columns, rows, separator }: Table): MarkRule {
   const suggested = SUGGESTED_MARKS[separator];
   const shown = new Map<DecimalMark, { line: number; name: string }>();
   let hasGrouping = false;
@@ -40,7 +42,7 @@ function inferMark({ header, rows, separator }: Table, columns: readonly Expecta
     cells.forEach((cell, index) => {
       const column = columns[index]!;
       if (!isNumeric(column) || !/[.,]/.test(cell.text) || cell.text.length > MAX_NUMBER_LENGTH) return;
-      const text = withAsciiSign(cell.text.trim());
+      const text = cell.text.trim().replace(MINUS_SIGN, "-");
       // In a column that also accepts strings, `10.100.200.250` is text.
       if (column.kinds.has("string") && (cell.isQuoted || !FRACTION.test(text))) return;
       if (AMBIGUOUS.test(text))
@@ -70,25 +72,17 @@ function inferMark({ header, rows, separator }: Table, columns: readonly Expecta
   };
 }
 
-export function isNumeric({ kinds }: Expectation): boolean {
-  return kinds.has("number") || kinds.has("bigint");
-}
-
 function markShownBy(text: string): DecimalMark | undefined {
   const [, , grouping, mark] = GROUPED.exec(text) ?? [];
   if (grouping === "." || grouping === ",") return grouping === "." ? "," : ".";
   return (mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;
 }
 
-function readNumber(
-  given: string,
-  column: Expectation,
-  isDecimalMark: MarkRule,
-): number | bigint | undefined {
+function readNumber(given: string, column: Expectation, isDecimal: MarkRule): number | bigint | undefined {
   if (given.length > MAX_NUMBER_LENGTH) return undefined;
-  const text = withAsciiSign(given);
+  const text = given.replace(MINUS_SIGN, "-");
   const mark = AMBIGUOUS.exec(text)?.[1] as DecimalMark | undefined;
-  if (mark ? isDecimalMark(text, mark, column) : FRACTION.test(text)) return Number(text.replace(",", "."));
+  if (mark ? isDecimal(text, mark, column) : FRACTION.test(text)) return Number(text.replace(",", "."));
   const [, whole, , , fraction] = GROUPED.exec(text) ?? [];
   return readDecimal(whole ? whole.replaceAll(/[^-\d]/g, "") + (fraction ? `.${fraction}` : "") : text);
 }
@@ -104,10 +98,6 @@ export function readUntyped(text: string, mark: DecimalMark = "."): unknown {
   const number = text.length > MAX_NUMBER_LENGTH ? undefined : readDecimal(text.replace(mark, "."));
   if (number !== undefined) return writeNumber(number).replace(".", mark) === text ? number : text;
   return text.endsWith("Z") && new Date(text).toJSON() === text ? new Date(text) : text;
-}
-
-function withAsciiSign(text: string): string {
-  return text.startsWith("\u2212") ? `-${text.slice(1)}` : text;
 }
 
 /** Excel shows, and then saves, a number of twelve digits or more in scientific notation. */

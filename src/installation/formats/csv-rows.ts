@@ -7,16 +7,9 @@ const PADDING = /[^\S\r\n]/;
 // Shared by all empty cells, since a row may have millions.
 const EMPTY: Cell = { text: "", isQuoted: false };
 
-export interface Cell {
-  readonly text: string;
-  readonly isQuoted: boolean;
-}
-
-export interface Row {
-  readonly cells: readonly Cell[];
-  /** Where it begins in the file, from 1. */
-  readonly line: number;
-}
+export type Cell = { readonly text: string; readonly isQuoted: boolean };
+/** `line` is where the row begins in the file, from 1. */
+export type Row = { readonly cells: readonly Cell[]; readonly line: number };
 
 export interface Layout {
   /** Where the first row begins, and the number of its line. */

@@ -1,6 +1,8 @@
 // Finds the table in a CSV file: its separator, its header and its rows.
 import { ContentError } from "../content-error.ts";
-import type { FieldNames, Warnings } from "../schema/names.ts";
+import { FieldNames, type Warnings } from "../schema/names.ts";
+import type { Expectation } from "../schema/shapes.ts";
+import { type Columns, isNumeric } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
 import { type Layout, readRows, type Row } from "./csv-rows.ts";
 
@@ -10,35 +12,32 @@ const MAX_HEADER_LENGTH = 100_000;
 const LINE = /([^\r\n]*)(?:\r\n|\r|\n|$)/g;
 
 export interface Table {
-  /** In the schema's spelling, where it has the column. */
+  /** The name of each column, in the schema's spelling where it has the column. */
   readonly header: readonly string[];
+  readonly columns: readonly Expectation[];
   readonly separator: string;
   /** Parses the rows again on each call, so that they are never all in memory. Cells line up with `header`. */
   readonly rows: () => Iterable<Row>;
 }
 
-/** In a file of one column, `1,5` is one cell if `mayHoldComma` says so of that column. */
-export function readTable(
-  text: string,
-  columns: FieldNames,
-  mayHoldComma: (name: string) => boolean,
-  warnings: Warnings,
-): Table {
-  const layout = findHeader(text, columns, warnings);
+export function readTable(text: string, known: Columns, hasCommaMark: boolean, warnings: Warnings): Table {
+  const fields = new FieldNames("column", known.declared.keys());
+  const layout = findHeader(text, fields, warnings);
   const { separator } = layout;
   const [head] = readRows(text, layout);
-  const names = head!.cells
-    .map((cell) => unescapeFormula(cell.text))
-    .map((name) => name && (columns.find(name) ?? name.trim()));
+  const written = head!.cells.map((cell) => unescapeFormula(cell.text));
+  const names = written.map((name) => name && (fields.find(name) ?? name.trim()));
   // A column without a name is a spreadsheet's margin, or a data frame's index.
   const header = names.filter(Boolean);
   const seen = new Set<string>();
   const repeated = header.find((name) => seen.has(name) || !seen.add(name));
   if (repeated) throw new ContentError(`the header has the column ${repeated.slice(0, 100)} twice`);
   for (const name of header)
-    if (!columns.all.includes(name)) columns.warn(name, (field) => seen.has(field), warnings);
+    if (!known.declared.has(name)) fields.warn(name, (field) => seen.has(field), warnings);
   const width = names.findLastIndex(Boolean) + 1;
-  const joinsCells = names.length === 1 && mayHoldComma(names[0]!);
+  // In a file whose only column is a number, `1,5` is one cell.
+  const first = known.of(names[0]!);
+  const joinsCells = names.length === 1 && (hasCommaMark || (isNumeric(first) && !first.kinds.has("string")));
 
   function* rows(): Iterable<Row> {
     for (const row of readRows(text, layout)) {
@@ -51,9 +50,7 @@ export function readTable(
       if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head!.cells[index]?.text))
         throw new ContentError(`line ${line} repeats the header; remove it`);
       if (cells.length === width || cells.slice(width).every((cell) => cell.text.trim() === ""))
-        yield cells.length === header.length
-          ? row
-          : { line, cells: cells.filter((_, index) => names[index]) };
+        yield cells.length === header.length ? row : { line, cells: cells.filter((_, at) => names[at]) };
       else if (joinsCells && !cells.some((cell) => cell.isQuoted))
         yield { line, cells: [{ text: cells.map((cell) => cell.text).join(separator), isQuoted: false }] };
       else
@@ -62,12 +59,12 @@ export function readTable(
         );
     }
   }
-  return { header, separator, rows };
+  return { header, columns: header.map((name) => known.of(name)), separator, rows };
 }
 
 /** The line and the separator that give the most known columns. Whatever is above is a title. */
-function findHeader(text: string, columns: FieldNames, warnings: Warnings): Layout {
-  const count = columns.all.length;
+function findHeader(text: string, fields: FieldNames, warnings: Warnings): Layout {
+  const count = fields.all.length;
   let separators = SEPARATORS;
   let best: (Layout & { score: number; width: number }) | undefined;
   let line = 0;
@@ -77,17 +74,14 @@ function findHeader(text: string, columns: FieldNames, warnings: Warnings): Layo
     if (declared) separators = [declared];
     for (const separator of declared || content.trim() === "" ? [] : separators) {
       const names = cellsAt(text, offset, separator);
-      const known = new Set(names.flatMap((name) => columns.find(unescapeFormula(name)) ?? []));
+      const known = new Set(names.flatMap((name) => fields.find(unescapeFormula(name)) ?? []));
       const score = count > 0 ? known.size : names.length;
       const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
       if (score <= (best?.score ?? 0)) continue;
       const width = names.filter((name) => name.trim() !== "").length;
       // Taking the lower line would drop the rows above it, and taking the upper would load a header as a row.
-      if (best && best.line < line && best.width === width) {
-        throw new ContentError(
-          `lines ${best.line} and ${line} could each be the header; remove the one that is not`,
-        );
-      }
+      if (best && best.line < line && best.width === width)
+        throw new ContentError(`lines ${best.line} and ${line} could each be the header; keep only one`);
       best = { offset, line, separator, isPadded, score, width };
     }
     if (best?.score === count) break;
@@ -95,8 +89,8 @@ function findHeader(text: string, columns: FieldNames, warnings: Warnings): Layo
   if (best) return best;
   const firstRows = separators.map((separator) => cellsAt(text.trimStart(), 0, separator));
   for (const name of firstRows.sort((a, b) => b.length - a.length)[0]!.filter(Boolean))
-    columns.warn(name, () => false, warnings);
-  throw new ContentError(`it has no header with any of the columns ${columns.all.join(", ")}`);
+    fields.warn(name, () => false, warnings);
+  throw new ContentError(`it has no header with any of the columns ${fields.all.join(", ")}`);
 }
 
 /** The row that starts at `offset`. A quoted cell may take it past the end of its line. */

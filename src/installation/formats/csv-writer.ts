@@ -17,14 +17,15 @@ type TextTest = (text: string) => boolean;
 export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: Definition = {}): string {
   if (!Array.isArray(content) || !content.every(isMapping))
     throw new ContentError("CSV holds only a list of flat objects");
-  const { declared, rest } = columnsOf(schema);
-  const names = new Set(declared.keys());
+  const columns = columnsOf(schema);
+  const names = new Set(columns.declared.keys());
   for (const row of content) for (const name of Object.keys(row)) names.add(name);
   // If the rows have different keys, there can be far more cells than values.
   if (names.size * content.length > MAX_FILE_BYTES) throw tooLong();
   const header = [...names];
+  const escaped = header.map(escapeFormula);
   const separator = mark === "," ? ";" : ",";
-  const mistakes = header.map((name) => mistakenIn(declared.get(name) ?? rest, mark));
+  const mistakes = header.map((name) => mistakenIn(columns.of(name), mark));
   const head = header.map((name) => writeText(name, false)).join(separator);
 
   let length = head.length;
@@ -36,9 +37,9 @@ export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: 
     });
     // A row that equals the header is quoted, or it would load as a repeated header.
     const isLikeHeader = header.every(
-      (name, column) => cells[column] === escapeFormula(name) || row[name] === name,
+      (name, column) => cells[column] === escaped[column] || row[name] === name,
     );
-    const line = (isLikeHeader ? header.map((name) => quote(escapeFormula(name))) : cells).join(separator);
+    const line = (isLikeHeader ? escaped.map(quote) : cells).join(separator);
     if ((length += line.length + 2) > MAX_FILE_BYTES) throw tooLong();
     return line;
   });

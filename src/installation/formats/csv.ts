@@ -1,11 +1,11 @@
 import { ContentError, type FieldPath } from "../content-error.ts";
-import { FieldNames, type Warnings } from "../schema/names.ts";
+import type { Warnings } from "../schema/names.ts";
 import { Scalar } from "../schema/scalar.ts";
 import type { Expectation } from "../schema/shapes.ts";
 import type { Mapping } from "../values.ts";
 import { columnsOf, UNDECLARED } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
-import { dialectsOf, isNumeric, looksRounded, readUntyped } from "./csv-numbers.ts";
+import { dialectsOf, looksRounded, readUntyped } from "./csv-numbers.ts";
 import type { Cell, Row } from "./csv-rows.ts";
 import { readTable } from "./csv-table.ts";
 import { writeCsv } from "./csv-writer.ts";
@@ -13,6 +13,8 @@ import type { Definition, Format, ParsedRows } from "./format.ts";
 
 const TOTAL = /^(?:grand )?totals?:?$/i;
 const MAX_ID_EXPONENT = 19;
+const ROUNDED_ID =
+  "the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text";
 
 export const csv: Format = {
   name: "CSV",
@@ -23,32 +25,25 @@ export const csv: Format = {
 };
 
 function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Warnings): ParsedRows {
-  const { declared, rest } = columnsOf(schema);
-  const columnOf = (name: string): Expectation => declared.get(name) ?? rest;
-  const mayHoldComma = (name: string): boolean =>
-    decimalMark === "," || (isNumeric(columnOf(name)) && !columnOf(name).kinds.has("string"));
-  const table = readTable(text, new FieldNames("column", declared.keys()), mayHoldComma, warnings);
-  const columns = table.header.map(columnOf);
-  const dialects = dialectsOf(table, columns, decimalMark);
-  const missing = [...declared].filter(
-    ([name, { mayBeAbsent }]) => !mayBeAbsent && !table.header.includes(name),
+  const known = columnsOf(schema);
+  const table = readTable(text, known, decimalMark === ",", warnings);
+  const { header, columns } = table;
+  const dialects = dialectsOf(table, decimalMark);
+  const missing = [...known.declared].filter(
+    ([name, column]) => !column.mayBeAbsent && !header.includes(name),
   );
   const lacking = missing.find(([, { mayBeNull }]) => !mayBeNull);
 
   function toLeaf({ text: given, isQuoted }: Cell, index: number, line: number): unknown {
-    const [name, column] = [table.header[index]!, columns[index]!];
+    const [name, column] = [header[index]!, columns[index]!];
     const takesText = column.kinds.has("string") || column.kinds.has("any");
     // In a column that accepts no strings, `""` and whitespace also count as empty.
-    if (takesText ? given === "" && !isQuoted : given.trim() === "") return emptyValue(declared.get(name));
+    if (takesText ? given === "" && !isQuoted : given.trim() === "")
+      return emptyValue(known.declared.get(name));
     // We write such a text in quotes, and a larger number is no 64-bit id.
-    if (
-      column !== UNDECLARED &&
-      (takesText ? !isQuoted && looksRounded(given) : looksRounded(given, MAX_ID_EXPONENT))
-    ) {
-      throw new ContentError(
-        `line ${line}, column ${name}: the cell looks like a long id that Excel rounded to scientific notation; restore its digits, and format the column as text`,
-      );
-    }
+    const isRounded = takesText ? !isQuoted && looksRounded(given) : looksRounded(given, MAX_ID_EXPONENT);
+    if (isRounded && column !== UNDECLARED)
+      throw new ContentError(`line ${line}, column ${name}: ${ROUNDED_ID}`);
     const content = unescapeFormula(given);
     if (!column.kinds.has("any")) return new Scalar(content, isQuoted, dialects[index]!);
     return isQuoted || content !== given || !schema ? content : readUntyped(content, decimalMark);
@@ -61,7 +56,7 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
       const entries = missing.map(([name]): [string, unknown] => [name, null]);
       for (const [index, cell] of row.cells.entries()) {
         const leaf = toLeaf(cell, index, row.line);
-        if (leaf !== undefined) entries.push([table.header[index]!, leaf]);
+        if (leaf !== undefined) entries.push([header[index]!, leaf]);
       }
       yield Object.fromEntries(entries);
     }

@@ -4,8 +4,6 @@ import { errorAt, MAX_DEPTH } from "../content-error.ts";
 import { checkSpaces, explain, ODD_SPACE, STRAY_COLON } from "./yaml-errors.ts";
 import { checkSize } from "./yaml-size.ts";
 
-const ABSENT = -1;
-
 /** The events' offsets refer to `source`, which starts with the lines of the file. */
 type Syntax = { source: string; events: Event[] };
 
@@ -53,8 +51,8 @@ function checkEvents(source: string, events: Event[]): void {
     const parent = open.at(-1);
     const isKey = parent?.event.type === EVENT_ID.MAPPING && parent.children++ % 2 === 0;
     if (event.type !== EVENT_ID.SCALAR && event.type !== EVENT_ID.ALIAS) open.push({ event, children: 0 });
-    const start = "start" in event ? event.start : "valueStart" in event ? event.valueStart : ABSENT;
-    if (start === ABSENT) continue;
+    const start = "start" in event ? event.start : "valueStart" in event ? event.valueStart : -1;
+    if (start < 0) continue;
 
     if (parent?.event.type === EVENT_ID.DOCUMENT && ++documents > 1) {
       const marker = source.lastIndexOf(parent.event.explicitStart ? "\n---" : "\n", start);
@@ -64,13 +62,9 @@ function checkEvents(source: string, events: Event[]): void {
       if (hasOddSpaces && event.style === SCALAR_STYLE.PLAIN) checkSpaces(source, event, isKey);
     } else if (isKey) throw errorAt(source, start, "a key is not plain text");
     // The parser takes `title: &a Note: this` for a mapping inside a mapping.
-    else if (
-      event.type === EVENT_ID.MAPPING &&
-      event.style === COLLECTION_STYLE.BLOCK &&
-      "&!".includes(source[start]!)
-    ) {
-      if (/[^-?:\s]/.test(source.slice(source.lastIndexOf("\n", start) + 1, start)))
-        throw errorAt(source, start, STRAY_COLON);
-    }
+    const isBlockMapping = event.type === EVENT_ID.MAPPING && event.style === COLLECTION_STYLE.BLOCK;
+    if (!isBlockMapping || !"&!".includes(source[start]!)) continue;
+    const before = source.slice(source.lastIndexOf("\n", start) + 1, start);
+    if (/[^-?:\s]/.test(before)) throw errorAt(source, start, STRAY_COLON);
   }
 }

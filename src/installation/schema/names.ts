@@ -28,13 +28,11 @@ export class FieldNames {
 
   /** Warns of each absent field that an unknown name resembles, since its default would load silently. */
   warn(name: string, isPresent: (field: string) => boolean, warnings: Warnings): void {
+    if (this.#resembled.size >= MAX_COMPARED_NAMES && !this.#resembled.has(name)) return;
     const isLabel = this.#kind === "column" || name.includes(" ");
-    if (!this.#resembled.has(name) && this.#resembled.size < MAX_COMPARED_NAMES)
-      this.#resembled.set(
-        name,
-        this.all.filter((field) => resembles(name, field, isLabel)),
-      );
-    for (const field of this.#resembled.get(name) ?? []) {
+    const fields = this.#resembled.get(name) ?? this.all.filter((field) => resembles(name, field, isLabel));
+    this.#resembled.set(name, fields);
+    for (const field of fields) {
       const subject = `the ${this.#kind} ${JSON.stringify(name.slice(0, 100))}`;
       if (!isPresent(field)) warnings.add(`${subject} resembles ${field}, but was not read as that field`);
     }

@@ -1,4 +1,3 @@
-import { Readable } from "node:stream";
 import { types } from "node:util";
 import type { workspace } from "@databricks/sdk-experimental";
 import { ContentError } from "../content-error.ts";
@@ -50,19 +49,8 @@ export function toBytes(given: Uint8Array | ArrayBuffer | string): Buffer {
   throw new TypeError("The content must be bytes or text.");
 }
 
-/** Runs `work` on the source's chunks. A Node stream is closed afterwards, read or not. */
-export async function withChunks<T>(source: ByteSource, work: (chunks: Chunks) => Promise<T>): Promise<T> {
-  const stream = source instanceof Readable ? source : undefined;
-  // Without a listener, an error before the first read would crash the process. That read rethrows it.
-  stream?.on("error", () => undefined);
-  try {
-    return await work(isChunked(source) ? source : [toBytes(source as Uint8Array)]);
-  } finally {
-    stream?.destroy();
-  }
-}
-
-function isChunked(source: unknown): source is Chunks {
-  if (typeof source !== "object" || source === null || ArrayBuffer.isView(source)) return false;
-  return Symbol.asyncIterator in source || Symbol.iterator in source;
+export function toChunks(source: ByteSource): Chunks {
+  const isObject = typeof source === "object" && source !== null && !ArrayBuffer.isView(source);
+  const isChunked = isObject && (Symbol.asyncIterator in source || Symbol.iterator in source);
+  return isChunked ? (source as Chunks) : [toBytes(source as Uint8Array)];
 }
