@@ -31,10 +31,21 @@ export default async function yamlSuite(): Promise<Row[]> {
     },
     3,
   );
-  const fourTimes = { unit: "ms", target: { times: 4 } } as const;
   return [
-    { name: "load 10 MB of YAML / js-yaml", value: load, baseline: plainLoad, ...fourTimes },
-    { name: "save 10 MB of YAML / its dump and load", value: save, baseline: plainSave, ...fourTimes },
+    {
+      name: "load 10 MB of YAML / js-yaml",
+      value: load,
+      baseline: plainLoad,
+      unit: "ms",
+      target: { times: 2.5 },
+    },
+    {
+      name: "save 10 MB of YAML / its dump and load",
+      value: save,
+      baseline: plainSave,
+      unit: "ms",
+      target: { times: 4 },
+    },
     {
       name: "reject it, too deep at its end / loading []",
       value: reject,

@@ -6,7 +6,7 @@ import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
 import type { Warnings } from "./schema/names.ts";
-import { type Originals, withOriginals } from "./schema/originals.ts";
+import { type Originals, useOriginals } from "./schema/originals.ts";
 import { check } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { formsOfRows, loadRows } from "./slices.ts";
@@ -54,7 +54,7 @@ export async function encode(type: FileType, given: unknown, style: Style = {}):
   const { value, stored } = await (format.parseRows ? formsOfRows : formsOf)(type.schema, given);
   // A table has its keys once, in its header.
   await yieldIfLarge(checkLimits(stored, !format.parseRows));
-  const content = withOriginals(toWritable(stored), given, style.originals, format.dialect);
+  const content = useOriginals(toWritable(stored), given, style.originals, format.dialect);
   const bytes = Buffer.from(format.stringify(withVersion(content, type, style.versionKey), type));
   await yieldIfLarge(bytes.length);
   const field = firstDifference(value, (await decode(type, bytes, new Set(), value)).value);

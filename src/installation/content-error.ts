@@ -4,6 +4,7 @@ import { InstallationError } from "./error.ts";
 
 export const MAX_FILE_BYTES = 10 << 20;
 export const MAX_DEPTH = 100;
+const MAX_PARTS_IN_MESSAGE = 20;
 
 export type FieldPath = readonly PropertyKey[];
 /** Describes where a field is, for an error message. */
@@ -23,8 +24,9 @@ export function rethrowFor(action: "load" | "save", path: string, warnings: Iter
   return (error: unknown): never => {
     if (!(error instanceof ContentError)) throw error;
     const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
-    const message = `Cannot ${action} ${path}: ${[error.message, ...warnings].slice(0, 21).join("; ")}.`;
-    throw new InstallationError(code, path, message, "cause" in error ? { cause: error.cause } : undefined);
+    const problem = [error.message, ...warnings].slice(0, MAX_PARTS_IN_MESSAGE).join("; ");
+    // As the options, `error` passes on its own cause, if it has one.
+    throw new InstallationError(code, path, `Cannot ${action} ${path}: ${problem}.`, error);
   };
 }
 
@@ -38,7 +40,7 @@ export function tooLong(): ContentError {
 }
 
 export function errorAt(text: string, offset: number, problem: string): ContentError {
-  return new ContentError(`line ${text.slice(0, offset).split("\n").length}: ${problem}`);
+  return new ContentError(`line ${text.slice(0, offset).split(/\r\r?\n|\r|\n/).length}: ${problem}`);
 }
 
 export function errorIn(field: FieldPath, problem: string): ContentError {

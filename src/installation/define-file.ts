@@ -86,23 +86,17 @@ function toKebabCase(name: string): string {
 
 function checkVersioning({ schema, version, migrations, versionKey }: FileType): void {
   if (!VERSION_KEYS.includes(versionKey)) throw new TypeError('versionKey must be "$version" or "version".');
-  if (version !== undefined && !(Number.isSafeInteger(version) && version >= 1)) {
+  if (version !== undefined && !(Number.isSafeInteger(version) && version >= 1))
     throw new TypeError("version must be a whole number from 1.");
-  }
+  const rule = `must be a function from a version below version, which is ${version ?? "not set"}`;
   for (const [from, migration] of Object.entries(migrations)) {
-    if (typeof migration !== "function" || !/^[1-9]\d*$/.test(from) || Number(from) >= (version ?? 1)) {
-      throw new TypeError(
-        `migrations[${from}] must be a function from a version below version, which is ${version ?? "not set"}.`,
-      );
-    }
+    if (typeof migration !== "function" || !/^[1-9]\d*$/.test(from) || Number(from) >= (version ?? 1))
+      throw new TypeError(`migrations[${from}] ${rule}.`);
   }
   if (version === undefined) return;
   const { scalars, lists, objects } = expectationOf(schema);
   if (lists.length > 0 || scalars.some(({ kind }) => kind !== "any"))
-    throw new TypeError(
-      "Only an object can have a version: CSV and top-level lists have nowhere to keep it.",
-    );
-  if (objects.some(({ fields }) => fields.has(versionKey))) {
+    throw new TypeError("Only an object can have a version: a table or a list has nowhere to keep it.");
+  if (objects.some(({ fields }) => fields.has(versionKey)))
     throw new TypeError(`The schema has a field "${versionKey}", so versionKey must be the other one.`);
-  }
 }

@@ -103,7 +103,7 @@ export class Installation {
     type: FileType<Schema>,
     options: LoadOptions = {},
   ): Promise<z.output<Schema>> {
-    return (await this.#load(type, options, (path) => defaultsOf(path, type))) as z.output<Schema>;
+    return (await this.#load(type, options, defaultsOf)) as z.output<Schema>;
   }
 
   /** Validates, applies defaults, makes missing folders, and returns the path. */
@@ -155,17 +155,14 @@ export class Installation {
     this.#styles.clear();
   }
 
-  async #load(
-    type: FileType,
-    { filename = type.file, onWarning = (message) => process.emitWarning(message) }: LoadOptions,
-    ifMissing: (path: string) => Promise<unknown>,
-  ): Promise<unknown> {
+  async #load(type: FileType, options: LoadOptions, ifMissing: typeof defaultsOf): Promise<unknown> {
+    const { filename = type.file, onWarning = (message) => process.emitWarning(message) } = options;
     const path = await this.#pathOf(filename);
     formatOf(path, type.schema);
     const warnings = new Set<string>();
     const rethrow = rethrowFor("load", path, warnings);
     const bytes = await this.#storage.read(path, MAX_FILE_BYTES).catch(rethrow);
-    if (!bytes) return ifMissing(path);
+    if (!bytes) return ifMissing(path, type);
     const { value, ...style } = await decode({ ...type, file: path }, bytes, warnings).catch(rethrow);
     for (const warning of warnings) onWarning(`In ${path}, ${warning}.`);
     attachOriginals(value, style.originals);

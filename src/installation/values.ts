@@ -67,15 +67,10 @@ export function checkLimits(value: unknown, countsKeys = false): number {
   let bytes = 0;
   walk(value, (item, key) => {
     if (countsKeys && typeof key === "string" && item !== undefined) bytes += key.length + 2;
-    if ((bytes += minBytes(item)) > MAX_FILE_BYTES) throw tooLong();
+    const text = item instanceof Date ? "2025-1-1" : WRITABLE_TYPES.has(typeof item) ? String(item) : "";
+    if ((bytes += text.length + 1) > MAX_FILE_BYTES) throw tooLong();
   });
   return bytes;
-}
-
-function minBytes(item: unknown): number {
-  if (item instanceof Date) return "2025-1-1,".length;
-  // An empty string is written as two quotes.
-  return WRITABLE_TYPES.has(typeof item) ? (String(item).length || 2) + 1 : 1;
 }
 
 /** Throws unless every format can write it: mappings and lists of strings, numbers, booleans, dates and nulls. */

@@ -2,37 +2,28 @@
 // So in both directions such a number passes through it as a string that starts with a random mark.
 import { randomUUID } from "node:crypto";
 import { parse as parseStrictly } from "lossless-json";
-import { ContentError, errorAt, errorIn, tooDeep } from "../content-error.ts";
+import { ContentError, errorAt, errorIn, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { JSON_NUMBER, readDecimal, Scalar, writeNumber } from "../schema/scalar.ts";
 import { mapLeaves, walk } from "../values.ts";
 import type { Format } from "./format.ts";
-import { withUnixLineEnds } from "./text.ts";
 
 // A string ends at the first quote that is not escaped. A key includes its colon.
 const STRING = /"[^]*?(?<!\\)(?:\\\\)*(?:"(?:\s*:)?|\\?$)/;
-// A number before a colon is invalid JSON, but quotes would make it a valid key.
-const NUMBER = /(?<![\w.+-])-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\w.]|\s*:)/;
-const TOKEN = new RegExp(`${STRING.source}|${NUMBER.source}`, "g");
-const LONG_INTEGER = /^-?\d{16,}$/;
+// Only a number that may be misread. One before a colon is invalid JSON, but quotes would make it a valid key.
+const NUMBER =
+  /(?<![\w.+-])(?:-0|-?[1-9]\d{15,}|-?(?:0|[1-9]\d*)(?=[.eE]))(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\w.]|\s*:)/;
+const TOKEN = new RegExp(`${STRING.source}|${NUMBER.source}|[[\\]{}]`, "g");
+const INTEGER = /^-?\d+$/;
 // Zod needs about 200 bytes for each object or array. `save` cannot write this many within the limit on bytes.
 const MAX_COLLECTIONS = 1_800_000;
 // A float such as `2.0` needs an object of its own to remember how it was written.
-const MAX_PRESERVED_FLOATS = 100_000;
+const MAX_FLOATS = 100_000;
 
 export const json: Format = { name: "JSON", dialect: JSON_NUMBER, parse: readJson, stringify: writeJson };
 
 function readJson(text: string): unknown {
   const mark = randomUUID().slice(0, 13);
-  let [keys, floats, collections] = [0, 0, 0];
-  const marked = text.replace(TOKEN, (token) => {
-    if (token.endsWith(":")) keys++;
-    if (token.startsWith('"')) return token;
-    if (token === "-0") return " 0";
-    const isWholeFloat = /[.eE]/.test(token) && Number.isSafeInteger(Number(token));
-    return LONG_INTEGER.test(token) || (isWholeFloat && floats++ < MAX_PRESERVED_FLOATS)
-      ? `"${mark}${token}"`
-      : token;
-  });
+  let { marked, keys } = survey(text, mark);
   let content: unknown;
   try {
     content = JSON.parse(marked);
@@ -40,28 +31,42 @@ function readJson(text: string): unknown {
     throwIfInvalid(text);
     throw errorAt(text, text.length, "the JSON is broken");
   }
-  walk(content, (item, key) => {
-    if (typeof key === "string") keys--;
-    if (typeof item === "object" && item !== null && ++collections > MAX_COLLECTIONS)
-      throw new ContentError("it has over 1,800,000 lists and objects", "TOO_LARGE");
-  });
   // The text has more keys than the content if one is repeated.
+  walk(content, (_, key) => (keys -= typeof key === "string" ? 1 : 0));
   if (keys > 0) throwIfInvalid(text);
-  if (marked.length === text.length) return content;
+  if (marked === text) return content;
   return mapLeaves(content, (leaf) => {
     if (typeof leaf !== "string" || !leaf.startsWith(mark)) return leaf;
     const number = leaf.slice(mark.length);
-    return LONG_INTEGER.test(number) ? readDecimal(number) : new Scalar(number, false, JSON_NUMBER);
+    return INTEGER.test(number) ? readDecimal(number) : new Scalar(number, false, JSON_NUMBER);
   });
 }
 
+/** Marks the numbers and counts the keys. It also enforces the limits, before parsing can fill the heap. */
+function survey(text: string, mark: string): { marked: string; keys: number } {
+  let [marked, copied, keys, floats, collections, depth] = ["", 0, 0, 0, 0, 0];
+  const isPreserved = (number: string): boolean => number !== `${Number(number)}` && floats++ < MAX_FLOATS;
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    if (token.startsWith('"')) keys += token.endsWith(":") ? 1 : 0;
+    else if (token === "]" || token === "}") depth--;
+    else if (token === "[" || token === "{") {
+      if (++depth > MAX_DEPTH) throw tooDeep();
+      if (++collections > MAX_COLLECTIONS)
+        throw new ContentError("it has over 1,800,000 lists and objects", "TOO_LARGE");
+    } else if (Number.isSafeInteger(Number(token)) ? isPreserved(token) : INTEGER.test(token)) {
+      marked += `${text.slice(copied, index)}"${mark}${token}"`;
+      copied = index + token.length;
+    }
+  }
+  return { marked: marked + text.slice(copied), keys };
+}
+
 /** Unlike `JSON.parse`, this parser always says where an error is, and rejects a key that has two values. */
-function throwIfInvalid(given: string): void {
-  const text = withUnixLineEnds(given);
+function throwIfInvalid(text: string): void {
   try {
     parseStrictly(text, null, readDecimal);
   } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error instanceof RangeError ? tooDeep() : error;
+    if (!(error instanceof SyntaxError)) throw error;
     const [, problem = "", position = text.length] = /^([^]*) at position (\d+)$/.exec(error.message) ?? [];
     const isCutOff = Number(position) >= text.trimEnd().length;
     // Drop the text that the parser quotes from the file, which may be a secret.

@@ -27,7 +27,3 @@ export function decodeText(given: Uint8Array): string {
   const problem = "the text is cut off, or its encoding is neither UTF-8 nor Windows-1252; save it as UTF-8";
   throw errorAt(lossy, lossy.indexOf("\uFFFD"), problem);
 }
-
-export function withUnixLineEnds(text: string): string {
-  return text.replaceAll(/\r\r?\n|\r/g, "\n");
-}

@@ -3,8 +3,7 @@ import * as yaml from "js-yaml";
 import { ContentError } from "../content-error.ts";
 import { PYYAML_NULL, YAML_DIALECT } from "../schema/pyyaml.ts";
 import { Scalar } from "../schema/scalar.ts";
-import { isMapping, mapLeaves, type Mapping, walk } from "../values.ts";
-import { withUnixLineEnds } from "./text.ts";
+import { isMapping, type Mapping, walk } from "../values.ts";
 import { explain } from "./yaml-errors.ts";
 import { parseSyntax } from "./yaml-syntax.ts";
 
@@ -13,11 +12,11 @@ const MAX_COPIES = 1_000_000;
 const CHARACTERS_PER_VALUE = 100;
 
 export function readYaml(text: string): unknown {
-  const { source, events } = parseSyntax(withUnixLineEnds(text));
+  const { source, events } = parseSyntax(text.replaceAll(/\r\r?\n|\r/g, "\n"));
   const maxValues = events.length + text.length / CHARACTERS_PER_VALUE + MAX_COPIES;
   let documents: unknown[];
   try {
-    const schema = new yaml.Schema([...scalarTags(events), yaml.seqTag, mappingTag(counterUpTo(maxValues))]);
+    const schema = new yaml.Schema([...scalarTags(events), LIST_TAG, mappingTag(counterUpTo(maxValues))]);
     documents = yaml.constructFromEvents(events, { source, schema });
   } catch (error) {
     throw explain(source, error);
@@ -28,11 +27,10 @@ export function readYaml(text: string): unknown {
   // An alias shares its anchor's value, which is cheap here, but every later step visits each copy.
   const count = counterUpTo(maxValues);
   walk(root, (node, key = "") => {
-    const characters =
-      (node instanceof Scalar ? node.text.length : 0) + (typeof key === "string" ? key.length : 0);
-    count(1 + characters / CHARACTERS_PER_VALUE);
+    const { length } = node instanceof Scalar ? node.text : "";
+    count(1 + (length + (typeof key === "string" ? key.length : 0)) / CHARACTERS_PER_VALUE);
   });
-  return mapLeaves(root, (leaf) => (isNull(leaf as Scalar) ? null : leaf));
+  return valueOf(root);
 }
 
 function counterUpTo(max: number): (values: number) => void {
@@ -57,6 +55,12 @@ function scalarTags(events: unknown[]): yaml.ScalarTagDefinition[] {
   );
 }
 
+/** The copy also saves memory, since a list that grew by `push` has room for at least 17 items. */
+const LIST_TAG = yaml.defineSequenceTag(yaml.seqTag.tagName, {
+  ...yaml.seqTag,
+  finalize: (items: unknown[]) => items.map(valueOf),
+});
+
 /** This does the merging for `<<`, since js-yaml's takes no more than 100 mappings. */
 function mappingTag(countCopies: (values: number) => void) {
   return yaml.defineMappingTag<{ own: Mapping; merged: Mapping[] }, Mapping>(yaml.mapTag.tagName, {
@@ -67,7 +71,7 @@ function mappingTag(countCopies: (values: number) => void) {
       if (!(key instanceof Scalar)) return "a key is not plain text";
       if (key.text !== "<<" || key.isQuoted) {
         if (Object.hasOwn(own, key.text)) return `the key ${key.text.slice(0, 100)} is there twice`;
-        return yaml.mapTag.addPair(own, key.text, value);
+        return yaml.mapTag.addPair(own, key.text, valueOf(value));
       }
       for (const source of [value].flat()) {
         if (!isMapping(source)) return "<< takes a mapping, or a list of them";
@@ -82,6 +86,6 @@ function mappingTag(countCopies: (values: number) => void) {
   });
 }
 
-function isNull({ text, isQuoted }: Scalar): boolean {
-  return !isQuoted && PYYAML_NULL.test(text);
+function valueOf(node: unknown): unknown {
+  return node instanceof Scalar && !node.isQuoted && PYYAML_NULL.test(node.text) ? null : node;
 }

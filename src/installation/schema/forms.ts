@@ -5,12 +5,8 @@ import { firstDifference } from "../values.ts";
 import { parse, schemaError } from "./parse.ts";
 import type { Schema } from "./shapes.ts";
 
-export interface Forms {
-  /** The value that `load` must return. */
-  readonly value: unknown;
-  /** The data to write, which loads as `value`. */
-  readonly stored: unknown;
-}
+/** `value` is what `load` must return, and `stored` is the data to write so that it does. */
+export type Forms = { readonly value: unknown; readonly stored: unknown };
 
 export async function formsOf(schema: Schema, given: unknown, locate = nameOf): Promise<Forms> {
   const parsed = await parse(schema, given);

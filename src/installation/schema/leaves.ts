@@ -20,6 +20,11 @@ export interface Mode {
 
 export function typeLeaf(leaf: unknown, expected: Expectation, mode: Mode): unknown {
   const { kinds, coerces } = expected;
+  if (leaf instanceof Ambiguous && kinds.has("string") && !kinds.has(typeof guess(leaf))) {
+    throw new ContentError(
+      "a migration moved an unquoted value here, and the file spells that value in several ways; put it in quotes",
+    );
+  }
   const isText = leaf instanceof Scalar && leaf.dialect !== JSON_NUMBER;
   const read = isText ? typeScalar(leaf, expected) : typeValue(leaf, expected);
   if (mode.isPreprocessed) return read;
@@ -82,11 +87,6 @@ function readAs({ text, dialect }: Scalar, { kind, values }: ScalarShape): unkno
 /** Converts a value that already has a type, from JSON or from a migration. */
 function typeValue(leaf: unknown, { kinds }: Expectation): unknown {
   const value = guess(leaf);
-  if (leaf instanceof Ambiguous && kinds.has("string") && !kinds.has(typeof value)) {
-    throw new ContentError(
-      "a migration moved an unquoted value here, and the file spells that value in several ways; put it in quotes",
-    );
-  }
   if (typeof value === "string")
     return (kinds.has("date") && !kinds.has("string") && readDate(value)) || value;
   if (typeof value === "number" && (kinds.has("number") || !Number.isSafeInteger(value))) return value;

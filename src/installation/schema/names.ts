@@ -46,17 +46,13 @@ function resembles(name: string, field: string, isLabel: boolean): boolean {
 }
 
 function lettersOf(name: string): string {
-  return name
-    .normalize()
-    .toLowerCase()
-    .replaceAll(/[\s\u200B_"-]/g, "");
+  const folded = name.normalize().toLowerCase();
+  return folded.replaceAll(/[\s\u200B_"-]/g, "");
 }
 
 /** The words of a name, in lower case and without accents, each with a space on both sides. */
 function wordsOf(name: string): string {
-  const spaced = name
-    .normalize("NFKD")
-    .replaceAll(/\p{M}/gu, "")
-    .replaceAll(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
-  return ` ${(spaced.match(/[\p{L}\p{N}]+/gu) ?? [name]).join(" ").toLowerCase()} `;
+  const unaccented = name.normalize("NFKD").replaceAll(/\p{M}/gu, "");
+  const words = unaccented.replaceAll(/(?<=\p{Ll})(?=\p{Lu})/gu, " ").match(/[\p{L}\p{N}]+/gu) ?? [name];
+  return ` ${words.join(" ").toLowerCase()} `;
 }

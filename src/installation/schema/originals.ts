@@ -11,10 +11,10 @@ type Branch = Map<PropertyKey, Originals>;
 /** Keyed by the objects that `load` returned, so that originals follow an object that moves. */
 const known = new WeakMap<object, Originals>();
 
-export function withOriginal(tree: Originals, [key, ...below]: FieldPath, scalar: Scalar): Originals {
+export function addOriginal(tree: Originals, [key, ...below]: FieldPath, scalar: Scalar): Originals {
   if (key === undefined) return scalar;
   const branch: Branch = tree instanceof Map ? tree : new Map();
-  return branch.set(key, withOriginal(branch.get(key), below, scalar));
+  return branch.set(key, addOriginal(branch.get(key), below, scalar));
 }
 
 export function attachOriginals(loaded: unknown, originals: Originals): void {
@@ -24,12 +24,7 @@ export function attachOriginals(loaded: unknown, originals: Originals): void {
 }
 
 /** `stored` is Zod's copy of `given`. Objects that the program copied are matched to `byPath` instead. */
-export function withOriginals(
-  stored: unknown,
-  given: unknown,
-  byPath: Originals,
-  dialect?: Dialect,
-): unknown {
+export function useOriginals(stored: unknown, given: unknown, byPath: Originals, dialect?: Dialect): unknown {
   const originals = (isObject(given) && known.get(given)) || byPath;
   if (!isCollection(stored))
     return isTextOf(originals, stored) && originals.dialect === dialect ? originals : stored;
@@ -40,7 +35,7 @@ export function withOriginals(
   return mapChildren(stored, (item, key) => {
     const here = claimed && claimed.has(branch?.get(key)) ? undefined : branch?.get(key);
     const original = moved && !isTextOf(here, item) ? (moved.get(item)?.pop() ?? here) : here;
-    return withOriginals(item, isObject(given) ? given[key] : undefined, original, dialect);
+    return useOriginals(item, isObject(given) ? given[key] : undefined, original, dialect);
   });
 }
 

@@ -63,10 +63,8 @@ function adviceOn(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 export function schemaError(error: z.core.$ZodError, locate: Locate): ContentError {
-  const shown = error.issues
-    .slice(0, 5)
-    .map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
-  if (error.issues.length > shown.length)
-    shown.push(`and at least ${error.issues.length - shown.length} more`);
+  const { issues } = error;
+  const shown = issues.slice(0, 5).map(({ path, message }) => `${locate(path)}: ${message.slice(0, 300)}`);
+  if (issues.length > shown.length) shown.push(`and at least ${issues.length - shown.length} more`);
   return new ContentError(shown.join("; "), undefined, error);
 }

@@ -30,18 +30,12 @@ export class Scalar {
 /** A JSON number is always a number, but may keep its text, because `2.0` is not `2` to Python. */
 export const JSON_NUMBER: Dialect = { number: readDecimal, boolean: readBoolean, guess: Number };
 
-/** A value that a migration moved, and whose original text is unknown because the file has several. */
-export class Ambiguous {
-  readonly value: unknown;
-
-  constructor(value: unknown) {
-    this.value = value;
-  }
-}
+/** A value that a migration moved, and that the file spells in several ways. Its `text` is only one of them. */
+export class Ambiguous extends Scalar {}
 
 export function guess(leaf: unknown): unknown {
-  if (leaf instanceof Scalar) return leaf.isQuoted ? leaf.text : leaf.dialect.guess(leaf.text);
-  return leaf instanceof Ambiguous ? leaf.value : leaf;
+  if (!(leaf instanceof Scalar)) return leaf;
+  return leaf.isQuoted ? leaf.text : leaf.dialect.guess(leaf.text);
 }
 
 export function guessAll(content: unknown): unknown {

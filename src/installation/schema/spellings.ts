@@ -20,20 +20,16 @@ export function restoreSpellings(migrated: unknown, original: unknown): unknown 
     return byPath.get(place) ?? leaf;
   });
   // A value in a new place is one that left its old place, or else a copy of one that stayed.
-  const [byValue, copiesByValue] = [groupByValue(moved.values()), groupByValue(byPath.values())];
-  return mapLeaves(inPlace, (leaf) => {
-    if (leaf instanceof Scalar) return leaf;
-    const source = byValue.get(keyOf(leaf)) ?? copiesByValue.get(keyOf(leaf));
-    return source === "several" ? new Ambiguous(leaf) : (source ?? leaf);
-  });
+  const byValue = new Map([...groupByValue(byPath.values()), ...groupByValue(moved.values())]);
+  return mapLeaves(inPlace, (leaf) => (leaf instanceof Scalar ? leaf : (byValue.get(keyOf(leaf)) ?? leaf)));
 }
 
-function groupByValue(scalars: Iterable<Scalar>): Map<string, Scalar | "several"> {
-  const groups = new Map<string, Scalar | "several">();
+function groupByValue(scalars: Iterable<Scalar>): Map<string, Scalar> {
+  const groups = new Map<string, Scalar>();
   for (const scalar of scalars) {
     const key = keyOf(guess(scalar));
     const other = groups.get(key) ?? scalar;
-    groups.set(key, other !== "several" && other.text === scalar.text ? scalar : "several");
+    groups.set(key, other.text === scalar.text ? other : new Ambiguous(other.text, false, other.dialect));
   }
   return groups;
 }

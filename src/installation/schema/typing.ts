@@ -3,10 +3,10 @@ import { ContentError, type Locate } from "../content-error.ts";
 import { type Collection, isCollection, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
 import { type Mode, typeLeaf } from "./leaves.ts";
 import { FieldNames, type Warnings } from "./names.ts";
-import { type Originals, withOriginal } from "./originals.ts";
+import { type Originals, addOriginal } from "./originals.ts";
 import { fits, tryParseSync } from "./parse.ts";
 import { PYYAML_ERROR } from "./pyyaml.ts";
-import { guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
+import { Ambiguous, guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
 import { expectationOf, type Schema, type Shape } from "./shapes.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
@@ -65,12 +65,12 @@ class Walker {
 
   readonly #guess = (leaf: unknown): unknown => {
     const value = guess(leaf);
-    if (!(leaf instanceof Scalar) || leaf.isQuoted) return value;
+    if (!(leaf instanceof Scalar) || leaf.isQuoted || leaf instanceof Ambiguous) return value;
     if (PYYAML_ERROR.test(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`);
     const isAsWritten =
       value === leaf.text || (typeof value === "number" && writeNumber(value) === leaf.text);
     if (!isAsWritten && (this.#originalsBudget -= this.path.length) >= 0)
-      this.originals = withOriginal(this.originals, this.path, leaf);
+      this.originals = addOriginal(this.originals, this.path, leaf);
     return value;
   };
 

@@ -43,6 +43,7 @@ test.each<[string, string, unknown, z.ZodType]>([
   ["a.json", "[1, 2]", [1, 2], textsOrNumbers],
   ["a.json", '[{"v": "0x1F"}]', [{ v: 31 }], rowsOf(z.coerce.number())],
   ["a.csv", "v\n'+012024-03-04T10:00:00.000Z", [{ v: "+012024-03-04T10:00:00.000Z" }], rowsOf(z.unknown())],
+  ["a.csv", "v\r\n1.125\r\n", [{ v: 1.125 }], rowsOf(z.number().and(z.number().positive()))],
   ["a.yml", "- v: 0o17", [{ v: 15 }], rowsOf(z.coerce.number())],
   ["a.csv", "v\n0b11\n0xFFFFFFFFFFFFFFFF", [{ v: 3n }, { v: 2n ** 64n - 1n }], rowsOf(z.coerce.bigint())],
 ])("%s with %j loads as it did in the first release", async (file, text, value, schema) => {

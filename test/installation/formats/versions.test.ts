@@ -1,5 +1,5 @@
 import { defineFile, MockInstallation } from "dbx-tools-config/installation";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { z } from "zod";
 import { failure } from "./support.ts";
 
@@ -70,4 +70,22 @@ test.each([z.object({ version: z.int() }), z.record(z.string(), z.int())])(
 
 test.each(["a.csv", "a.json"])("a list in %s cannot have a version", (name) => {
   expect(() => defineFile({ file: name, schema: z.array(schema), version: 1 })).toThrow(/Only an object/);
+});
+
+describe("a value that a migration moves, and that the file spells in two ways", () => {
+  const migrations = { 1: ({ a, b }: Record<string, unknown>) => ({ first: a, second: b }) };
+  const moving = (field: z.ZodType) =>
+    defineFile({ file, schema: z.object({ first: field, second: field }), version: 2, migrations });
+
+  test("is rejected by a string field, which would get either spelling", async () => {
+    expect(await failure(holding("a: 017\nb: 15").load(moving(z.string())))).toMatch(
+      /^INVALID_FILE .*field first: .*several ways; put it in quotes/,
+    );
+  });
+
+  test.each([z.int(), z.unknown()])("loads into any other field, and is written anew (%#)", async (field) => {
+    const installation = holding("a: 017\nb: 15");
+    await installation.save(moving(field), await installation.load(moving(field)));
+    expect(await textOf(installation)).toBe("$version: 2\nfirst: 15\nsecond: 15\n");
+  });
 });

@@ -77,6 +77,14 @@ test("an alias counts as deep as what it stands for", async () => {
   expect(await failure(read(text(50)))).toMatch(/^TOO_LARGE .*100 levels/);
 });
 
+test("<< merges any number of mappings, and the first one wins", async () => {
+  const sources = Array.from({ length: 150 }, (_, index) => ({ first: index, [`k${index}`]: index }));
+  expect(await read(`<<: ${JSON.stringify(sources)}`)).toEqual({
+    ...Object.assign({}, ...sources),
+    first: 0,
+  });
+});
+
 test("lists, mappings and long keys are laid out in block style", async () => {
   const key = "k".repeat(1023);
   const value = { a: [[1, 2], { b: [], c: { d: {} } }], [key]: [null, true] };
