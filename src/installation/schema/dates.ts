@@ -24,10 +24,11 @@ export function readDate(text: string): Date | undefined {
 }
 
 /** What `new Date` gives, in local time if no zone is named, unless it would have to guess. */
-export function coerceDate(text: string): Date | undefined {
-  const number = Number(text);
-  if (text === "0" || Math.abs(number) >= MIN_EPOCH_MILLISECONDS) return new Date(number);
-  return text.length < 100 && namesOneDay(text.replaceAll(TIME_AND_ZONE, " ")) ? new Date(text) : undefined;
+export function coerceDate(value: string | number): Date | undefined {
+  const [number, date] = [Number(value), new Date(value)];
+  if (String(value) === "0" || Math.abs(number) >= MIN_EPOCH_MILLISECONDS) return new Date(number);
+  if (typeof value === "number" || value.length >= 100) return undefined;
+  return date.toJSON() === value || namesOneDay(value.replaceAll(TIME_AND_ZONE, " ")) ? date : undefined;
 }
 
 /** `new Date` invents a missing year, puts the month first in `03/04/2024`, and takes 30 February for March. */

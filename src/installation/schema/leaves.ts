@@ -3,13 +3,12 @@ import { ContentError } from "../content-error.ts";
 import { coerceDate, readDate } from "./dates.ts";
 import { fits, TypeMismatch } from "./parse.ts";
 import { asPyYaml } from "./pyyaml.ts";
-import { Ambiguous, type Dialect, exactInteger, guess, JSON_NUMBER, Scalar } from "./scalar.ts";
+import { Ambiguous, type Dialect, exactInteger, guess, JSON_NUMBER, readDecimal, Scalar } from "./scalar.ts";
 import type { Expectation, ScalarShape } from "./shapes.ts";
 
 // Some 16-digit integers do not fit a number. All of them become strings, so a `preprocess` sees one type.
 const MIN_LONG_ID = 1e15;
-const PREFIXED_INTEGER = /^0(?:x[\da-f]+|o[0-7]+|b[01]+)$/i;
-const COERCED_TEXT: Dialect = { ...JSON_NUMBER, guess: asPyYaml };
+const COERCED_TEXT: Dialect = { ...JSON_NUMBER, number: coerceNumber, guess: asPyYaml };
 
 export interface Mode {
   /** A value that a `preprocess` has yet to see is not coerced, and its keys are not matched. */
@@ -28,7 +27,7 @@ export function typeLeaf(leaf: unknown, expected: Expectation, mode: Mode): unkn
   const isText = leaf instanceof Scalar && leaf.dialect !== JSON_NUMBER;
   const read = isText ? typeScalar(leaf, expected) : typeValue(leaf, expected);
   if (mode.isPreprocessed) return read;
-  const typed = coerces ? coerceStrictly(read, isText, expected) : read;
+  const typed = coerces ? coerceStrictly(read, expected) : read;
   if (mode.keepsIntegers || !Number.isSafeInteger(typed) || kinds.has("number") || !kinds.has("string"))
     return typed;
   // An integer in a string field becomes its digits, except one like `1.0`, which would lose a digit.
@@ -36,22 +35,22 @@ export function typeLeaf(leaf: unknown, expected: Expectation, mode: Mode): unkn
 }
 
 /** Replaces `z.coerce`, which turns an empty cell into 0, "0" into `true`, and 04/03/2024 into April 3. */
-function coerceStrictly(value: unknown, wasText: boolean, expected: Expectation): unknown {
+function coerceStrictly(value: unknown, expected: Expectation): unknown {
   if (hasExpectedType(value, expected)) return value;
   const { kinds } = expected;
   const text = typeof value === "object" ? undefined : String(value as string).trim();
   if (kinds.has("boolean") && (text === "0" || text === "1")) return text === "1";
-  if (!wasText && text !== undefined) {
-    const read = typeScalar(new Scalar(text, false, COERCED_TEXT), expected);
-    if (hasExpectedType(read, expected)) return read;
-  }
-  if (text && PREFIXED_INTEGER.test(text) && (kinds.has("number") || kinds.has("bigint")))
-    return typeValue(exactInteger(text), expected);
-  const date = text && kinds.has("date") && coerceDate(text);
+  const read = text === undefined ? value : typeScalar(new Scalar(text, false, COERCED_TEXT), expected);
+  if (hasExpectedType(read, expected)) return read;
+  const date = text && kinds.has("date") && coerceDate(typeof value === "number" ? value : text);
   if (date) return date;
   // `Boolean()` takes anything, so Zod cannot be made to reject it.
   if (kinds.has("boolean")) throw new ContentError("expected true or false");
   return new TypeMismatch(value);
+}
+
+function coerceNumber(text: string): number | bigint | undefined {
+  return /^0(?:x[\da-f]+|o[0-7]+|b[01]+)$/i.test(text) ? exactInteger(text) : readDecimal(text);
 }
 
 function hasExpectedType(value: unknown, { scalars, mayBeNull }: Expectation): boolean {
@@ -66,14 +65,17 @@ function typeScalar(scalar: Scalar, expected: Expectation): unknown {
   return typeof reading === "bigint" ? typeValue(reading, expected) : (reading ?? scalar.text);
 }
 
-function readInUnion(scalar: Scalar, { schema, scalars, kinds }: Expectation): unknown {
-  if (scalar.isQuoted && kinds.has("string") && fits(schema, scalar.text)) return scalar.text;
+function readInUnion(scalar: Scalar, expected: Expectation): unknown {
+  const { schema, scalars, kinds, coerces } = expected;
+  // Zod would take a reading of any type for a member that coerces.
+  const isValid = (value: unknown) => (!coerces || hasExpectedType(value, expected)) && fits(schema, value);
+  if (scalar.isQuoted && kinds.has("string") && isValid(scalar.text)) return scalar.text;
   const possible = scalars.map((shape) => readAs(scalar, shape)).filter((reading) => reading !== undefined);
   if (possible.length < 2) return possible[0];
   // Prefer the type that the text would have without a schema.
   const looks = typeof guess(scalar);
   const ranked = possible.sort((a, b) => Number(typeof b === looks) - Number(typeof a === looks));
-  return ranked.find((reading) => fits(schema, reading)) ?? ranked[0];
+  return ranked.find(isValid) ?? ranked[0];
 }
 
 function readAs({ text, dialect }: Scalar, { kind, values }: ScalarShape): unknown {

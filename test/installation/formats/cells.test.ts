@@ -67,6 +67,11 @@ describe.each(FORMATS)("a date in %s", (format) => {
   });
 });
 
+test("a JSON number is never a year", async () => {
+  expect(await load("json", z.coerce.date(), '"3600"')).toEqual(new Date("3600-01-01"));
+  expect(await failure(load("json", z.coerce.date(), "3600"))).toMatch(/YYYY-MM-DD/);
+});
+
 describe("a cell that the schema does not type", () => {
   const loose = z.array(z.looseObject({}));
 

@@ -44,6 +44,14 @@ test.each<[string, string, unknown, z.ZodType]>([
   ["a.json", '[{"v": "0x1F"}]', [{ v: 31 }], rowsOf(z.coerce.number())],
   ["a.csv", "v\n'+012024-03-04T10:00:00.000Z", [{ v: "+012024-03-04T10:00:00.000Z" }], rowsOf(z.unknown())],
   ["a.csv", "v\r\n1.125\r\n", [{ v: 1.125 }], rowsOf(z.number().and(z.number().positive()))],
+  [
+    "a.yml",
+    "- v: 17\n- v: auto",
+    [{ v: 17n }, { v: "auto" }],
+    rowsOf(z.literal("auto").or(z.coerce.bigint())),
+  ],
+  ["a.csv", 'v\n"12"', [{ v: 12 }], rowsOf(z.literal("auto").or(z.coerce.number()))],
+  ["a.yml", "- v: -001199-02-15T14:13:20.000Z", [{ v: new Date(-1e14) }], rowsOf(z.coerce.date())],
   ["a.yml", "- v: 0o17", [{ v: 15 }], rowsOf(z.coerce.number())],
   ["a.csv", "v\n0b11\n0xFFFFFFFFFFFFFFFF", [{ v: 3n }, { v: 2n ** 64n - 1n }], rowsOf(z.coerce.bigint())],
 ])("%s with %j loads as it did in the first release", async (file, text, value, schema) => {
