@@ -43,11 +43,9 @@ async function scan(
   product: string,
   { concurrency, onProgress, onSkip, signal }: ScanOptions & { concurrency: number; signal: AbortSignal },
 ): Promise<string[]> {
-  const names = await Promise.all([
-    storage.listScimNames("Users", "userName", signal),
-    storage.listScimNames("ServicePrincipals", "applicationId", signal),
-  ]);
-  const owners = [undefined, ...new Set(names.flat())];
+  const users = storage.listScimNames("Users", "userName", signal);
+  const principals = storage.listScimNames("ServicePrincipals", "applicationId", signal);
+  const owners = [undefined, ...new Set((await Promise.all([users, principals])).flat())];
   const queue = owners.values();
   const found: string[] = [];
   let done = 0;

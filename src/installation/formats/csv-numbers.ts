@@ -10,6 +10,8 @@ import type { DecimalMark } from "./format.ts";
 const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 // In `1,234` or `1.234`, the mark may be a thousands separator or a decimal mark.
 const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
+// Most numbers are these: they have one reading, and need none of the slower rules.
+const PLAIN = /^(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d+)?$/;
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
 const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const MINUS_SIGN = /^\u2212/;
@@ -42,6 +44,7 @@ function inferMark({ header, columns, rows, separator }: Table): MarkRule {
     cells.forEach((cell, index) => {
       const column = columns[index]!;
       if (!isNumeric(column) || !/[.,]/.test(cell.text) || cell.text.length > MAX_NUMBER_LENGTH) return;
+      if (shown.has(".") && PLAIN.test(cell.text)) return;
       const text = cell.text.trim().replace(MINUS_SIGN, "-");
       // In a column that also accepts strings, `10.100.200.250` is text.
       if (column.kinds.has("string") && (cell.isQuoted || !FRACTION.test(text))) return;
@@ -79,6 +82,7 @@ function markShownBy(text: string): DecimalMark | undefined {
 }
 
 function readNumber(given: string, column: Expectation, isDecimal: MarkRule): number | bigint | undefined {
+  if (PLAIN.test(given)) return Number(given);
   if (given.length > MAX_NUMBER_LENGTH) return undefined;
   const text = given.replace(MINUS_SIGN, "-");
   const mark = AMBIGUOUS.exec(text)?.[1] as DecimalMark | undefined;

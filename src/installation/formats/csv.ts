@@ -29,10 +29,10 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
   const table = readTable(text, known, decimalMark === ",", warnings);
   const { header, columns } = table;
   const dialects = dialectsOf(table, decimalMark);
-  const missing = [...known.declared].filter(
-    ([name, column]) => !column.mayBeAbsent && !header.includes(name),
-  );
-  const lacking = missing.find(([, { mayBeNull }]) => !mayBeNull);
+  const required = [...known.declared.keys()].filter((name) => !known.of(name).mayBeAbsent);
+  const lacking = required.find((name) => !known.of(name).mayBeNull && !header.includes(name));
+  // Copying a row is much faster than building one, and makes a column named `__proto__` an ordinary field.
+  const blank: Mapping = Object.fromEntries([...required, ...header].map((name) => [name, null]));
 
   function toLeaf({ text: given, isQuoted }: Cell, index: number, line: number): unknown {
     const [name, column] = [header[index]!, columns[index]!];
@@ -52,13 +52,10 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
   function* rows(): Iterable<Mapping> {
     let row: Row | undefined;
     for (row of table.rows()) {
-      if (lacking) throw new ContentError(`the header has no column ${lacking[0]}`);
-      const entries = missing.map(([name]): [string, unknown] => [name, null]);
-      for (const [index, cell] of row.cells.entries()) {
-        const leaf = toLeaf(cell, index, row.line);
-        if (leaf !== undefined) entries.push([header[index]!, leaf]);
-      }
-      yield Object.fromEntries(entries);
+      if (lacking !== undefined) throw new ContentError(`the header has no column ${lacking}`);
+      const record = { ...blank };
+      row.cells.forEach((cell, index) => (record[header[index]!] = toLeaf(cell, index, row!.line)));
+      yield record;
     }
     if (row && TOTAL.test(row.cells[0]?.text ?? ""))
       warnings.add(`line ${row.line} resembles a row of totals, but was read like any other`);

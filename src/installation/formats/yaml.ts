@@ -56,10 +56,8 @@ function writeInline(value: unknown): string {
   if (value instanceof Scalar) return value.text;
   if (typeof value === "string") {
     if (value.length <= MAX_PLAIN_LENGTH && PLAIN.test(value)) return value;
-    return JSON.stringify(value).replace(
-      UNPRINTABLE,
-      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
+    const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+    return JSON.stringify(value).replace(UNPRINTABLE, escape);
   }
   if (typeof value === "number" || typeof value === "bigint")
     return writeNumber(value).replace("Infinity", ".inf").replace("NaN", ".nan");

@@ -26,7 +26,7 @@ export function attachOriginals(loaded: unknown, originals: Originals): void {
 /** `stored` is Zod's copy of `given`. Objects that the program copied are matched to `byPath` instead. */
 export function useOriginals(stored: unknown, given: unknown, byPath: Originals, dialect?: Dialect): unknown {
   const originals = (isObject(given) && known.get(given)) || byPath;
-  if (!isCollection(stored))
+  if (!dialect || !isCollection(stored))
     return isTextOf(originals, stored) && originals.dialect === dialect ? originals : stored;
   const branch = originals instanceof Map ? originals : undefined;
   const moved = Array.isArray(stored) && branch ? movedIn(stored, branch) : undefined;
