@@ -81,6 +81,11 @@ test("rows whose own keys would make billions of empty cells are rejected", asyn
   expect(await failure(saved("csv", z.array(z.record(z.string(), z.int())), rows))).toMatch(/^TOO_LARGE/);
 });
 
+test("a column named __proto__ does not change its row's prototype", async () => {
+  const schema = z.array(z.object({ id: z.int() }));
+  expect(await load("csv", schema, "__proto__,id\n2024-03-04T10:00:00.000Z,1")).toStrictEqual([{ id: 1 }]);
+});
+
 test("a header with a broken quote is not taken for a title", async () => {
   const loading = load("csv", z.array(z.record(z.string(), z.int())), '"a" ,b\n1,2\n3,4');
   expect(await failure(loading)).toMatch(/line 1: a quote is not closed/);
