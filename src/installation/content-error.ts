@@ -25,8 +25,8 @@ export function rethrowFor(action: "load" | "save", path: string, warnings: Iter
     if (!(error instanceof ContentError)) throw error;
     const code = error.code ?? (action === "load" ? "INVALID_FILE" : "INVALID_VALUE");
     const problem = [error.message, ...warnings].slice(0, MAX_PARTS_IN_MESSAGE).join("; ");
-    // As the options, `error` passes on its own cause, if it has one.
-    throw new InstallationError(code, path, `Cannot ${action} ${path}: ${problem}.`, error);
+    const options = "cause" in error ? { cause: error.cause } : {};
+    throw new InstallationError(code, path, `Cannot ${action} ${path}: ${problem}.`, options);
   };
 }
 

@@ -2,7 +2,6 @@
 import { ContentError } from "../content-error.ts";
 import { asPyYaml } from "../schema/pyyaml.ts";
 import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
-import type { Expectation } from "../schema/shapes.ts";
 import { isNumeric } from "./csv-columns.ts";
 import type { Table } from "./csv-table.ts";
 import type { DecimalMark } from "./format.ts";
@@ -19,55 +18,54 @@ const MINUS_SIGN = /^\u2212/;
 // Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
 const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": ".", ";": "," };
 
-/** Returns whether the mark in a cell with two readings is a decimal mark. */
-type MarkRule = (text: string, mark: DecimalMark, column: Expectation) => boolean;
+/** Returns whether the mark in a cell with two readings is a decimal mark. `index` is that of its column. */
+type MarkRule = (text: string, mark: DecimalMark, index: number) => boolean;
 
-/** How each column spells its values. The table is searched for its decimal mark only if a cell needs it. */
+/** How each column spells its values. */
 export function dialectsOf(table: Table, declared?: DecimalMark): Dialect[] {
-  let rule: MarkRule | undefined = declared && ((_, mark) => mark === declared);
-  const isDecimalMark: MarkRule = (...cell) => (rule ??= inferMark(table))(...cell);
+  const rule: MarkRule = declared ? (_, mark) => mark === declared : inferMark(table);
   const guess = (text: string): unknown => asPyYaml(text.replace(declared ?? ".", "."));
-  return table.columns.map((column) => ({
-    number: (text) => readNumber(text, column, isDecimalMark),
-    boolean,
-    guess,
-  }));
+  const numberIn = (index: number) => (text: string) => readNumber(text, index, rule);
+  return table.columns.map((_, index) => ({ number: numberIn(index), boolean, guess }));
 }
 
 /** Finds the decimal mark from the cells that have one reading, or else from the separator. */
 function inferMark({ header, columns, rows, separator }: Table): MarkRule {
   const suggested = SUGGESTED_MARKS[separator];
   const shown = new Map<DecimalMark, { line: number; name: string }>();
-  let hasGrouping = false;
-  let hasThreeDecimals = false;
-  for (const { cells, line } of rows()) {
+  const showingColumns = new Set<number>();
+  let [hasGrouping, hasThreeDecimals] = [false, false];
+  for (const { cells, line } of columns.some(isNumeric) ? rows() : []) {
     cells.forEach((cell, index) => {
       const column = columns[index]!;
       if (!isNumeric(column) || !/[.,]/.test(cell.text) || cell.text.length > MAX_NUMBER_LENGTH) return;
-      if (shown.has(".") && PLAIN.test(cell.text)) return;
+      if (shown.has(".") && showingColumns.has(index) && PLAIN.test(cell.text)) return;
       const text = cell.text.trim().replace(MINUS_SIGN, "-");
       // In a column that also accepts strings, `10.100.200.250` is text.
       if (column.kinds.has("string") && (cell.isQuoted || !FRACTION.test(text))) return;
       if (AMBIGUOUS.test(text))
         return void (hasThreeDecimals ||= text.at(-4) === suggested && !text.endsWith("000"));
       const mark = markShownBy(text);
-      hasGrouping ||= mark !== undefined && !FRACTION.test(text);
-      if (mark && !shown.has(mark)) shown.set(mark, { line, name: header[index]! });
+      if (!mark) return;
+      hasGrouping ||= !FRACTION.test(text);
+      showingColumns.add(index);
+      if (!shown.has(mark)) shown.set(mark, { line, name: header[index]! });
     });
   }
   const [other] = shown.values();
 
-  return (text, mark, { mayBeFraction }) => {
-    const isSuggested = mark === suggested && mayBeFraction;
+  return (text, mark, index) => {
+    const { mayBeFraction } = columns[index]!;
+    // A plain fraction may be a version such as 14.3, so it overrules the separator only for its own mark and column.
+    const isInDoubt = mark === suggested ? mayBeFraction : !showingColumns.has(index);
     let doubt = "no other cell shows which; write a whole number without it, or add a 0 to a fraction";
     if (shown.size > 1)
       doubt = `line ${shown.get(".")!.line} has a decimal point but line ${shown.get(",")!.line} a decimal comma; write all numbers one way`;
-    // A plain fraction may be a version such as 14.3, so it does not overrule the separator.
-    else if (other && isSuggested && !shown.has(mark) && !hasGrouping)
-      doubt = `the separator suggests the first but line ${other.line}, column ${other.name} the second; write all numbers one way`;
+    else if (other && suggested && !shown.has(suggested) && !hasGrouping && isInDoubt)
+      doubt = `the separator suggests one but line ${other.line}, column ${other.name} the other; write all numbers one way`;
     else if (other) return shown.has(mark);
     // `2.000` is a likely way to write 2 only beside a number like `1.125`.
-    else if (isSuggested && hasThreeDecimals) return true;
+    else if (mark === suggested && mayBeFraction && hasThreeDecimals) return true;
     else if (!mayBeFraction && suggested && mark !== suggested && !text.endsWith("000")) return false;
     throw new ContentError(
       `its "${mark}" may be a decimal mark or a thousands separator, and ${doubt}, or set decimalMark in defineFile`,
@@ -81,12 +79,12 @@ function markShownBy(text: string): DecimalMark | undefined {
   return (mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;
 }
 
-function readNumber(given: string, column: Expectation, isDecimal: MarkRule): number | bigint | undefined {
+function readNumber(given: string, index: number, isDecimal: MarkRule): number | bigint | undefined {
   if (PLAIN.test(given)) return Number(given);
   if (given.length > MAX_NUMBER_LENGTH) return undefined;
   const text = given.replace(MINUS_SIGN, "-");
   const mark = AMBIGUOUS.exec(text)?.[1] as DecimalMark | undefined;
-  if (mark ? isDecimal(text, mark, column) : FRACTION.test(text)) return Number(text.replace(",", "."));
+  if (mark ? isDecimal(text, mark, index) : FRACTION.test(text)) return Number(text.replace(",", "."));
   const [, whole, , , fraction] = GROUPED.exec(text) ?? [];
   return readDecimal(whole ? whole.replaceAll(/[^-\d]/g, "") + (fraction ? `.${fraction}` : "") : text);
 }

@@ -64,11 +64,9 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
 }
 
 function locateRow(rows: Iterable<Row>, [index, column]: FieldPath): string {
+  const suffix = column === undefined ? "" : `, column ${String(column)}`;
   let count = 0;
-  for (const { line } of rows) {
-    if (count++ === index)
-      return `line ${line} (row ${count})${column === undefined ? "" : `, column ${String(column)}`}`;
-  }
+  for (const { line } of rows) if (count++ === index) return `line ${line} (row ${count})${suffix}`;
   return "the rows";
 }
 

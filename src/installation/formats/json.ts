@@ -11,7 +11,7 @@ import type { Format } from "./format.ts";
 const STRING = /"[^]*?(?<!\\)(?:\\\\)*(?:"(?:\s*:)?|\\?$)/;
 // Only a number that may be misread. One before a colon is invalid JSON, but quotes would make it a valid key.
 const NUMBER =
-  /(?<![\w.+-])(?:-0|-?[1-9]\d{15,}|-?(?:0|[1-9]\d*)(?=[.eE]))(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\w.]|\s*:)/;
+  /(?<![\w.+-])(?:-0|-?[1-9]\d{15}\d*|-?(?:0|[1-9]\d*)(?=[.eE]))(?:\.\d+)?(?:[eE][-+]?\d+)?(?![\w.]|\s*:)/;
 const TOKEN = new RegExp(`${STRING.source}|${NUMBER.source}|[[\\]{}]`, "g");
 const INTEGER = /^-?\d+$/;
 // Zod needs about 200 bytes for each object or array. `save` cannot write this many within the limit on bytes.

@@ -9,7 +9,7 @@ const ODD_IN_VALUE = new RegExp(String.raw`(?:^|\n)[ \t]*-?${ODD}|${ODD}#`);
 const ODD_IN_ENTRY = new RegExp(`${ODD_IN_VALUE.source}|: ?${ODD}`);
 const ODD_IN_KEY = new RegExp(`${ODD_IN_ENTRY.source}|${ODD}$`);
 // Japanese and Chinese paragraphs start with an ideographic space.
-const PARAGRAPH_INDENT = /^\u3000+(?![\u3000#]|-\s)/;
+const PARAGRAPH_INDENT = /(?<=[ [])\u3000(?!\u3000*(?:#|-\s))/g;
 
 export const STRAY_COLON = "a value has a stray colon; remove it, or put the value in quotes";
 const PROBLEMS: readonly (readonly [reason: RegExp, problem: string])[] = [
@@ -22,9 +22,9 @@ export function checkSpaces(text: string, { valueStart, valueEnd }: ScalarEvent,
   // After a key, a colon is only text, as in `title: Note: this`.
   const misplaced = isKey ? ODD_IN_KEY : text.endsWith(": ", valueStart) ? ODD_IN_VALUE : ODD_IN_ENTRY;
   const scalar = text.slice(valueStart, valueEnd);
-  const rest = !isKey && text[valueStart - 1] === " " ? scalar.replace(PARAGRAPH_INDENT, "") : scalar;
-  const match = misplaced.exec(rest);
-  if (match) throw oddSpace(text, valueEnd - rest.length, match);
+  const masked = isKey ? scalar : (text.charAt(valueStart - 1) + scalar).replace(PARAGRAPH_INDENT, "x");
+  const match = misplaced.exec(masked.slice(-scalar.length));
+  if (match) throw oddSpace(text, valueStart, match);
 }
 
 function oddSpace(text: string, start: number, { index, 0: found }: RegExpExecArray): ContentError {

@@ -47,7 +47,8 @@ function scalarTags(events: unknown[]): yaml.ScalarTagDefinition[] {
       implicit: name !== "str",
       identify: () => false,
       resolve(text) {
-        // Frees an event that has been read. A 512 MB heap cannot hold both a large file's events and its values.
+        // A 512 MB heap cannot hold both a large file's events and its values. Each scalar is one of the events read
+        // so far, so this never frees an unread one.
         events[read++] = undefined;
         return new Scalar(text, name === "str", YAML_DIALECT);
       },

@@ -4,26 +4,21 @@ import { coerceDate, readDate } from "./dates.ts";
 import { fits, TypeMismatch } from "./parse.ts";
 import { asPyYaml } from "./pyyaml.ts";
 import { Ambiguous, type Dialect, exactInteger, guess, JSON_NUMBER, readDecimal, Scalar } from "./scalar.ts";
-import type { Expectation, ScalarShape } from "./shapes.ts";
+import type { Expectation, ScalarShape, Scope } from "./shapes.ts";
 
 // Some 16-digit integers do not fit a number. All of them become strings, so a `preprocess` sees one type.
 const MIN_LONG_ID = 1e15;
 const COERCED_TEXT: Dialect = { ...JSON_NUMBER, number: coerceNumber, guess: asPyYaml };
 
-export interface Mode {
-  /** A value that a `preprocess` has yet to see is not coerced, and its keys are not matched. */
-  readonly isPreprocessed?: boolean;
-  /** An integer in a string field does not become its digits. */
-  readonly keepsIntegers?: boolean;
-}
+/** With `keepsIntegers`, an integer in a string field does not become its digits. */
+export type Mode = Scope & { readonly keepsIntegers?: boolean };
 
 export function typeLeaf(leaf: unknown, expected: Expectation, mode: Mode): unknown {
   const { kinds, coerces } = expected;
-  if (leaf instanceof Ambiguous && kinds.has("string") && !kinds.has(typeof guess(leaf))) {
+  if (leaf instanceof Ambiguous && kinds.has("string") && !kinds.has(typeof guess(leaf)))
     throw new ContentError(
       "a migration moved an unquoted value here, and the file spells that value in several ways; put it in quotes",
     );
-  }
   const isText = leaf instanceof Scalar && leaf.dialect !== JSON_NUMBER;
   const read = isText ? typeScalar(leaf, expected) : typeValue(leaf, expected);
   if (mode.isPreprocessed) return read;

@@ -5,8 +5,7 @@ import { type Dialect, exactInteger, MAX_NUMBER_LENGTH, readBoolean, readDecimal
 /** PyYAML gives these a meaning of their own, and then fails to load them. */
 export const PYYAML_ERROR = /^(?:=|<<)$/;
 export const PYYAML_NULL = /^(?:~|null|Null|NULL|)$/;
-const TRUE = /^(?:yes|Yes|YES|true|True|TRUE|on|On|ON)$/;
-const FALSE = /^(?:no|No|NO|false|False|FALSE|off|Off|OFF)$/;
+const BOOLEAN = /^(?:[Yy]es|YES|[Nn]o|NO|[Tt]rue|TRUE|[Ff]alse|FALSE|[Oo]n|ON|[Oo]ff|OFF)$/;
 // Most numbers are these, which need none of the slower rules.
 const ORDINARY_NUMBER = /^[1-9]\d{0,14}(?:\.\d+)?$/;
 const INTEGER = /^[-+]?(?:0b_*[01][01_]*|0[0-7_]*|[1-9][\d_]*(?::[0-5]?\d)*|0x_*[\dA-Fa-f][\dA-Fa-f_]*)$/;
@@ -25,7 +24,7 @@ export const YAML_DIALECT: Dialect = {
 
 export function asPyYaml(text: string): unknown {
   if (PYYAML_NULL.test(text)) return null;
-  if (TRUE.test(text) || FALSE.test(text)) return TRUE.test(text);
+  if (BOOLEAN.test(text)) return readBoolean(text);
   return pyYamlNumber(text) ?? (DATE.test(text) ? readDate(text) : undefined) ?? text;
 }
 

@@ -19,6 +19,15 @@ export interface Shape {
 /** `kind` is "any", "date", or a primitive's `typeof`. `values` are those of an enum or a literal. */
 export type ScalarShape = { readonly kind: string; readonly values?: readonly unknown[] };
 
+/** What a schema means for every value inside it. */
+export interface Scope {
+  /** A `preprocess` has yet to see the value, so it is not coerced or checked, and its keys are not matched. */
+  readonly isPreprocessed?: boolean;
+  /** A loose record may pass the value through unchecked. */
+  readonly isLoose?: boolean;
+  readonly isUnderCatch?: boolean;
+}
+
 export class Expectation {
   readonly schema: Schema;
   readonly scalars: ScalarShape[] = [];
@@ -31,10 +40,7 @@ export class Expectation {
   mayBeNull = false;
   mayBeFraction = false;
   coerces = false;
-  /** If set, the shapes describe the output of the schema's `preprocess`. */
-  preprocesses = false;
-  /** A `catch`, a `preprocess` or a loose record may accept a value that has an invalid part. */
-  forgives = false;
+  scope: Scope | undefined;
 
   constructor(schema: Schema) {
     this.schema = schema;
@@ -57,7 +63,8 @@ function collect(schema: Schema, into: Expectation): void {
   into.mayBeNull ||= def.type === "nullable";
   into.mayBeFraction ||= def.type === "number" && !isInteger(def);
   into.coerces ||= "coerce" in def && def.coerce === true;
-  into.forgives ||= def.type === "catch" || ("mode" in def && def.mode === "loose");
+  if (def.type === "catch") into.scope = { ...into.scope, isUnderCatch: true };
+  if ("mode" in def && def.mode === "loose") into.scope = { ...into.scope, isLoose: true };
   if ("innerType" in def && def.type !== "promise" && def.type !== "success")
     return collect(def.innerType, into);
   const add = (shapes: Shape[], fields: object, rest?: Schema | null, dropsKeys = false): void =>
@@ -68,7 +75,7 @@ function collect(schema: Schema, into: Expectation): void {
       return collect(def.getter(), into);
     case "pipe":
       if (def.in._zod.def.type !== "transform") return collect(def.in, into);
-      into.preprocesses = into.forgives = true;
+      into.scope = { ...into.scope, isPreprocessed: true };
       return collect(def.out, into);
     case "union":
       return def.options.forEach((option) => collect(option, into));

@@ -16,6 +16,7 @@ const SPOT_CHECK_GAP = 61;
 const ORIGINALS_BUDGET = 400_000;
 
 type Typed = { value: unknown; originals: Originals };
+type Context = Mode & { readonly warnings: Warnings | undefined };
 
 /** Without `warnings` to add to, keys are taken as they are: a CSV header has been matched already. */
 export function typeBySchema(content: unknown, schema: Schema, locate: Locate, warnings?: Warnings): Typed {
@@ -26,12 +27,6 @@ export function typeBySchema(content: unknown, schema: Schema, locate: Locate, w
     if (error instanceof ContentError) error.message = `${locate(walker.path)}: ${error.message}`;
     throw error;
   }
-}
-
-interface Context extends Mode {
-  readonly warnings: Warnings | undefined;
-  /** Inside a schema that may accept a value with an invalid part. */
-  readonly isForgiven?: boolean;
 }
 
 class Walker {
@@ -45,8 +40,7 @@ class Walker {
   type(value: unknown, schema: Schema, outer: Context): unknown {
     const expected = expectationOf(schema);
     if (expected.kinds.has("any")) return mapLeaves(value, this.#guess, this.path);
-    const isPreprocessed = outer.isPreprocessed || expected.preprocesses;
-    const context = expected.forgives ? { ...outer, isForgiven: true, isPreprocessed } : outer;
+    const context = expected.scope ? { ...outer, ...expected.scope } : outer;
     if (value instanceof Scalar || !isCollection(value)) return typeLeaf(value, expected, context);
     const shapes = Array.isArray(value) ? expected.lists : expected.objects;
     if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
@@ -89,15 +83,18 @@ class Walker {
     }
   }
 
-  #collection(given: Collection, shape: Shape, union: Shape[], context: Context): Collection {
+  #collection(given: Collection, shape: Shape, union: Shape[], context: Context): unknown {
+    let isValid = true;
     const typed = mapChildren(given, (value, key) => {
       const field = shape.fields.get(`${key}`);
       if (value === null && field && !Array.isArray(given) && !expectationOf(field).mayBeNull)
         return undefined;
       const item = this.#child(key, value, field ?? shape.rest, context);
-      if (!field && shape.rest && !context.isForgiven) this.#spotCheck(key, item, shape.rest);
+      if (!field && shape.rest) isValid &&= this.#spotCheck(key, item, shape.rest, context);
       return item;
     });
+    // Zod rejects a symbol with one issue, and the `catch` then replaces it.
+    if (!isValid) return Symbol("invalid");
     if (!shape.dropsKeys || !context.warnings || context.isPreprocessed) return typed;
     // A key that another member of the union accepts is left alone.
     const isDropped = (key: string): boolean => !union.some(({ fields, rest }) => rest ?? fields.has(key));
@@ -140,13 +137,16 @@ class Walker {
     });
   }
 
-  /** Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions fill the heap. */
-  #spotCheck(key: Key, item: unknown, schema: Schema): void {
-    if (--this.#untilSpotCheck > 0) return;
+  /**
+   * Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions fill the heap.
+   * Under a `catch` it returns `false` for an invalid item, and does not throw.
+   */
+  #spotCheck(key: Key, item: unknown, schema: Schema, context: Context): boolean {
+    if (context.isPreprocessed || context.isLoose || --this.#untilSpotCheck > 0) return true;
     const result = tryParseSync(schema, item);
     this.#untilSpotCheck = result ? SPOT_CHECK_GAP : Infinity;
     const issue = result?.error?.issues[0];
-    if (!issue) return;
+    if (!issue || context.isUnderCatch) return !issue;
     this.path.push(key, ...issue.path);
     throw new ContentError(issue.message.slice(0, 300));
   }

@@ -96,3 +96,13 @@ test("nor if a loose record passes them through", async () => {
   const schema = z.looseRecord(z.string().startsWith("n"), z.int());
   expect(await load("json", schema, JSON.stringify(value))).toEqual(value);
 });
+
+test.each<[string, unknown, (item: z.ZodType) => z.ZodType]>([
+  ["list", Array(50_000).fill(1), (item) => z.array(item)],
+  ["mapping", Object.fromEntries(Array(50_000).fill(1).entries()), (item) => z.object({}).catchall(item)],
+])("a catch replaces a large %s of wrong values before Zod has an issue for each", async (_, value, of) => {
+  let checks = 0;
+  const schema = of(z.number().refine(() => ++checks < 0)).catch(null);
+  expect(await load("json", schema, JSON.stringify(value))).toBeNull();
+  expect(checks).toBeLessThan(100);
+});

@@ -117,6 +117,8 @@ describe("a number with two readings", () => {
   test.each([
     ["item;weight\na;1,125\nc;2.5", "line 3, column weight"],
     ["item;weight;version\na;1,125;14.3", "line 2, column version"],
+    ["item;weight;version\na;1.250;14.3", "line 2, column version"],
+    ['item,weight,version\na,"1,250","14,3"', "line 2, column version"],
   ])("is not settled by a plain fraction against the separator in %j", async (text, other) => {
     const schema = z.array(z.object({ weight: z.number(), version: z.number().optional() }));
     expect(await failure(load("csv", schema, text))).toMatch(

@@ -119,6 +119,10 @@ describe("a long table", () => {
     );
   });
 
+  test("blames only the row that is broken", async () => {
+    expect(await failure(load("csv", z.array(row), `${text}1`))).toMatch(/a\.csv: line 3002 has 1 of/);
+  });
+
   test("is checked as one list", async () => {
     const unique = z
       .array(row)

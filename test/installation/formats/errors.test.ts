@@ -53,6 +53,12 @@ test("JSON with more objects than a small heap holds is rejected", async () => {
   );
 });
 
+test("JSON with an integer of millions of digits is rejected", async () => {
+  expect(await failure(load("json", z.unknown(), `[${"1".repeat(9e6)}]`))).toMatch(
+    /^INVALID_FILE .*5,000 digits/,
+  );
+});
+
 test("JSON that is cut off anywhere is rejected", async () => {
   const text = '{"runs": [1.5e3, true, null], "name": "\\u00e9"}';
   for (let end = 1; end < text.length; end++)

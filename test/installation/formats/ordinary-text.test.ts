@@ -25,6 +25,7 @@ test("a mix of UTF-8 and Windows-1252 is rejected", async () => {
 test("YAML text may begin with an ideographic space", async () => {
   const text = "\u3000こんにちは";
   expect(await read(`a: ${text}\nb:\n- ${text}\nc:\n  ${text}`)).toEqual({ a: text, b: [text], c: text });
+  expect(await read(`a: [${text}]\nb: ${text}\n  ${text}`)).toEqual({ a: [text], b: `${text} ${text}` });
 });
 
 const long = "1,".repeat(750_000);
@@ -41,7 +42,19 @@ test("3 MB of YAML loads as two long blocks of JSON", async () => {
   expect(await read(`a: |-\n  ${json}\nb: >-\n  ${json}\n`)).toEqual({ a: json, b: json });
 });
 
-test.each(["a: |\n  x\nb:", "- a: |\n  b:", "# a: |\n  b:"])("values still count after %j", async (start) => {
+test.each(["über: |", "a: &x |", '- "a b": >'])("the text under %j does not count as values", async (key) => {
+  expect(JSON.stringify(await read(`${key}\n    [${long + long}]\n`))).toContain(long + long);
+});
+
+test.each([
+  "a: |\n  x\nb:",
+  "- a: |\n  b:",
+  "- - a: |\n    b:",
+  "# a: |\n  b:",
+  "a- 'b:",
+  `'it''s: "x':`,
+  `"a\\": 'b":`,
+])("values still count after %j", async (start) => {
   expect(await failure(read(`${start} [${long + long}]`))).toMatch(/^TOO_LARGE .*use JSON/);
 });
 
