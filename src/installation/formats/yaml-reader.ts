@@ -7,13 +7,14 @@ import { isMapping, type Mapping, walk } from "../values.ts";
 import { explain } from "./yaml-errors.ts";
 import { parseSyntax } from "./yaml-syntax.ts";
 
-// How many values aliases may add. A long text counts as several.
-const MAX_COPIES = 1_000_000;
+// How many values aliases may add: few aliases that add many are multiplying. A long text counts as several.
+const maxCopies = (aliases: number): number => Math.min(100_000 + 1000 * aliases, 1_000_000);
 const CHARACTERS_PER_VALUE = 100;
 
 export function readYaml(text: string): unknown {
   const { source, events } = parseSyntax(text.replaceAll(/\r\r?\n|\r/g, "\n"));
-  const maxValues = events.length + text.length / CHARACTERS_PER_VALUE + MAX_COPIES;
+  const aliases = events.filter(({ type }) => type === yaml.EVENT_ID.ALIAS).length;
+  const maxValues = events.length + text.length / CHARACTERS_PER_VALUE + maxCopies(aliases);
   let documents: unknown[];
   try {
     const schema = new yaml.Schema([...scalarTags(events), LIST_TAG, mappingTag(counterUpTo(maxValues))]);

@@ -71,7 +71,7 @@ test.each(["*base", "{<<: *base}"])("a 150-key anchor may be used 500 times, as 
 const levels = (line: (level: number) => string, length: number): string =>
   Array.from({ length }, (_, level) => line(level)).join("\n");
 test.each([
-  ["lists", `- &a0 x\n${levels((n) => `- &a${n + 1} [${`*a${n},`.repeat(9)}]`, 7)}`],
+  ["lists", `- &a0 x\n${levels((n) => `- &a${n + 1} [${`*a${n},`.repeat(9)}]`, 6)}`],
   ["merges", `- &a0 {}\n${levels((n) => `- &a${n + 1} {<<: *a${n}, k${n}: 1}`, 2000)}`],
   ["a long text", `- &a ${long}\n${"- *a\n".repeat(100)}`],
   ["a mapping that holds itself", "&a {b: *a}"],
