@@ -25,6 +25,7 @@ export default defineConfig(({ mode }) => ({
     // The default leaves a core idle, and most tests wait on sockets.
     maxWorkers: Math.min(availableParallelism(), 8),
     testTimeout: 30_000,
+    chaiConfig: { truncateThreshold: 300 },
     hookTimeout: 30_000,
   },
 }));

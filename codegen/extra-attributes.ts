@@ -14,6 +14,7 @@ export const EXTRA_ATTRIBUTES: readonly ExtraAttribute[] = [
     name: "oidcTokenFilepath",
     envName: "DATABRICKS_OIDC_TOKEN_FILEPATH",
     envAliases: ["DATABRICKS_OIDC_TOKEN_FILE"],
+    profileKey: "databricks_id_token_filepath",
     description: "A file that holds such a JWT. It is read again for every exchange.",
   },
   {
@@ -24,6 +25,14 @@ export const EXTRA_ATTRIBUTES: readonly ExtraAttribute[] = [
   {
     name: "tokenAudience",
     envName: "DATABRICKS_TOKEN_AUDIENCE",
+    profileKey: "audience",
     description: "The audience of the JWT that GitHub Actions is asked for.",
+  },
+  {
+    // Not `groupId`: a request body often has a `group_id` of its own.
+    name: "assumeGroupId",
+    envName: "DATABRICKS_GROUP_ID",
+    profileKey: "group_id",
+    description: "The id of a group to assume as a role. Its permissions replace those of the identity.",
   },
 ];

@@ -36,6 +36,8 @@ export const FIELD_RULES: Readonly<Record<string, Partial<FieldRule>>> = {
   oidcTokenFilepath: MACHINE,
   oidcTokenEnv: MACHINE,
   tokenAudience: {},
+  // Not bound to the host, or a caller could shed the role by naming another.
+  assumeGroupId: { format: "id" },
 
   azureClientId: { format: "id" },
   azureClientSecret: {},
@@ -55,13 +57,13 @@ export const FIELD_RULES: Readonly<Record<string, Partial<FieldRule>>> = {
   metadataServiceUrl: MACHINE,
 
   clusterId: COMPUTE_ID,
-  warehouseId: COMPUTE_ID,
+  warehouseId: { ...COMPUTE_ID, format: "warehouse" },
   serverlessComputeId: COMPUTE_ID,
   httpTimeoutSeconds: TIMEOUT,
   retryTimeoutSeconds: TIMEOUT,
 };
 
-const FEDERATED = { method: "oauth", federated: true } as const;
+const FEDERATED = { method: "oauth", federated: true, assumesRole: true } as const;
 
 /**
  * In the order that they are tried. We implement the federated ones, whether or not the SDK has them. A method
@@ -71,7 +73,13 @@ export const AUTH_TYPE_RULES: readonly AuthTypeRule[] = [
   { authType: "default", needs: [] },
   { authType: "pat", method: "pat", needs: ["token"], secret: "token" },
   { authType: "basic", method: "basic", needs: ["username", "password"], secret: "password" },
-  { authType: "oauth-m2m", method: "oauth", needs: ["clientId", "clientSecret"], secret: "clientSecret" },
+  {
+    authType: "oauth-m2m",
+    method: "oauth",
+    needs: ["clientId", "clientSecret"],
+    secret: "clientSecret",
+    assumesRole: true,
+  },
   { authType: "databricks-cli", needs: [] },
   { authType: "metadata-service", needs: ["metadataServiceUrl"] },
   { authType: "azure-msi", method: "azure", needs: ["azureUseMsi"] },
@@ -94,5 +102,5 @@ export const AUTH_TYPE_RULES: readonly AuthTypeRule[] = [
   { authType: "env-oidc", ...FEDERATED, needs: ["oidcTokenEnv"] },
   { authType: "env-oidc", ...FEDERATED, needs: ["oidcToken"], secret: "oidcToken" },
   { authType: "file-oidc", ...FEDERATED, needs: ["oidcTokenFilepath"] },
-  { authType: "github-oidc-azure", ...FEDERATED, method: "azure", needs: [] },
+  { authType: "github-oidc-azure", method: "azure", federated: true, needs: [] },
 ];

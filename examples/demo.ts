@@ -1,5 +1,5 @@
 // `npm run demo`: the service in service.ts between its callers and two fake workspaces, all on loopback.
-// Then one caller's identity goes to a client other than the SDK.
+// Then one caller's identity goes to a client other than the SDK, and one service principal acts as two roles.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
@@ -80,6 +80,17 @@ for await (const chunk of await openai.chat.completions.create({
   pieces.push(piece);
 }
 assert.deepEqual(pieces, ["tenant-b", " said:", " Hello"]);
+
+console.log("\nTenant B's service principal assumes two roles, and each sees only its own catalog.");
+for (const catalog of ["main", "sandbox"]) {
+  const group = other.identities.addRole("tenant-b");
+  other.catalog.catalogsOfRole.set(group, [catalog]);
+  const workspace = pool.workspace({ env: { ...tenantB, "x-databricks-group-id": group } });
+  const visible: unknown[] = [];
+  for await (const { name } of workspace.catalogs.list({})) visible.push(name);
+  console.log(`  > x-databricks-group-id: ${group}\n  < catalogs: ${visible.join(", ")}`);
+  assert.deepEqual(visible, [catalog]);
+}
 
 service.close();
 await Promise.all([pool.close(), home.close(), other.close()]);

@@ -18,6 +18,7 @@ const SERVICE_ACCOUNT_KEY = String.raw`^\s*\{[\s\S]*"service_account"`;
 const PATTERNS: Partial<Record<Format, string>> = {
   host: String.raw`^(?:https?://)?(?:[\w.-]+|\[[\da-fA-F:]+\])(?::\d+)?(?:[/?#]\S*)?$`,
   id: String.raw`^[A-Za-z0-9][\w.-]*$`,
+  warehouse: String.raw`^(?:/?sql/1\.0/(?:warehouses|endpoints)/)?[A-Za-z0-9][\w.-]*$`,
   token: "^(?:[Bb]earer +)?[!-~]+$",
   text: ONE_LINE,
   password: ONE_LINE,

@@ -13,7 +13,7 @@ export function publicTables(fields: readonly ModelField[]): string {
   return `import type { ConfigAttribute } from "../normalize/index.ts";
     ${IMPORT_PARAMS}
 
-    /** Every field of the SDK's \`Config\`, in the SDK's order, and then those of token federation. */
+    /** Every field of the SDK's \`Config\`, in the SDK's order, and then those of token federation and roles. */
     export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] = Object.freeze([${attributes.join(",")}]);
 
     /** From each env name or alias to its field. */
@@ -22,7 +22,15 @@ export function publicTables(fields: readonly ModelField[]): string {
 
 /** The tables used at run time. Every field has every key, so that V8 gives all the rows one hidden class. */
 export function ruleTables({ fields, authTypes }: ConfigModel): string {
-  const rows = fields.map(({ description: _text, envAliases: _aliases, sdkValues: _values, ...field }) => {
+  const profileKeys = fields.flatMap(({ name, profileKey }) => (profileKey ? [[profileKey, name]] : []));
+  const rows = fields.map((modelField) => {
+    const {
+      description: _text,
+      envAliases: _aliases,
+      sdkValues: _values,
+      profileKey: _key,
+      ...field
+    } = modelField;
     const members = Object.entries(field).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
     return `{ ${members.join(", ")} }`;
   });
@@ -30,6 +38,9 @@ export function ruleTables({ fields, authTypes }: ConfigModel): string {
     ${IMPORT_PARAMS}
 
     export const FIELDS: readonly Field<keyof ConfigParams>[] = [${rows.join(",")}];
+
+    /** The keys that only a profile takes, besides each field's own names. */
+    export const PROFILE_KEYS: Readonly<Record<string, keyof ConfigParams>> = ${JSON.stringify(Object.fromEntries(profileKeys))};
 
     export const AUTH_TYPES: readonly AuthTypeRule<keyof ConfigParams>[] = ${JSON.stringify(authTypes)};`;
 }
@@ -55,15 +66,19 @@ export function fieldsPage({ fields, authTypes }: ConfigModel, sdkVersion: strin
     HASHED[field.hashed],
     descriptionOf(field),
   ]);
-  const authTypeRows = authTypes.map(({ authType, method = "", needs, secret }) => {
-    return [code([authType]), method, code(needs), secret ? "yes" : "no: it authenticates as the machine"];
+  const authTypeRows = authTypes.map(({ authType, method = "", needs, secret, assumesRole }) => {
+    const mayPick = secret ? "yes" : "no: it authenticates as the machine";
+    return [code([authType]), method, code(needs), mayPick, assumesRole ? "yes" : "no"];
   });
   return [
     "# Fields",
-    `The attributes of \`@databricks/sdk-experimental\` ${sdkVersion}, with its own descriptions, and the four of [token federation](sign-in.md#token-federation). [The reference](config.md) explains the formats.`,
+    `The attributes of \`@databricks/sdk-experimental\` ${sdkVersion}, with its own descriptions, and those of [token federation](sign-in.md#token-federation) and [roles](sign-in.md#roles). [The reference](config.md) explains the formats.`,
     markdownTable(["Field", "Env name", "Format", "A caller may set it", "Hashed", "Description"], fieldRows),
     "## Auth methods",
-    markdownTable(["`authType`", "Method", "Needs", "A caller may pick it"], authTypeRows),
+    markdownTable(
+      ["`authType`", "Method", "Needs", "A caller may pick it", "Can assume a role"],
+      authTypeRows,
+    ),
   ].join("\n\n");
 }
 

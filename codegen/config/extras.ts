@@ -19,7 +19,8 @@ export function withExtras(sdk: readonly SdkAttribute[]): { attributes: SdkAttri
     return { ...attribute, sdkValues, values: [...new Set([...sdkValues, ...EXTRA_AUTH_TYPES])] };
   });
 
-  for (const { name, envName, envAliases = [], sensitive = false, description } of EXTRA_ATTRIBUTES) {
+  for (const extra of EXTRA_ATTRIBUTES) {
+    const { name, envName, envAliases = [], profileKey, sensitive = false, description } = extra;
     const existing = sdk.find((attribute) => attribute.name === name || attribute.envName === envName);
     if (existing) {
       notices.push(
@@ -28,7 +29,7 @@ export function withExtras(sdk: readonly SdkAttribute[]): { attributes: SdkAttri
       continue;
     }
     const facts = { auth: undefined, sensitive, type: "string", values: undefined, description } as const;
-    attributes.push({ name, snakeName: toSnakeName(name), envName, envAliases, ...facts });
+    attributes.push({ name, snakeName: toSnakeName(name), envName, envAliases, profileKey, ...facts });
   }
   return { attributes, notices };
 }

@@ -18,7 +18,7 @@ const RULES_FILE = "codegen/field-rules.ts";
 
 /** The formats that suit each type. The first is the default. */
 const FORMATS: Record<SdkAttribute["type"] | "enum", Format[]> = {
-  string: ["text", "host", "id", "token", "password", "multiline"],
+  string: ["text", "host", "id", "warehouse", "token", "password", "multiline"],
   enum: ["enum"],
   boolean: ["boolean"],
   number: ["number", "seconds"],

@@ -5,6 +5,8 @@ import { paragraphsOf, type Sdk, unreadable } from "../sdk.ts";
 
 export interface SdkAttribute extends ConfigAttribute {
   readonly envAliases: readonly string[];
+  /** Its key in a profile, where Databricks' Go SDK has another than the snake_case name. */
+  readonly profileKey?: string | undefined;
   readonly values: readonly string[] | undefined;
   /** Those of `values` that the SDK's own type has, where we add others. */
   readonly sdkValues?: readonly string[];

@@ -38,6 +38,7 @@ export const FUNCTIONS_TOOLS: readonly ToolEntry[] = [
       wait_seconds: WAIT,
     },
     takesJson: ["value"],
+    warehouseArgument: "warehouse_id",
     brings: ["get_sql_result", "cancel_sql"],
   },
 ];

@@ -16,6 +16,7 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
       effect: "anything",
       description: `Runs one statement in Databricks (Spark) SQL, which may change or delete data. ${SQL_RESULT}`,
     },
+    warehouseArgument: "warehouse_id",
     args: {
       statement: {
         description:
@@ -80,6 +81,7 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
     effect: "starts",
     description: "Starts a SQL warehouse, which costs money while it runs.",
     args: WAREHOUSE,
+    warehouseArgument: "id",
     done: "It is starting, or already running. list_warehouses gives its state.",
   },
   {
@@ -89,6 +91,7 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
     effect: "stops",
     description: "Stops a SQL warehouse, and with it everyone's running statements.",
     args: WAREHOUSE,
+    warehouseArgument: "id",
     done: "It is stopping. list_warehouses gives its state.",
   },
 ];

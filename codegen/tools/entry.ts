@@ -34,7 +34,7 @@ export interface ArgumentEntry {
 
 export interface ToolEntry extends Pick<
   ToolDefinition,
-  "name" | "tag" | "sends" | "oneOf" | "takesJson" | "brings" | "done"
+  "name" | "tag" | "sends" | "oneOf" | "takesJson" | "warehouseArgument" | "brings" | "done"
 > {
   /** `module.Service.method` in the SDK, or a key of `EXTRA_METHODS`. */
   readonly method: string;

@@ -14,7 +14,7 @@ export function defineTool(
   method: SdkMethod,
   onAbsent: (what: string) => void,
 ): ToolDefinition {
-  const { name, tag, sends, oneOf, takesJson, brings, done, withWrites } = entry;
+  const { name, tag, sends, oneOf, takesJson, warehouseArgument, brings, done, withWrites } = entry;
   const description = entry.description ?? method.summary;
   if (!description) throw lacks(name, "a description");
   const effect = entry.effect ?? (method.endpoint.method === "GET" || withWrites ? "reads" : undefined);
@@ -60,6 +60,7 @@ export function defineTool(
     inputSchema: objectSchema(args),
     oneOf,
     takesJson,
+    warehouseArgument,
     brings,
     method: entry.method,
     sends,

@@ -1,6 +1,6 @@
 // Advice for the error messages of settings that gave no credentials.
 import { existsSync } from "node:fs";
-import { FIELD, type KnownField } from "../core/index.ts";
+import { FIELD, type KnownField, profileKeyOf } from "../core/index.ts";
 import { AUTH_TYPES } from "../generated/fields.ts";
 import type { AuthSettings } from "./method.ts";
 
@@ -14,8 +14,10 @@ function requiredBy(authType: string): KnownField[] {
 }
 
 /** Names a field together with its environment variable and its profile key. */
-export function describeField({ name, envName, snakeName }: KnownField, settings: AuthSettings): string {
-  const inProfile = settings.profile && `${snakeName} in [${settings.profile}] of ${settings.configFile}`;
+export function describeField(field: KnownField, settings: AuthSettings): string {
+  const { name, envName } = field;
+  const inProfile =
+    settings.profile && `${profileKeyOf(field)} in [${settings.profile}] of ${settings.configFile}`;
   return `${name} (${[envName, inProfile].filter(Boolean).join(", or ")})`;
 }
 

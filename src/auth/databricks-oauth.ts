@@ -3,6 +3,7 @@ import { ApiError } from "../transport/index.ts";
 import { bearer } from "./authenticator.ts";
 import { discover, type OAuthServer } from "./discovery.ts";
 import type { CredentialSource, MethodContext } from "./method.ts";
+import { roleParameter } from "./roles.ts";
 import { type Grant, type OAuthClient, requestTokens } from "./token-endpoint.ts";
 
 /** Discovers the token endpoint once, and builds a new grant for every token request. */
@@ -16,7 +17,7 @@ export function oauthSource(
   let server: OAuthServer | undefined;
   return async () => {
     server ??= await discover(sendOptions, { ...settings, host }, allowsEndpoint);
-    const grant = { ...(await grantFor(server)), scope };
+    const grant = { ...(await grantFor(server)), scope, ...roleParameter(settings) };
     const tokens = await requestTokens(sendOptions, server.token, client, grant).catch((error: unknown) => {
       throw withScopeAdvice(error, scope);
     });

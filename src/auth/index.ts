@@ -4,6 +4,7 @@ export { type Authenticator, bearer, type Credentials, authSendOptions } from ".
 export { discover, type OAuthServer } from "./discovery.ts";
 export { setupError } from "./errors.ts";
 export type { AuthSettings } from "./method.ts";
+export { hasRoles, roleParameter, whyNoRole } from "./roles.ts";
 export { Config, ConfigError, DefaultCredentials } from "./sdk-config.ts";
 export { type AuthContext, DEFAULT_SCOPES, SettingsAuthenticator } from "./settings-authenticator.ts";
 export { requestTokens } from "./token-endpoint.ts";

@@ -73,12 +73,7 @@ export class SettingsAuthenticator implements Authenticator {
   });
 
   async #start(settings: AuthSettings, wasRejected: boolean): Promise<Credentials> {
-    if (this.#first?.profile && workspaceOf(settings) !== workspaceOf(this.#first)) {
-      const profile = `[${settings.profile}] in ${settings.configFile}`;
-      throw setupError(
-        `${profile} no longer names ${workspaceOf(this.#first)}. Restart to use its new host.`,
-      );
-    }
+    if (this.#first?.profile) assertSameIdentity(this.#first, settings);
     const { network, retry, scopes = settings.scopes ?? DEFAULT_SCOPES, allowsEndpoint } = this.#context;
     const source = findSource({
       settings,
@@ -96,6 +91,15 @@ export class SettingsAuthenticator implements Authenticator {
   #isCurrent({ headers }: Credentials): boolean {
     return this.#current?.headers.authorization === headers.authorization;
   }
+}
+
+/** A profile may get new credentials while it is in use, but neither another workspace nor another role. */
+function assertSameIdentity(first: AuthSettings, settings: AuthSettings): void {
+  const profile = `[${settings.profile}] in ${settings.configFile}`;
+  if (workspaceOf(settings) !== workspaceOf(first))
+    throw setupError(`${profile} no longer names ${workspaceOf(first)}. Restart to use its new host.`);
+  if (settings.assumeGroupId !== first.assumeGroupId)
+    throw setupError(`The group_id of ${profile} has changed. Restart to use the new setting.`);
 }
 
 function workspaceOf({ host, azureWorkspaceResourceId }: AuthSettings): string | undefined {

@@ -1,10 +1,12 @@
 // Starts the HTTP server, and the metrics beside it.
-import { configParams, FIELD, FIELD_FOR_KEY } from "../core/index.ts";
+import { whyIgnored } from "../config/index.ts";
+import { configParams, FIELD, FIELD_FOR_KEY, foreignVariable, type KnownField } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { type Log, logToStderr } from "../mcp/log.ts";
 import { createApp, type Load } from "../server/app.ts";
 import type { DatabricksMcpOptions } from "../server/options.ts";
 import { isLoopback } from "../server/address.ts";
+import { warnOnce } from "../util/warnings.ts";
 import { prepareConnections, type ConnectionFlags } from "./connections.ts";
 import type { Listen } from "./flags.ts";
 import { listen } from "./listen.ts";
@@ -49,10 +51,16 @@ export function publicUrlOf({ publicUrl }: DatabricksMcpOptions, ownUrl: string)
  * Takes the host and the compute settings from the environment, but never credentials: callers must not act as the
  * server, and Databricks Apps, for one, puts the app's own secret there.
  */
-function serverDefaultsFrom(env: NodeJS.ProcessEnv): ConfigParams {
-  const defaults = Object.entries(env).filter(([name]) => {
-    const field = name === name.toUpperCase() ? FIELD_FOR_KEY.env(name) : undefined;
-    return field === FIELD.host || (field?.hostBound && !field.auth);
-  });
-  return configParams({ env: defaults });
+export function serverDefaultsFrom(env: NodeJS.ProcessEnv): ConfigParams {
+  const variables = Object.entries(env).filter(([name]) => name === name.toUpperCase());
+  const defaults = configParams({ env: variables.filter(([name]) => isDefault(FIELD_FOR_KEY.env(name))) });
+  for (const [key] of variables) {
+    const ignored = foreignVariable(key) && whyIgnored({ layer: "env", key });
+    if (ignored && isDefault(ignored.field) && !defaults[ignored.field.name]) warnOnce(ignored.message);
+  }
+  return defaults;
+}
+
+function isDefault(field: KnownField | undefined): boolean {
+  return field === FIELD.host || (field?.hostBound === true && !field.auth);
 }

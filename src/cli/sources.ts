@@ -1,14 +1,14 @@
 // Finds where each setting came from, and which keys look like typos.
-import { approve, compilePolicy, fieldOfProfileKey, loadProfile, type Profile } from "../config/index.ts";
+import { approve, compilePolicy, loadProfile, type Profile } from "../config/index.ts";
 import {
   type AllParams,
   type ConfigInput,
   explainConfigParams,
   FIELD,
-  FIELD_FOR_KEY,
+  fieldOfProfileKey,
   type Setting,
   settingOf,
-  suggestKey,
+  suggestProfileKey,
   toParams,
 } from "../core/index.ts";
 import { printableKey, toUrl } from "../normalize/index.ts";
@@ -27,14 +27,15 @@ export async function traceSources(input: ConfigInput, found: Sources): Promise<
   for (const { layer: _, ...miss } of ignored) found.nearMisses.push({ ...miss, source: miss.key });
 
   const policy = compilePolicy({ trusted: true });
-  const { settings, readsConfigFile, tokenYieldsToProfile } = approve(input, policy);
+  const approved = approve(input, policy);
+  const { settings, readsConfigFile, fallbackWorkspace = [] } = approved;
   for (const setting of settings) {
     // Settings that were derived, and not given, have no source to show.
     if (!fields[setting.field.name]) continue;
     add(found, setting, setting.layer === "overrides" ? `--${setting.key}` : setting.key);
   }
   if (!readsConfigFile) return;
-  const { params, profile } = await loadProfile(toParams(settings) as AllParams, tokenYieldsToProfile);
+  const { params, profile } = await loadProfile(toParams(settings) as AllParams, approved);
   if (!("name" in profile)) return;
   const used = settings.filter(({ field }) => field.name in params);
   for (const { field, key } of settings.filter((setting) => !used.includes(setting))) {
@@ -43,7 +44,9 @@ export async function traceSources(input: ConfigInput, found: Sources): Promise<
       `${key} is ignored, because [${profile.name}] has an auth_type of its own. To use the token, set DATABRICKS_AUTH_TYPE=pat.`,
     );
   }
-  traceProfile(profile, used, found);
+  const fallbacks = fallbackWorkspace.filter(({ field, value }) => params[field.name] === value);
+  for (const setting of fallbacks) add(found, setting, setting.key);
+  traceProfile(profile, [...used, ...fallbacks], found);
 }
 
 function add(found: Sources, { field, value }: Setting, source: string): void {
@@ -57,8 +60,7 @@ function traceProfile(profile: Profile, given: readonly Setting[], found: Source
   for (const { key, line } of entries) {
     const source = `${path}:${line}`;
     if (key === "scopes" && scopes) found.settings.scopes = { value: scopes.join(" "), source };
-    const meant = fieldOfProfileKey(key) ? undefined : (suggestKey("overrides", key) ?? "");
-    const suggestion = meant && FIELD_FOR_KEY.config(meant)?.snakeName;
+    const suggestion = !fieldOfProfileKey(key) && suggestProfileKey(key);
     if (suggestion) found.nearMisses.push({ key: printableKey(key), source, suggestion });
   }
 

@@ -6,6 +6,7 @@ import { IdentityCache } from "../pool/identity-cache.ts";
 import { workspaceClient } from "../pool/sdk-internals.ts";
 import { ApiError, isBlockedNetwork, isUntrustedCertificate, TransportError } from "../transport/index.ts";
 import { isInvalidTokenError } from "../util/invalid-token.ts";
+import { sendWarningsTo } from "../util/warnings.ts";
 import type { IdentityFlags } from "./flags.ts";
 import { type Sources, traceSources } from "./sources.ts";
 import { printable, printJson, table } from "./terminal.ts";
@@ -14,6 +15,8 @@ interface Report extends Sources {
   host?: string;
   authType?: string | undefined;
   user?: string | undefined;
+  /** The id of the group that is assumed. */
+  role?: string | undefined;
   error?: string;
 }
 
@@ -33,12 +36,14 @@ export async function identify(
 ): Promise<Report> {
   const input = { env: process.env, overrides: { profile } };
   const report: Report = { settings: {}, nearMisses: [], warnings: [] };
+  // The report's near misses say the same.
+  sendWarningsTo(() => undefined);
   const cache = new IdentityCache({ trusted: true, retry: false, scopes });
   try {
     await traceSources(input, report);
     const caller = cache.caller(input);
     const { origin, authType, accountId } = await caller.authenticator.credentials();
-    Object.assign(report, { host: origin, authType });
+    Object.assign(report, { host: origin, authType, role: report.settings.assumeGroupId?.value });
     if (isAccountHost(origin)) report.warnings.push(await checkAccount(caller, accountId));
     else {
       try {
@@ -99,8 +104,15 @@ function withAdvice(error: Error): string {
   return `Databricks responded with ${error.statusCode}: ${error.message}\n${advice}`;
 }
 
-function print({ host, authType, user, profile, settings, nearMisses, warnings, error }: Report): void {
-  const summary = Object.entries({ Host: host, "Auth type": authType, User: user, Profile: profile });
+function print(report: Report): void {
+  const { host, authType, user, role, profile, settings, nearMisses, warnings, error } = report;
+  const summary = Object.entries({
+    Host: host,
+    "Auth type": authType,
+    User: user,
+    Role: role,
+    Profile: profile,
+  });
   const blocks = [
     table(summary.flatMap(([label, value]) => (value ? [[label, value]] : []))),
     table(Object.entries(settings).map(([name, { value, source }]) => [name, String(value), source])),

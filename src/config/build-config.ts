@@ -17,7 +17,7 @@ export const ACCOUNT_CONFIG = "accountConfig" as ConfigType;
 const VISIBLE_FIELDS = FIELDS.filter(({ sensitive }) => !sensitive);
 
 export function buildConfig(
-  { settings, readsConfigFile, tokenYieldsToProfile }: Approved,
+  { settings, readsConfigFile, tokenYieldsToProfile, fallbackWorkspace }: Approved,
   authenticatorFor: (readSettings: () => Promise<AuthSettings>) => Authenticator | Promise<Authenticator>,
 ): Config {
   const params = toParams(settings);
@@ -31,7 +31,10 @@ export function buildConfig(
       // A token that the program later assigned to the `Config` was set in code, so it wins over the profile.
       if (tokenYieldsToProfile && config.token !== params.token) config.authType ??= "pat";
       const tokenYields = tokenYieldsToProfile && !config.authType;
-      const loaded = await loadProfile(fieldsOf(config), tokenYields);
+      const loaded = await loadProfile(fieldsOf(config), {
+        tokenYieldsToProfile: tokenYields,
+        fallbackWorkspace,
+      });
       if (tokenYields) config.token = loaded.params.token;
       fillGaps(config, loaded.params);
       profile = loaded.profile;
@@ -68,7 +71,7 @@ export function buildConfig(
 export async function readAuthSettings(approved: Approved): Promise<AuthSettings> {
   const given = toParams(approved.settings) as AllParams;
   if (!approved.readsConfigFile) return toAuthSettings(given, undefined);
-  const { params, profile } = await loadProfile(given, approved.tokenYieldsToProfile);
+  const { params, profile } = await loadProfile(given, approved);
   return toAuthSettings(params, profile);
 }
 

@@ -2,8 +2,9 @@ import { globalAgent } from "node:https";
 import type { Config } from "@databricks/sdk-experimental";
 import type { ConfigInput } from "../core/index.ts";
 import type { Certificates, Network } from "../transport/index.ts";
+import { warnOfMisspeltOptions } from "../util/warnings.ts";
 import { buildConfig } from "./build-config.ts";
-import { compilePolicy, type CreateConfigOptions } from "./policy.ts";
+import { compilePolicy, CONFIG_OPTION_NAMES, type CreateConfigOptions } from "./policy.ts";
 import { approve } from "./trust.ts";
 
 /**
@@ -17,6 +18,7 @@ import { approve } from "./trust.ts";
  * ```
  */
 export function createConfig(input: ConfigInput = {}, options?: CreateConfigOptions): Config {
+  warnOfMisspeltOptions("createConfig", options, CONFIG_OPTION_NAMES);
   const policy = compilePolicy(options);
   return buildConfig(approve(input, policy), async (readSettings) => {
     // Loaded on first use, so that importing this package stays quick.

@@ -3,6 +3,9 @@ import type { Config, CredentialProvider } from "@databricks/sdk-experimental";
 import { type Authenticator, DefaultCredentials, setupError } from "../auth/index.ts";
 import { type RawConfigParams, SECRET_FIELDS } from "../core/index.ts";
 
+const COPY_WITH_ROLE =
+  "A copy of a Config cannot assume a role with another secret, or assume another role. Call createConfig again.";
+
 /** `create` is called when the first request needs credentials. */
 export function credentialsOf(
   config: Config,
@@ -36,9 +39,18 @@ export function credentialsOf(
     async configure(target) {
       // A copy with its own secret, such as `{ ...config, token }`, is another identity.
       const hasSecret = SECRET_FIELDS.some(({ name }) => (target as RawConfigParams)[name] !== undefined);
-      if (target !== config && hasSecret) return new DefaultCredentials().configure(target);
+      if (target !== config && hasSecret) {
+        // The SDK's own auth methods know no roles.
+        if (roleOf(target) ?? roleOf(config)) throw setupError(COPY_WITH_ROLE);
+        return new DefaultCredentials().configure(target);
+      }
+      if (roleOf(target) && roleOf(target) !== roleOf(config)) throw setupError(COPY_WITH_ROLE);
       await authenticate(target, new Headers());
       return (headers) => authenticate(target, headers);
     },
   };
+}
+
+function roleOf(config: Config): unknown {
+  return (config as RawConfigParams).assumeGroupId;
 }

@@ -18,7 +18,7 @@ export function has(settings: readonly Setting[], field: KnownField): boolean {
 }
 
 /** Whether `setting` comes from a layer of lower precedence than `other` does. */
-export function isBelow(setting: Origin, other: Origin): boolean {
+export function isBelow(setting: Pick<Origin, "layer">, other: Pick<Origin, "layer">): boolean {
   return LAYERS.indexOf(setting.layer) < LAYERS.indexOf(other.layer);
 }
 

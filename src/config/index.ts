@@ -3,7 +3,14 @@ export { DATABRICKS_HOSTS } from "./allowed-hosts.ts";
 export { ACCOUNT_CONFIG, buildConfig, readAuthSettings } from "./build-config.ts";
 export { createConfig } from "./create-config.ts";
 export { has, isMachineSetting } from "./field-kinds.ts";
-export { compilePolicy, type CreateConfigOptions, type Policy, SCOPE } from "./policy.ts";
-export { fieldOfProfileKey, loadProfile, type Profile } from "./profile/load.ts";
+export {
+  compilePolicy,
+  CONFIG_OPTION_NAMES,
+  type CreateConfigOptions,
+  type Policy,
+  SCOPE,
+} from "./policy.ts";
+export { whyIgnored } from "./ignored-keys.ts";
+export { loadProfile, type Profile } from "./profile/load.ts";
 export type { Approved } from "./submission.ts";
 export { approve } from "./trust.ts";

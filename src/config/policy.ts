@@ -1,6 +1,7 @@
 import { type AliasOptions, compileAliases, type ReadOptions } from "../core/index.ts";
 import type { HostTest } from "../normalize/index.ts";
 import { OptionError } from "../util/option-error.ts";
+import type { OptionNames } from "../util/warnings.ts";
 import { compileHosts, DATABRICKS_HOSTS } from "./allowed-hosts.ts";
 
 /** Options of `createConfig`. */
@@ -22,6 +23,13 @@ export interface CreateConfigOptions extends AliasOptions {
    */
   scopes?: readonly string[] | undefined;
 }
+
+export const CONFIG_OPTION_NAMES: OptionNames<CreateConfigOptions> = {
+  aliases: true,
+  trusted: true,
+  allowedHosts: true,
+  scopes: true,
+};
 
 /** RFC 6749's characters for one scope. */
 export const SCOPE: RegExp = /^[!#-[\]-~]+$/;

@@ -3,8 +3,9 @@ import { type ConfigInput, merge, readLayers, type Setting, settingOf } from "..
 import type { Origin } from "../normalize/index.ts";
 import { asVariable, type KeyFormatter, keyFormatterFor } from "./advice.ts";
 import { isMachineSetting, JWT_SOURCES, picksHost } from "./field-kinds.ts";
+import { MAX_UNREAD_KEYS, mayBeMeantForUs, type UnreadKey } from "./ignored-keys.ts";
 import type { Policy } from "./policy.ts";
-import { withoutSuperseded } from "./superseded.ts";
+import { workspaceBeforeProfile, withoutSuperseded } from "./superseded.ts";
 
 /** The layers of one request, parsed, with who wrote each. */
 export interface Submission {
@@ -18,7 +19,11 @@ export interface Submission {
   readonly serviceSettings: readonly Setting[];
   /** The merge of all layers. */
   readonly merged: readonly Setting[];
+  /** The workspace that the service named in a layer below a profile's. It counts only if the profile names none. */
+  readonly fallbackWorkspace: readonly Setting[];
   readonly usesProcessEnv: boolean;
+  /** The service has a secret, or may find one on the machine. */
+  readonly serviceHasCredentials: boolean;
   /** The service asked for the machine's identity. */
   readonly mayUseMachine: boolean;
   /** The credential chain may search for that identity. A service that only says where its JWT is does not allow that. */
@@ -27,6 +32,8 @@ export interface Submission {
   readonly hasCallerEnv: boolean;
   /** `env` has an `Authorization` header, which no alias maps to a field. */
   readonly hasUnreadAuthorization: boolean;
+  /** The first few keys that name no field, and look as if they should. */
+  readonly unreadKeys: readonly UnreadKey[];
 }
 
 /** Everything that a `Config` is made from. */
@@ -37,6 +44,8 @@ export interface Approved {
   readonly readsConfigFile: boolean;
   /** The token and the profile's name both come from `process.env`, so the profile's `auth_type` beats the token. */
   readonly tokenYieldsToProfile?: boolean;
+  /** The host and its ids to use if the profile names no workspace. */
+  readonly fallbackWorkspace?: readonly Setting[];
 }
 
 export function readSubmission(input: ConfigInput, policy: Policy): Submission {
@@ -47,6 +56,7 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
 
   let callerSecret: Origin | undefined;
   let hasUnreadAuthorization = false;
+  const unreadKeys: UnreadKey[] = [];
   const layers = readLayers(input, {
     aliases: policy.aliases,
     coerce: true,
@@ -55,6 +65,7 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
     },
     onUnknownKey(layer, key) {
       hasUnreadAuthorization ||= layer === "env" && /^authorization$/i.test(key);
+      if (unreadKeys.length < MAX_UNREAD_KEYS && mayBeMeantForUs(layer, key)) unreadKeys.push({ layer, key });
     },
   });
 
@@ -66,17 +77,21 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
   }
   const serviceSettings = merge(withoutSuperseded(serviceLayers, isCallers));
   const machineSettings = serviceSettings.filter(isMachineSetting);
+  const mayUseMachine = usesProcessEnv || machineSettings.length > 0;
   return {
     isCallers,
     callerSettings,
     callerSecret,
     serviceSettings,
     merged: merge(withoutSuperseded(layers, isCallers)),
+    fallbackWorkspace: workspaceBeforeProfile(serviceLayers),
     usesProcessEnv,
-    mayUseMachine: usesProcessEnv || machineSettings.length > 0,
+    serviceHasCredentials: mayUseMachine || serviceSettings.some(({ field }) => field.sensitive),
+    mayUseMachine,
     maySearch: usesProcessEnv || machineSettings.some(({ field }) => !JWT_SOURCES.has(field)),
     hasCallerEnv: input.env != null && !trustsEnv,
     hasUnreadAuthorization,
+    unreadKeys,
   };
 }
 

@@ -1,5 +1,5 @@
 // Drops the settings that a profile or a JWT replaces. This is kept out of `merge`, whose result is hashed.
-import { FIELD, isOn, type Setting } from "../core/index.ts";
+import { FIELD, isOn, merge, type Setting } from "../core/index.ts";
 import { AUTH_TYPES } from "../generated/fields.ts";
 import { FEDERATION_FIELDS, isCredential, JWT_SOURCES, namesFederation } from "./field-kinds.ts";
 
@@ -17,9 +17,19 @@ export function withoutSuperseded(layers: Layers, isCallers: IsCallers): Layers 
   return afterJwt(afterProfile(layers, isCallers), isCallers);
 }
 
+/** The host and its ids that a profile in a later layer replaces. */
+export function workspaceBeforeProfile(layers: Layers): readonly Setting[] {
+  const named = layerOfProfile(layers);
+  return named > 0 ? merge(layers.slice(0, named)).filter(namesWorkspace) : [];
+}
+
+function layerOfProfile(layers: Layers): number {
+  return layers.findLastIndex((layer) => layer.some((s) => s.field === FIELD.profile && isOn(s)));
+}
+
 /** A profile replaces the host and credentials of earlier layers, except a caller's, who would become the service. */
 function afterProfile(layers: Layers, isCallers: IsCallers): Layers {
-  const named = layers.findLastIndex((layer) => layer.some((s) => s.field === FIELD.profile && isOn(s)));
+  const named = layerOfProfile(layers);
   const stays = (setting: Setting): boolean =>
     isCallers(setting) || !(isCredential(setting) || namesWorkspace(setting));
   return layers.map((layer, index) => (index < named ? layer.filter(stays) : layer));

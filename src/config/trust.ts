@@ -1,8 +1,10 @@
-// The four trust rules, in order. docs/trust.md gives the reasons.
+// The five trust rules, in order. docs/trust.md gives the reasons.
 import type { ConfigInput } from "../core/index.ts";
+import { warnOfIgnoredKeys } from "./ignored-keys.ts";
 import type { Policy } from "./policy.ts";
 import { chooseAuthMethod } from "./rules/auth-method.ts";
 import { restrictHosts } from "./rules/hosts.ts";
+import { keepServiceRole, requireRoleSupport } from "./rules/roles.ts";
 import { rejectServerFields } from "./rules/server-fields.ts";
 import { protectServiceCredentials } from "./rules/service-credentials.ts";
 import { type Approved, readSubmission } from "./submission.ts";
@@ -10,6 +12,7 @@ import { type Approved, readSubmission } from "./submission.ts";
 /** Returns what a request may authenticate with, or throws the `ConfigParamsError` of the first rule that it breaks. */
 export function approve(input: ConfigInput, policy: Policy): Approved {
   const submission = readSubmission(input, policy);
+  warnOfIgnoredKeys(submission);
   // 1. A caller cannot reach into the server.
   rejectServerFields(submission);
   // 2. There is exactly one complete auth method.
@@ -18,6 +21,10 @@ export function approve(input: ConfigInput, policy: Policy): Approved {
   const permitted = protectServiceCredentials(submission, choice);
   // 4. A caller names only allowed hosts.
   const settings = restrictHosts(submission, permitted, policy);
+  // 5. A role is assumed, or the request fails.
+  keepServiceRole(submission);
+  requireRoleSupport(settings);
   const { readsConfigFile, tokenYieldsToProfile } = choice;
-  return { settings, readsConfigFile, tokenYieldsToProfile };
+  const fallbackWorkspace = readsConfigFile ? submission.fallbackWorkspace : [];
+  return { settings, readsConfigFile, tokenYieldsToProfile, fallbackWorkspace };
 }

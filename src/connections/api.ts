@@ -2,6 +2,7 @@
 import type { WorkspaceClient } from "@databricks/sdk-experimental";
 import type { Identity } from "../pool/identity/identity.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
+import type { OptionNames } from "../util/warnings.ts";
 import type { LogEvent } from "./events.ts";
 import type { DeletedSignIns, Portal, PortalChanges, PortalInput, PortalSignIn } from "./portals/types.ts";
 import type { ConnectionStore } from "../storage/store.ts";
@@ -21,6 +22,16 @@ export interface ConnectionsOptions extends Pick<ClientPoolOptions, "allowedHost
   /** Called for sign-ins, sign-outs, admin changes and failures. The default writes a line of JSON to standard error. */
   logEvent?: LogEvent | undefined;
 }
+
+export const CONNECTIONS_OPTION_NAMES: OptionNames<ConnectionsOptions> = {
+  store: true,
+  secretKey: true,
+  publicUrl: true,
+  allowedHosts: true,
+  allowedRedirects: true,
+  ca: true,
+  logEvent: true,
+};
 
 /** Stored connections, their links, and portals. A failure is a `ConnectionError`. */
 export interface Connections {

@@ -3,7 +3,8 @@ import type { Caller } from "../pool/api-call.ts";
 import { createIdentity } from "../pool/identity/identity.ts";
 import { workspaceClient } from "../pool/sdk-internals.ts";
 import { Network } from "../transport/index.ts";
-import type { Connections, ConnectionsOptions } from "./api.ts";
+import { warnOfMisspeltOptions } from "../util/warnings.ts";
+import { type Connections, CONNECTIONS_OPTION_NAMES, type ConnectionsOptions } from "./api.ts";
 import { callerFor } from "./grants/authenticator.ts";
 import { ConnectFlow } from "./connect-flow.ts";
 import { CodeFlow } from "./grants/code-flow.ts";
@@ -15,6 +16,7 @@ import { createLink, findLink, revokeLink } from "./links/links.ts";
 import { Portals } from "./portals/portals.ts";
 import { compileRedirects } from "./portals/redirects.ts";
 import { toPublicUrl } from "./public-url.ts";
+import { RECORD_RULES } from "./record-kinds.ts";
 import type { ConnectionRecord } from "./records.ts";
 import { createConnection, deleteConnection, getConnection, listConnections, reconnect } from "./registry.ts";
 import { TokenRefresher } from "./grants/refresh.ts";
@@ -57,13 +59,14 @@ export function internalsOf(connections: Connections): Internals {
  * ```
  */
 export function createConnections(options: ConnectionsOptions): Connections {
+  warnOfMisspeltOptions("createConnections", options, CONNECTIONS_OPTION_NAMES);
   const publicUrl = toPublicUrl(options.publicUrl);
   const baseUrl = publicUrl.href.replace(/\/$/, "");
   const { allowsHost, allowsEndpoint } = compilePolicy({ allowedHosts: options.allowedHosts });
   const allowsRedirect = compileRedirects(options.allowedRedirects);
   const report = reportTo(options.logEvent);
   const store = withOutageEvents(storeOf(options.store), report);
-  const records: Records = new RecordStore(store, new Keyring(options.secretKey), ["connections", "portals"]);
+  const records: Records = new RecordStore(store, new Keyring(options.secretKey), RECORD_RULES);
   const network = new Network(options.ca);
   const oauth = new DatabricksOAuthClient(network, { allowsHost, allowsEndpoint });
   const refresher = new TokenRefresher(records, oauth, report);

@@ -12,7 +12,7 @@ import type { RedirectTest } from "./portals/redirects.ts";
 import type { ConnectionRecord } from "./records.ts";
 
 /** The kinds are folder names and Redis keys, so they cannot be renamed. */
-export type Records = RecordStore<{
+export interface RecordsByKind {
   connections: ConnectionRecord;
   links: LinkRecord;
   /** A connection's link ids. They are stored separately, so that many links do not slow each of its calls. */
@@ -21,7 +21,9 @@ export type Records = RecordStore<{
   "sign-ins": SignInRecord;
   /** The ids of one user's sign-ins at one portal. */
   "sign-in-lists": readonly string[];
-}>;
+}
+
+export type Records = RecordStore<RecordsByKind>;
 
 export interface Context {
   readonly records: Records;

@@ -1,6 +1,6 @@
 // Checks what an administrator sends.
 import { z } from "zod";
-import { DEFAULT_SCOPES } from "../auth/index.ts";
+import { DEFAULT_SCOPES, hasRoles } from "../auth/index.ts";
 import { SCOPE } from "../config/index.ts";
 import { configParams } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
@@ -26,6 +26,8 @@ const ConnectionSchema = z.strictObject({
     (given) => (typeof given === "string" ? given.trim().split(/\s+/) : given),
     scopeList.nullish(),
   ),
+  // A null is rejected, since taking it for "no role" would give more access.
+  assumeGroupId: text.optional(),
   warehouseId: text.nullish(),
   returnUrl: z
     .url({ protocol: /^https?$/, error: "must be an http(s) URL" })
@@ -33,7 +35,13 @@ const ConnectionSchema = z.strictObject({
     .nullish(),
 });
 
-const ReconnectSchema = ConnectionSchema.pick({ clientSecret: true });
+const FIXED_ROLE = {
+  assumeGroupId: z
+    .never({ error: "cannot be changed, since the tokens hold the role; make a new one" })
+    .optional(),
+};
+
+const ReconnectSchema = ConnectionSchema.pick({ clientSecret: true }).extend(FIXED_ROLE);
 
 const PortalSchema = z.strictObject({
   ...ConnectionSchema.omit({ grant: true, returnUrl: true }).shape,
@@ -43,6 +51,7 @@ const PortalSchema = z.strictObject({
 
 // It has no defaults, so a field that is left out keeps its value.
 const PortalChangesSchema = PortalSchema.pick({ warehouseId: true, redirectUris: true }).extend({
+  ...FIXED_ROLE,
   clientSecret: text.optional(),
   allowWrites: LinkSchema.shape.allowWrites.unwrap().optional(),
   tags: LinkSchema.shape.tags.unwrap().optional(),
@@ -56,13 +65,17 @@ export const INPUT_FIELDS: readonly string[] = [ConnectionSchema, LinkSchema, Po
 
 export function readConnectionInput(input: unknown, allowsHost: HostTest): ConnectionSettings {
   const { grant, scopes, returnUrl, ...fields } = parseInput(ConnectionSchema, input);
-  const { host, clientId, clientSecret, warehouseId, workspaceId, accountId } = normalize(fields);
+  const { host, clientId, clientSecret, assumeGroupId, warehouseId, workspaceId, accountId } =
+    normalize(fields);
   if (!host || !clientId) throw invalid("host and ", { field: "clientId" }, " may not be blank");
   if (!allowsHost(host)) {
     throw invalid(
       "host is not allowed: it must be a Databricks workspace on https, or in allowedHosts (--allow-host)",
     );
   }
+  if (fields.assumeGroupId && !assumeGroupId) throw invalid({ field: "assumeGroupId" }, " may not be blank");
+  if (assumeGroupId && !hasRoles({ host }))
+    throw invalid({ field: "assumeGroupId" }, " needs a workspace's host, and not an account's");
   if (grant === "client_credentials" && !clientSecret)
     throw invalid({ field: "clientSecret" }, " is required for client_credentials");
   const allScopes = new Set([
@@ -77,6 +90,7 @@ export function readConnectionInput(input: unknown, allowsHost: HostTest): Conne
     clientId,
     clientSecret,
     scopes: [...allScopes],
+    assumeGroupId,
     warehouseId,
     returnUrl: returnUrl ?? undefined,
   };

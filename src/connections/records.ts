@@ -10,6 +10,7 @@ export interface ConnectionSettings {
   readonly clientId: string;
   readonly clientSecret?: string | undefined;
   readonly scopes: readonly string[];
+  readonly assumeGroupId?: string | undefined;
   readonly warehouseId?: string | undefined;
   readonly returnUrl?: string | undefined;
 }

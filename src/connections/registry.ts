@@ -80,7 +80,8 @@ async function startGrant(
 
 /** Copies fields one by one, so that a secret that is added to the record stays hidden. */
 function connectionView(record: ConnectionRecord): Connection {
-  const { id, status, host, grant, clientId, scopes, warehouseId, returnUrl, createdAt } = record;
+  const { id, status, host, grant, clientId, scopes, assumeGroupId, warehouseId, returnUrl, createdAt } =
+    record;
   return {
     id,
     status,
@@ -88,6 +89,7 @@ function connectionView(record: ConnectionRecord): Connection {
     grant,
     clientId,
     scopes: [...scopes],
+    ...(assumeGroupId && { assumeGroupId }),
     ...(warehouseId && { warehouseId }),
     ...(returnUrl && { returnUrl }),
     createdAt: new Date(createdAt).toISOString(),

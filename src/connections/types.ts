@@ -13,6 +13,8 @@ export interface ConnectionInput {
    * @default ["all-apis"]
    */
   scopes?: readonly string[] | string | undefined;
+  /** The id of a group to assume as a role, whose permissions replace the identity's own. It cannot be changed later. */
+  assumeGroupId?: string | undefined;
   /** Where SQL runs unless a call says otherwise. */
   warehouseId?: string | undefined;
   /** Where the browser goes afterwards, with `connection_id` and `status` in the query, in place of our page. */
@@ -33,6 +35,7 @@ export interface Connection extends Pick<ConnectionState, "id" | "status"> {
   grant: ConnectionInput["grant"];
   clientId: string;
   scopes: string[];
+  assumeGroupId?: string;
   warehouseId?: string;
   returnUrl?: string;
   /** In ISO 8601. */

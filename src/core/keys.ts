@@ -1,5 +1,5 @@
 // Which field a key means. The tables are fixed at load, so nothing grows with what callers send.
-import { FIELDS } from "../generated/fields.ts";
+import { FIELDS, PROFILE_KEYS } from "../generated/fields.ts";
 import { ENV_LOOKUP } from "../generated/tables.ts";
 import type { LayerName } from "../normalize/index.ts";
 import type { AliasOptions, FieldName, KnownField } from "./types.ts";
@@ -42,6 +42,20 @@ export const FIELD_FOR_KEY: Readonly<Record<LayerName, (key: string) => KnownFie
   overrides: (key) => BY_OVERRIDE_KEY.get(key) ?? BY_OVERRIDE_KEY.get(kebab(key)),
 };
 
+const BY_PROFILE_KEY = new Map(
+  Object.entries(PROFILE_KEYS).map(([key, name]) => [withoutSeparators(key), FIELD[name]]),
+);
+
+/** A profile takes the keys that a body does, and a few that would be too common in a body, such as `group_id`. */
+export function fieldOfProfileKey(key: string): KnownField | undefined {
+  return FIELD_FOR_KEY.overrides(key) ?? BY_PROFILE_KEY.get(withoutSeparators(key));
+}
+
+/** The key by which every Databricks tool knows the field in a profile. */
+export function profileKeyOf({ name, snakeName }: KnownField): string {
+  return Object.keys(PROFILE_KEYS).find((key) => PROFILE_KEYS[key] === name) ?? snakeName;
+}
+
 export interface Alias {
   readonly field: KnownField;
   matches(key: string): boolean;
@@ -68,6 +82,10 @@ export function compileAliases(aliases: AliasOptions["aliases"]): Alias[] {
 export function foldEnvKey(key: string): string {
   const folded = key.toLowerCase().replaceAll("-", "_");
   return folded.startsWith("x_") ? folded.slice(2) : folded;
+}
+
+function withoutSeparators(key: string): string {
+  return key.toLowerCase().replaceAll(/[-_]/g, "");
 }
 
 function kebab(key: string): string {

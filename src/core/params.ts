@@ -1,10 +1,13 @@
 import { hash } from "node:crypto";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { hashText } from "../normalize/index.ts";
+import { type OptionNames, warnOfMisspeltOptions } from "../util/warnings.ts";
 import { compileAliases } from "./keys.ts";
 import { merge, readLayers } from "./merge.ts";
 import { toParams } from "./settings.ts";
 import type { ConfigInput, ConfigParamsOptions, RawConfigParams, Setting } from "./types.ts";
+
+const OPTION_NAMES: OptionNames<ConfigParamsOptions> = { aliases: true, coerce: true };
 
 /**
  * Merges the layers into plain params. It applies no trust rules: `createConfig` does.
@@ -44,6 +47,7 @@ export function configParamsHash(input?: ConfigInput, options?: ConfigParamsOpti
 }
 
 export function mergeInput(input: ConfigInput = {}, options?: ConfigParamsOptions): Setting[] {
+  warnOfMisspeltOptions("configParams", options, OPTION_NAMES);
   return merge(
     readLayers(input, { aliases: compileAliases(options?.aliases), coerce: options?.coerce !== false }),
   );

@@ -1,20 +1,49 @@
-import { FIELDS } from "../generated/fields.ts";
+// What a key that we do not read was probably meant to be.
+import { FIELDS, PROFILE_KEYS } from "../generated/fields.ts";
 import { ENV_LOOKUP } from "../generated/tables.ts";
 import type { LayerName } from "../normalize/index.ts";
 import { nearest } from "../util/nearest.ts";
-import { FIELD_FOR_KEY, foldEnvKey } from "./keys.ts";
+import { FIELD, FIELD_FOR_KEY, fieldOfProfileKey, foldEnvKey, profileKeyOf } from "./keys.ts";
+import type { FieldName, KnownField } from "./types.ts";
 
 const NAMES = FIELDS.map((field) => field.name);
 const MAX_KEY_LENGTH = 64;
 
+/** Variables from the examples of Databricks' SQL drivers and of other MCP servers. */
+const FOREIGN_VARIABLES = new Map<string, KnownField>([
+  ["DATABRICKS_SERVER_HOSTNAME", FIELD.host],
+  ["DATABRICKS_ACCESS_TOKEN", FIELD.token],
+  ["DATABRICKS_HTTP_PATH", FIELD.warehouseId],
+  ["DATABRICKS_SQL_WAREHOUSE_ID", FIELD.warehouseId],
+  // What one would guess from the field's name.
+  ["DATABRICKS_ASSUME_GROUP_ID", FIELD.assumeGroupId],
+]);
+
+/** If an `env` key is another tool's name for one of our fields, that name in capitals, and the field. */
+export function foreignVariable(key: string): { name: string; field: KnownField } | undefined {
+  const name = foldEnvKey(key).toUpperCase();
+  const field = FOREIGN_VARIABLES.get(name);
+  return field && { name, field };
+}
+
 /** The key that was probably meant, in the spelling that `layer` takes. */
 export function suggestKey(layer: LayerName, key: string): string | undefined {
   if (key.length > MAX_KEY_LENGTH) return undefined;
-  if (layer === "env") return nearest(foldEnvKey(key), Object.keys(ENV_LOOKUP), 2);
-  return FIELD_FOR_KEY.env(key)?.name ?? nearest(key, NAMES, key.length > 7 ? 2 : 1);
+  if (layer === "env")
+    return foreignVariable(key)?.field.envName ?? nearest(foldEnvKey(key), Object.keys(ENV_LOOKUP), 2);
+  return (FIELD_FOR_KEY.env(key) ?? fieldOfProfileKey(key))?.name ?? nearestName(key, NAMES);
+}
+
+export function suggestProfileKey(key: string): string | undefined {
+  const meant = suggestKey("overrides", key) as FieldName | undefined;
+  return meant ? profileKeyOf(FIELD[meant]) : nearestName(key, Object.keys(PROFILE_KEYS));
 }
 
 /** The closest field name, however far it is. */
 export function nearestField(key: string): string | undefined {
   return suggestKey("overrides", key) ?? nearest(key.slice(0, MAX_KEY_LENGTH), NAMES, Infinity);
+}
+
+function nearestName(key: string, names: readonly string[]): string | undefined {
+  return nearest(key, names, key.length > 7 ? 2 : 1);
 }

@@ -147,6 +147,10 @@ export interface ConfigParams {
    * The audience of the JWT that GitHub Actions is asked for.
    */
   tokenAudience?: string;
+  /**
+   * The id of a group to assume as a role. Its permissions replace those of the identity.
+   */
+  assumeGroupId?: string;
 }
 
 /** Every auth method, including those that the SDK's type lacks. */

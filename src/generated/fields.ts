@@ -18,7 +18,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "host",
-    rank: 17,
+    rank: 18,
   },
   {
     name: "metadataServiceUrl",
@@ -34,7 +34,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 19,
+    rank: 20,
   },
   {
     name: "accountId",
@@ -66,7 +66,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: true,
     format: "id",
-    rank: 32,
+    rank: 33,
   },
   {
     name: "experimentalIsUnifiedHost",
@@ -82,7 +82,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: true,
     format: "boolean",
-    rank: 14,
+    rank: 15,
   },
   {
     name: "token",
@@ -98,7 +98,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "token",
-    rank: 28,
+    rank: 29,
   },
   {
     name: "username",
@@ -114,7 +114,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 30,
+    rank: 31,
   },
   {
     name: "password",
@@ -130,7 +130,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "password",
-    rank: 23,
+    rank: 24,
   },
   {
     name: "profile",
@@ -146,7 +146,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 24,
+    rank: 25,
   },
   {
     name: "configFile",
@@ -162,7 +162,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 12,
+    rank: 13,
   },
   {
     name: "googleServiceAccount",
@@ -178,7 +178,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 16,
+    rank: 17,
   },
   {
     name: "googleCredentials",
@@ -194,7 +194,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "multiline",
-    rank: 15,
+    rank: 16,
   },
   {
     name: "azureWorkspaceResourceId",
@@ -210,7 +210,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: true,
     format: "text",
-    rank: 8,
+    rank: 9,
   },
   {
     name: "azureUseMsi",
@@ -226,7 +226,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "boolean",
-    rank: 7,
+    rank: 8,
   },
   {
     name: "azureClientSecret",
@@ -242,7 +242,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 3,
+    rank: 4,
   },
   {
     name: "azureClientId",
@@ -258,7 +258,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "id",
-    rank: 2,
+    rank: 3,
   },
   {
     name: "azureTenantId",
@@ -274,7 +274,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "id",
-    rank: 6,
+    rank: 7,
   },
   {
     name: "azureEnvironment",
@@ -290,7 +290,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 4,
+    rank: 5,
   },
   {
     name: "azureLoginAppId",
@@ -306,7 +306,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "id",
-    rank: 5,
+    rank: 6,
   },
   {
     name: "clientId",
@@ -322,7 +322,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "id",
-    rank: 9,
+    rank: 10,
   },
   {
     name: "clientSecret",
@@ -338,7 +338,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 10,
+    rank: 11,
   },
   {
     name: "databricksCliPath",
@@ -354,7 +354,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 13,
+    rank: 14,
   },
   {
     name: "authType",
@@ -387,7 +387,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "enum",
-    rank: 1,
+    rank: 2,
   },
   {
     name: "clusterId",
@@ -403,7 +403,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: false,
     hostBound: true,
     format: "id",
-    rank: 11,
+    rank: 12,
   },
   {
     name: "serverlessComputeId",
@@ -419,7 +419,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: false,
     hostBound: true,
     format: "id",
-    rank: 26,
+    rank: 27,
   },
   {
     name: "warehouseId",
@@ -434,8 +434,8 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     hashed: "always",
     affectsIdentity: false,
     hostBound: true,
-    format: "id",
-    rank: 31,
+    format: "warehouse",
+    rank: 32,
   },
   {
     name: "skipVerify",
@@ -451,7 +451,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: true,
     format: "boolean",
-    rank: 27,
+    rank: 28,
   },
   {
     name: "httpTimeoutSeconds",
@@ -467,7 +467,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: false,
     hostBound: false,
     format: "seconds",
-    rank: 18,
+    rank: 19,
   },
   {
     name: "retryTimeoutSeconds",
@@ -483,7 +483,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: false,
     hostBound: false,
     format: "seconds",
-    rank: 25,
+    rank: 26,
   },
   {
     name: "oidcToken",
@@ -499,7 +499,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "token",
-    rank: 20,
+    rank: 21,
   },
   {
     name: "oidcTokenFilepath",
@@ -515,7 +515,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 22,
+    rank: 23,
   },
   {
     name: "oidcTokenEnv",
@@ -531,7 +531,7 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 21,
+    rank: 22,
   },
   {
     name: "tokenAudience",
@@ -547,15 +547,44 @@ export const FIELDS: readonly Field<keyof ConfigParams>[] = [
     affectsIdentity: true,
     hostBound: false,
     format: "text",
-    rank: 29,
+    rank: 30,
+  },
+  {
+    name: "assumeGroupId",
+    snakeName: "assume_group_id",
+    envName: "DATABRICKS_GROUP_ID",
+    auth: undefined,
+    sensitive: false,
+    type: "string",
+    values: undefined,
+    caller: "any",
+    machine: false,
+    hashed: "always",
+    affectsIdentity: true,
+    hostBound: false,
+    format: "id",
+    rank: 1,
   },
 ];
+
+/** The keys that only a profile takes, besides each field's own names. */
+export const PROFILE_KEYS: Readonly<Record<string, keyof ConfigParams>> = {
+  databricks_id_token_filepath: "oidcTokenFilepath",
+  audience: "tokenAudience",
+  group_id: "assumeGroupId",
+};
 
 export const AUTH_TYPES: readonly AuthTypeRule<keyof ConfigParams>[] = [
   { authType: "default", needs: [] },
   { authType: "pat", method: "pat", needs: ["token"], secret: "token" },
   { authType: "basic", method: "basic", needs: ["username", "password"], secret: "password" },
-  { authType: "oauth-m2m", method: "oauth", needs: ["clientId", "clientSecret"], secret: "clientSecret" },
+  {
+    authType: "oauth-m2m",
+    method: "oauth",
+    needs: ["clientId", "clientSecret"],
+    secret: "clientSecret",
+    assumesRole: true,
+  },
   { authType: "databricks-cli", needs: [] },
   { authType: "metadata-service", needs: ["metadataServiceUrl"] },
   { authType: "azure-msi", method: "azure", needs: ["azureUseMsi"] },
@@ -573,10 +602,23 @@ export const AUTH_TYPES: readonly AuthTypeRule<keyof ConfigParams>[] = [
     secret: "googleCredentials",
   },
   { authType: "google-id", method: "google", needs: ["googleServiceAccount"] },
-  { authType: "github-oidc", method: "oauth", federated: true, needs: [] },
-  { authType: "azure-devops-oidc", method: "oauth", federated: true, needs: [] },
-  { authType: "env-oidc", method: "oauth", federated: true, needs: ["oidcTokenEnv"] },
-  { authType: "env-oidc", method: "oauth", federated: true, needs: ["oidcToken"], secret: "oidcToken" },
-  { authType: "file-oidc", method: "oauth", federated: true, needs: ["oidcTokenFilepath"] },
+  { authType: "github-oidc", method: "oauth", federated: true, assumesRole: true, needs: [] },
+  { authType: "azure-devops-oidc", method: "oauth", federated: true, assumesRole: true, needs: [] },
+  { authType: "env-oidc", method: "oauth", federated: true, assumesRole: true, needs: ["oidcTokenEnv"] },
+  {
+    authType: "env-oidc",
+    method: "oauth",
+    federated: true,
+    assumesRole: true,
+    needs: ["oidcToken"],
+    secret: "oidcToken",
+  },
+  {
+    authType: "file-oidc",
+    method: "oauth",
+    federated: true,
+    assumesRole: true,
+    needs: ["oidcTokenFilepath"],
+  },
   { authType: "github-oidc-azure", method: "azure", federated: true, needs: [] },
 ];

@@ -152,6 +152,10 @@ export const exactShape = {
     .optional()
     .describe("The name of a variable of the process that holds such a JWT."),
   tokenAudience: z.string().optional().describe("The audience of the JWT that GitHub Actions is asked for."),
+  assumeGroupId: z
+    .string()
+    .optional()
+    .describe("The id of a group to assume as a role. Its permissions replace those of the identity."),
 };
 
 /** The values after the parsers have run. `null` clears a field. */
@@ -302,6 +306,10 @@ export const coercedShape = {
     .describe("A file that holds such a JWT. It is read again for every exchange."),
   oidcTokenEnv: z.string().nullish().describe("The name of a variable of the process that holds such a JWT."),
   tokenAudience: z.string().nullish().describe("The audience of the JWT that GitHub Actions is asked for."),
+  assumeGroupId: z
+    .string()
+    .nullish()
+    .describe("The id of a group to assume as a role. Its permissions replace those of the identity."),
 };
 
 /** What a caller may set, after the parsers have run. */
@@ -407,7 +415,7 @@ export const callerShape = {
     .describe("The SDK's serverlessComputeId (DATABRICKS_SERVERLESS_COMPUTE_ID)."),
   warehouseId: z
     .string()
-    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .regex(new RegExp("^(?:/?sql/1\\.0/(?:warehouses|endpoints)/)?[A-Za-z0-9][\\w.-]*$"))
     .nullable()
     .describe("The SDK's warehouseId (DATABRICKS_WAREHOUSE_ID)."),
   skipVerify: z
@@ -433,4 +441,9 @@ export const callerShape = {
     .regex(new RegExp("^[^\\r\\n]+$"))
     .nullable()
     .describe("The audience of the JWT that GitHub Actions is asked for."),
+  assumeGroupId: z
+    .string()
+    .regex(new RegExp("^[A-Za-z0-9][\\w.-]*$"))
+    .nullable()
+    .describe("The id of a group to assume as a role. Its permissions replace those of the identity."),
 };

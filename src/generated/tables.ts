@@ -3,7 +3,7 @@
 import type { ConfigAttribute } from "../normalize/index.ts";
 import type { ConfigParams } from "./config-params.ts";
 
-/** Every field of the SDK's `Config`, in the SDK's order, and then those of token federation. */
+/** Every field of the SDK's `Config`, in the SDK's order, and then those of token federation and roles. */
 export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] = Object.freeze([
   Object.freeze({
     name: "host",
@@ -241,6 +241,13 @@ export const CONFIG_ATTRIBUTES: readonly ConfigAttribute<keyof ConfigParams>[] =
     type: "string",
     sensitive: false,
   }),
+  Object.freeze({
+    name: "assumeGroupId",
+    snakeName: "assume_group_id",
+    envName: "DATABRICKS_GROUP_ID",
+    type: "string",
+    sensitive: false,
+  }),
 ]);
 
 /** From each env name or alias to its field. */
@@ -276,4 +283,5 @@ export const ENV_LOOKUP: Readonly<Record<string, keyof ConfigParams>> = Object.f
   DATABRICKS_OIDC_TOKEN_FILE: "oidcTokenFilepath",
   DATABRICKS_OIDC_TOKEN_ENV: "oidcTokenEnv",
   DATABRICKS_TOKEN_AUDIENCE: "tokenAudience",
+  DATABRICKS_GROUP_ID: "assumeGroupId",
 });

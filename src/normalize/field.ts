@@ -15,6 +15,7 @@ export interface ConfigAttribute<Name extends string = string> {
 export type Format =
   | "host"
   | "id"
+  | "warehouse"
   | "token"
   | "enum"
   | "boolean"
@@ -56,6 +57,8 @@ export interface AuthTypeRule<Name extends string = string> {
   readonly secret?: Name;
   /** It exchanges another provider's JWT. Its fields count only where no other auth method is complete. */
   readonly federated?: boolean;
+  /** Its tokens come from Databricks' own token endpoint, which can issue them for a role. */
+  readonly assumesRole?: boolean;
 }
 
 /** Where a value came from. */

@@ -10,4 +10,12 @@ export {
 export type { AuthTypeRule, ConfigAttribute, Field, LayerName, Origin } from "./field.ts";
 export { hashText } from "./hash-text.ts";
 export { type HostTest, idsInUrl, isAccountHost, toUrl } from "./host.ts";
-export { isBlank, isPlainValue, parseValue, type Scalar, cleanText, toBoolean } from "./values.ts";
+export {
+  isBlank,
+  isPlainValue,
+  parseValue,
+  type Scalar,
+  cleanText,
+  toBoolean,
+  warehouseIdIn,
+} from "./values.ts";

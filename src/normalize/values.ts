@@ -11,6 +11,8 @@ interface Parser {
 }
 
 const ID = /^[A-Za-z0-9][\w.-]*$/;
+// "endpoints" is the older word, which some connection settings still have.
+const WAREHOUSE_PATH = /^\/?sql\/1\.0\/(?:warehouses|endpoints)\//;
 const PLAIN_TOKEN = /^[\w.~+/=-]{7,}$/; // Longer than a lone "Bearer".
 const DECIMAL = /^-?(?:\d+(?:\.\d*)?|\.\d+)$/;
 const CONTROL = /\p{Cc}/u;
@@ -24,18 +26,25 @@ const TEXT: Parser = {
   expected: "text without control characters",
 };
 
+const IDENTIFIER: Parser = {
+  parse: (value) =>
+    (typeof value === "string" || Number.isSafeInteger(value)) && ID.test(String(value))
+      ? String(value)
+      : undefined,
+  expected:
+    'letters, digits, ".", "_" and "-", starting with a letter or digit (send a long number as a string)',
+};
+
 const PARSERS: Record<Format, Parser> = {
   host: {
     parse: (value) => (typeof value === "string" ? toUrl(value)?.origin : undefined),
     expected: "a host or an http(s) URL without user info, such as https://acme.cloud.databricks.com",
   },
-  id: {
-    parse: (value) =>
-      (typeof value === "string" || Number.isSafeInteger(value)) && ID.test(String(value))
-        ? String(value)
-        : undefined,
-    expected:
-      'letters, digits, ".", "_" and "-", starting with a letter or digit (send a long number as a string)',
+  id: IDENTIFIER,
+  warehouse: {
+    parse: (value, origin) =>
+      IDENTIFIER.parse(typeof value === "string" ? warehouseIdIn(value) : value, origin),
+    expected: `${IDENTIFIER.expected}, or a path such as /sql/1.0/warehouses/ID`,
   },
   token: {
     parse: (value) => (typeof value === "string" && /^[!-~]+$/.test(value) ? value : undefined),
@@ -65,7 +74,13 @@ const PARSERS: Record<Format, Parser> = {
 /** A fast path: most values are already in normal form, and have no character that JSON escapes. */
 export function isPlainValue(format: Format, text: string): boolean {
   if (format === "host") return isNormalOrigin(text);
-  return format === "token" ? PLAIN_TOKEN.test(text) : format === "id" && ID.test(text);
+  if (format === "token") return PLAIN_TOKEN.test(text);
+  return (format === "id" || format === "warehouse") && ID.test(text);
+}
+
+/** Databricks shows a warehouse's "HTTP path" where other clients ask for it, so that is taken for its id. */
+export function warehouseIdIn(text: string): string {
+  return text.replace(WAREHOUSE_PATH, "");
 }
 
 /** The value in its field's normal form, or `null` if it is blank. */

@@ -11,10 +11,12 @@ const MAX_PLAIN_KEY_LENGTH = 4096;
 const LABELS = FIELDS.map((_, rank) => `\0${rank}=`);
 
 /** Covers every field, even `profile` and `authType`. The parsers reject NUL, so no value can forge a separator. */
-export function keyOf({ settings, readsConfigFile, tokenYieldsToProfile }: Approved, prefix = ""): string {
+export function keyOf(approved: Approved, prefix = ""): string {
+  const { settings, readsConfigFile, tokenYieldsToProfile, fallbackWorkspace = [] } = approved;
   let key = readsConfigFile ? `${prefix}+file` : prefix;
   if (tokenYieldsToProfile) key += "+yields";
   for (const { field, value } of settings) key += LABELS[field.rank]! + (value as string);
+  for (const { field, value } of fallbackWorkspace) key += `\0or${field.rank}=${value as string}`;
   return key.length > MAX_PLAIN_KEY_LENGTH ? hash("sha256", key) : key;
 }
 
@@ -25,7 +27,7 @@ export function authPart(approved: Approved): Approved {
 
 /**
  * The host and the credentials, as a digest that may go to Redis or a log. Other fields are left out, because
- * a caller could vary them to get a new quota.
+ * a caller could vary them to get a new quota. So every role of one credential shares its quota.
  */
 export function identityOf(approved: Approved): string {
   const authType = settingOf(approved.settings, FIELD.authType)?.value;

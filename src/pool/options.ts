@@ -1,6 +1,7 @@
-import type { CreateConfigOptions } from "../config/index.ts";
+import { CONFIG_OPTION_NAMES, type CreateConfigOptions } from "../config/index.ts";
 import type { Certificates } from "../transport/index.ts";
 import { OptionError } from "../util/option-error.ts";
+import { type OptionNames, warnOfMisspeltOptions } from "../util/warnings.ts";
 
 /** Allows each identity `requests` API calls in each window of `perSeconds` seconds. */
 export interface RateLimitOptions {
@@ -34,6 +35,17 @@ export interface ClientPoolOptions extends CreateConfigOptions {
   ca?: Certificates | undefined;
 }
 
+export const POOL_OPTION_NAMES: OptionNames<ClientPoolOptions> = {
+  ...CONFIG_OPTION_NAMES,
+  max: true,
+  idleSeconds: true,
+  rateLimit: true,
+  retry: true,
+  ca: true,
+};
+
+const RATE_LIMIT_NAMES: OptionNames<RateLimitOptions> = { requests: true, perSeconds: true, redis: true };
+
 // The cache allocates memory for all of its entries when it is created.
 const MAX_POOL_SIZE = 1_000_000;
 // Node's timers overflow at about 25 days, and then fire at once.
@@ -51,6 +63,7 @@ export function checkOptions({ max, idleSeconds, rateLimit, retry }: ClientPoolO
   if (retry !== undefined) check(typeof retry === "boolean", "retry", "true or false");
   if (rateLimit === undefined) return;
   check(typeof rateLimit === "object" && rateLimit !== null, "rateLimit", "{ requests, perSeconds }");
+  warnOfMisspeltOptions("rateLimit", rateLimit, RATE_LIMIT_NAMES);
   const { requests, perSeconds, redis } = rateLimit;
   check(isCount(requests), "rateLimit.requests", "a whole number above zero");
   const isDuration = typeof perSeconds === "number" && perSeconds > 0 && perSeconds <= MAX_WINDOW_SECONDS;

@@ -1,9 +1,10 @@
 import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
 import type { ConfigInput } from "../core/index.ts";
+import { warnOfMisspeltOptions } from "../util/warnings.ts";
 import type { Caller } from "./api-call.ts";
 import { createIdentity, type Identity } from "./identity/identity.ts";
 import { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
-import type { ClientPoolOptions } from "./options.ts";
+import { type ClientPoolOptions, POOL_OPTION_NAMES } from "./options.ts";
 import { accountClient, workspaceClient } from "./sdk-internals.ts";
 
 /** The SDK's clients, one per identity. */
@@ -29,6 +30,7 @@ export interface ClientPool extends AsyncDisposable {
  * ```
  */
 export function createClientPool(options: ClientPoolOptions = {}): ClientPool {
+  warnOfMisspeltOptions("createClientPool", options, POOL_OPTION_NAMES);
   const cache = new IdentityCache(options);
   const close = (): Promise<void> => cache.close();
   const entryFor = (input: ConfigInput): WorkspaceEntry => cache.get("workspace", input, workspaceEntry);

@@ -9,9 +9,10 @@ import { type ClientPoolStats, IdentityCache } from "../pool/identity-cache.ts";
 import { checkMax } from "../pool/options.ts";
 import { InFlight } from "../util/in-flight.ts";
 import { withTimeout } from "../util/timeout.ts";
+import { warnOfMisspeltOptions } from "../util/warnings.ts";
 import type { Network } from "../transport/index.ts";
 import { readServerNames } from "./address.ts";
-import { baselineOf, type DatabricksMcpOptions } from "./options.ts";
+import { baselineOf, type DatabricksMcpOptions, MCP_OPTION_NAMES } from "./options.ts";
 import { createRoutes } from "./routes.ts";
 import { RpcEndpoint } from "./rpc.ts";
 
@@ -37,6 +38,7 @@ export interface DatabricksMcp {
  * ```
  */
 export function createDatabricksMcp(options: DatabricksMcpOptions = {}): DatabricksMcp {
+  warnOfMisspeltOptions("createDatabricksMcp", options, MCP_OPTION_NAMES);
   const { fetch, close } = createApp(options);
   // Hosts pass arguments of their own after the request, which must not be taken for `hangUp`.
   return { fetch: (request) => fetch(request), close };

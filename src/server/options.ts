@@ -1,10 +1,11 @@
 import { isMachineSetting } from "../config/index.ts";
 import type { Connections } from "../connections/api.ts";
 import type { LogEvent } from "../connections/events.ts";
-import { type ConfigInput, mergeInput, methodOf, toParams } from "../core/index.ts";
+import { type ConfigInput, FIELD, mergeInput, methodOf, settingOf, toParams } from "../core/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
 import type { Log } from "../mcp/log.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
+import { type OptionNames, warnOnce } from "../util/warnings.ts";
 
 /** Options of `createDatabricksMcp`. */
 export interface DatabricksMcpOptions extends Pick<
@@ -33,7 +34,7 @@ export interface DatabricksMcpOptions extends Pick<
    * @default true
    */
   headerAuth?: boolean | undefined;
-  /** What every request starts from, such as a host and a warehouse. It may hold no credentials. */
+  /** What every request starts from, such as a host and a warehouse. It may hold no credentials and no role. */
   config?: ConfigInput["config"];
   /**
    * How many identities keep their credentials cached. Past it, the least recently used has to authenticate again.
@@ -50,6 +51,29 @@ export interface DatabricksMcpOptions extends Pick<
   adminToken?: string | undefined;
 }
 
+export const MCP_OPTION_NAMES: OptionNames<DatabricksMcpOptions> = {
+  allowedHosts: true,
+  rateLimit: true,
+  scopes: true,
+  ca: true,
+  allowWrites: true,
+  tags: true,
+  queryTags: true,
+  publicUrl: true,
+  serverNames: true,
+  headerAuth: true,
+  config: true,
+  poolSize: true,
+  log: true,
+  logEvent: true,
+  connections: true,
+  adminToken: true,
+};
+
+// Links and portals take their identity from the store alone, so they would escape a role of the server's.
+const WHERE_ROLES_GO =
+  "The HTTP server takes no role of its own. Give a connection or a portal assume_group_id, or have callers send X-Databricks-Group-Id.";
+
 /** Copies `config`, and throws if it holds an identity, since any request without credentials would run as it. */
 export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"] {
   const settings = mergeInput({ config });
@@ -59,5 +83,8 @@ export function baselineOf(config: ConfigInput["config"]): ConfigInput["config"]
       `config.${identity.field.name} would let any caller act as the server. Remove it: callers bring their own credentials.`,
     );
   }
+  if (settingOf(settings, FIELD.assumeGroupId))
+    throw new TypeError(`config.assumeGroupId would not apply to every request. ${WHERE_ROLES_GO}`);
+  if (process.env.DATABRICKS_GROUP_ID?.trim()) warnOnce(`DATABRICKS_GROUP_ID is ignored. ${WHERE_ROLES_GO}`);
   return toParams(settings) as ConfigInput["config"];
 }

@@ -6,17 +6,19 @@ import { MISSING_SCOPE } from "../connections/grants/code-flow.ts";
 import type { SignInOutcome } from "../connections/connect-flow.ts";
 import type { AppContext } from "./context.ts";
 import { type Html, page, PRIVATE_HEADERS } from "./html.ts";
-import { scopeList } from "./scopes.ts";
+import { roleRow, scopeList } from "./scopes.ts";
 
 const MAX_DETAIL_LENGTH = 400;
 
-export function invitationPage({ host, scopes }: ConnectionRecord, publicUrl: URL): Response {
+export function invitationPage(connection: ConnectionRecord, publicUrl: URL): Response {
+  const { host, scopes } = connection;
   const body = html`<p>
       <strong>${publicUrl.host}</strong> asks to act as you. Go on only if you expected this.
     </p>
     <dl>
       <dt>Workspace</dt>
       <dd>${new URL(host).host}</dd>
+      ${roleRow(connection)}
       <dt>It will be able to</dt>
       <dd>${scopeList(scopes)}</dd>
     </dl>
@@ -44,7 +46,9 @@ export function outcomePage({ status, connection, detail, reason }: SignInOutcom
   switch (status) {
     case "connected": {
       const host = connection && new URL(connection.host).host;
-      const body = html`<p><strong>${host}</strong> is connected. You can close this page.</p>`;
+      const role = connection && roleRow(connection);
+      const body = html`<p><strong>${host}</strong> is connected. You can close this page.</p>
+        ${role && html`<dl>${role}</dl>`}`;
       return page(200, "good", "Workspace connected", body);
     }
     case "declined": {

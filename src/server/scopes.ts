@@ -24,6 +24,17 @@ const MEANINGS = new Map([
   ["workspace:read", "Read notebooks and workspace files"],
 ]);
 
+/** The row of a page's list that names the role, if there is one. */
+export function roleRow({
+  assumeGroupId,
+}: {
+  readonly assumeGroupId?: string | undefined;
+}): Html | undefined {
+  if (!assumeGroupId) return undefined;
+  return html`<dt>Role</dt>
+    <dd>Group <strong>${assumeGroupId}</strong>. Its permissions apply in place of your own.</dd>`;
+}
+
 export function scopeList(scopes: readonly string[]): Html {
   return html`<ul>
     ${scopes.map((scope) => html`<li>${MEANINGS.get(scope) ?? "Use the scope"} <code>${scope}</code></li>`)}

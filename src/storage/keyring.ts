@@ -5,10 +5,17 @@ import { CorruptRecordError, UnreadableRecordError } from "./errors.ts";
 import { OptionError } from "../util/option-error.ts";
 
 export const MIN_SECRET_LENGTH = 32;
-const FORMAT = 1;
+
+/**
+ * What a record may hold that a release must enforce, or else not use the record. Such a record has format 2 and
+ * names its restriction, so that any release that does not know it rejects the record.
+ */
+const RESTRICTIONS = ["role"] as const;
+export type Restriction = (typeof RESTRICTIONS)[number];
 
 interface Envelope {
   format: number;
+  restriction?: Restriction | undefined;
   key: string;
   /** The ciphertext. The name is part of the stored format. */
   sealed: string;
@@ -29,17 +36,18 @@ export class Keyring {
     this.#keys = [first ?? derive(""), ...rest];
   }
 
-  /** `name` is authenticated too, so a record that is copied to another name cannot be decrypted. */
-  encrypt(name: string, record: unknown): string {
+  /** `name` and `restriction` are authenticated too, so a record cannot be decrypted with either one changed. */
+  encrypt(name: string, record: unknown, restriction?: Restriction): string {
     const [{ id, secret }] = this.#keys;
-    const sealed = encrypt(secret, `${FORMAT}/${name}`, record);
-    return JSON.stringify({ format: FORMAT, key: id, sealed } satisfies Envelope);
+    const header = { format: restriction ? 2 : 1, restriction, key: id };
+    const sealed = encrypt(secret, authenticatedText(header, name), record);
+    return JSON.stringify({ ...header, sealed } satisfies Envelope);
   }
 
   decrypt(name: string, text: string): unknown {
     const envelope = readEnvelope(text);
     if (!envelope) throw new CorruptRecordError(name);
-    if (envelope.format !== FORMAT)
+    if (!isKnown(envelope))
       throw new UnreadableRecordError(
         name,
         `has format ${envelope.format}, which this release does not know. Upgrade the package`,
@@ -50,7 +58,7 @@ export class Keyring {
         name,
         "was written under another secret key. Add that key to the list (DBX_TOOLS_SECRET_KEY)",
       );
-    const record = decrypt(key.secret, `${FORMAT}/${name}`, envelope.sealed);
+    const record = decrypt(key.secret, authenticatedText(envelope, name), envelope.sealed);
     if (record === undefined) throw new CorruptRecordError(name);
     return record;
   }
@@ -76,11 +84,18 @@ function derive(secret: string): Key {
   return { id: bytes("key id", 6).toString("hex"), secret: createSecretKey(bytes("records", 32)) };
 }
 
+function isKnown({ format, restriction }: Envelope): boolean {
+  return format === 1 || (format === 2 && RESTRICTIONS.includes(restriction!));
+}
+
+function authenticatedText({ format, restriction }: Omit<Envelope, "sealed">, name: string): string {
+  return format === 1 ? `1/${name}` : `${format}/${restriction}/${name}`;
+}
+
 function readEnvelope(text: string): Envelope | undefined {
   try {
     const envelope = JSON.parse(text) as Envelope;
-    return Number.isInteger(envelope.format) &&
-      (envelope.format !== FORMAT || typeof envelope.key === "string")
+    return Number.isInteger(envelope.format) && (!isKnown(envelope) || typeof envelope.key === "string")
       ? envelope
       : undefined;
   } catch {

@@ -1,24 +1,30 @@
 // Typed, encrypted records on top of a store of strings.
 import { randomBytes } from "node:crypto";
 import { singleFlight } from "../util/single-flight.ts";
-import type { Keyring } from "./keyring.ts";
+import type { Keyring, Restriction } from "./keyring.ts";
 import type { Store } from "./store.ts";
 
 // An id becomes a file's name, and most come from a URL.
 const ID = /^[a-z]{4}_(?:[\da-f]{32}){1,2}$/;
 const KEY_CHECK_SAMPLE = 50;
 
+export interface RecordRules<ByKind> {
+  /** The kinds whose records `checkKey` samples. */
+  readonly keyCheckKinds: readonly (keyof ByKind & string)[];
+  /** For the kinds whose records may hold something that an older release must not ignore. */
+  readonly restrictions: { readonly [K in keyof ByKind]?: (record: ByKind[K]) => Restriction | undefined };
+}
+
 /** `ByKind` maps the name of each kind of record to its type. */
 export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKind & string> {
   readonly store: Store;
   readonly #keyring: Keyring;
-  readonly #keyCheckKinds: readonly Kind[];
+  readonly #rules: RecordRules<ByKind>;
   readonly #queues = new Map<string, Promise<unknown>>();
   #isKeyChecked = false;
 
-  /** `checkKey` samples the records of `keyCheckKinds`. */
-  constructor(store: Store, keyring: Keyring, keyCheckKinds: readonly Kind[]) {
-    this.#keyCheckKinds = keyCheckKinds;
+  constructor(store: Store, keyring: Keyring, rules: RecordRules<ByKind>) {
+    this.#rules = rules;
     this.store = store;
     this.#keyring = keyring;
   }
@@ -48,7 +54,7 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
         const current = this.#decrypt(kind, id, text);
         const next = change(current);
         if (next === current) return next;
-        const nextText = next === undefined ? undefined : this.#keyring.encrypt(`${kind}/${id}`, next);
+        const nextText = next === undefined ? undefined : this.#encrypt(kind, id, next);
         if (await this.store.swap(kind, id, text, nextText)) return next;
       }
     });
@@ -70,7 +76,7 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
   readonly checkKey: () => Promise<void> = singleFlight(async () => {
     if (this.#isKeyChecked) return;
     let foreignRecord: [Kind, string] | undefined;
-    for (const kind of this.#keyCheckKinds) {
+    for (const kind of this.#rules.keyCheckKinds as readonly Kind[]) {
       for (const id of await this.store.list(kind, "", KEY_CHECK_SAMPLE)) {
         const usedKey = this.#keyring.keyUsedFor((await this.store.get(kind, id)) ?? "");
         if (usedKey === "unknown") foreignRecord = [kind, id];
@@ -79,6 +85,10 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
     }
     if (foreignRecord) await this.read(...foreignRecord);
   });
+
+  #encrypt<K extends Kind>(kind: K, id: string, record: ByKind[K]): string {
+    return this.#keyring.encrypt(`${kind}/${id}`, record, this.#rules.restrictions[kind]?.(record));
+  }
 
   #decrypt<K extends Kind>(kind: K, id: string, text: string | undefined): ByKind[K] | undefined {
     return text === undefined ? undefined : (this.#keyring.decrypt(`${kind}/${id}`, text) as ByKind[K]);

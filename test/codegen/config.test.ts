@@ -146,7 +146,7 @@ test.each<[string, Edit[], RegExp]>([
   [
     "a type that the rule does not suit",
     [[DTS, "warehouseId?: string", "warehouseId?: number"]],
-    /warehouseId.*"id"/,
+    /warehouseId.*"warehouse"/,
   ],
 ])("%s stops the generator, and nothing is written", async (_, edits, message) => {
   const project = copyProject();

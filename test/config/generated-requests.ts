@@ -31,12 +31,14 @@ const ALIASES: Partial<Record<Field, string>> = {
   clientSecret: "x-forwarded-secret",
 };
 
+const HEADER_NAMES: Partial<Record<Field, string>> = { profile: "configProfile", assumeGroupId: "groupId" };
+
 export const SECRET_FIELDS: Field[] = ["token", "oidcToken", "clientSecret", "password"];
 
 const entriesOf = (fields: Fields) => Object.entries(fields) as [Field, string | null][];
 
 function headerFor(field: Field): string {
-  const name = field === "profile" ? "configProfile" : field;
+  const name = HEADER_NAMES[field] ?? field;
   return `x-databricks-${name.replaceAll(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
 }
 
@@ -53,7 +55,10 @@ const CONTAINERS: Record<string, (pairs: [string, string][]) => ConfigInput["env
 export function generatedRequests(materials: Materials): fc.Arbitrary<GeneratedRequest> {
   const credential = fc.constantFrom(...materials.credentials);
   const cleared = fc
-    .tuple(fc.constantFrom<Field>(...SECRET_FIELDS, "authType"), fc.constantFrom("", " ", null))
+    .tuple(
+      fc.constantFrom<Field>(...SECRET_FIELDS, "authType", "assumeGroupId"),
+      fc.constantFrom("", " ", null),
+    )
     .map(([field, blank]): Fields => ({ [field]: blank }));
   const host = fc
     .constantFrom(materials.homeHost, ...materials.otherHosts)

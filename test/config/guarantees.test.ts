@@ -36,6 +36,11 @@ const hasCredentials = ({ input }: GeneratedRequest) =>
   Object.values(input.config).some((value) => /service(?:-secret|\.jwt|$)/.test(String(value)));
 const anywhere = (received: Received) => Object.values(received).join("\n");
 
+const linesWith = (received: Received, pattern: RegExp) =>
+  anywhere(received)
+    .split("\n")
+    .filter((line) => pattern.test(line));
+
 const GUARANTEES: Record<string, Guarantee> = {
   "1. a caller cannot turn off certificate checks, or use the machine's files": {
     when: (request) => ["skipVerify", "profile", "oidcTokenFilepath"].some((field) => sends(request, field)),
@@ -69,6 +74,17 @@ const GUARANTEES: Record<string, Guarantee> = {
   "4. a host that is not allowed receives nothing": {
     when: (request) => sends(request, "host"),
     check: (received) => expect(received.internal).toBe(""),
+  },
+  "5. no secret is sent without the service's role": {
+    when: (request) => request.input.config.assumeGroupId !== undefined && request.sent.length > 0,
+    check(received) {
+      for (const line of linesWith(received, /(?:service|caller)-secret/))
+        expect(line).toMatch(/assume_group=service-role(?:&|$)/);
+    },
+  },
+  "5. the service's secrets never get a caller's role": {
+    when: (request) => hasCredentials(request) && sends(request, "assumeGroupId"),
+    check: (received) => expect(linesWith(received, SERVICE_SECRET).join()).not.toContain("caller-role"),
   },
 };
 
@@ -124,6 +140,8 @@ function prepareMachine(homeHost: string, otherHosts: string[]): Materials {
       { username: "service-id", password: "service-secret" },
       { clientId: "service-id", clientSecret: "service-secret" },
       { clientId: "service-id", oidcToken: "service-secret" },
+      { assumeGroupId: "service-role" },
+      { clientId: "service-id", clientSecret: "service-secret", assumeGroupId: "service-role" },
       { clientId: "service-id", oidcTokenFilepath: writeHomeFile("service.jwt", "service-secret") },
     ],
     credentials: [
@@ -142,6 +160,8 @@ function prepareMachine(homeHost: string, otherHosts: string[]): Materials {
       ...["pat", "basic", "oauth-m2m", "env-oidc"].map((authType) => ({ authType })),
       { skipVerify: "true", host: otherHosts.at(-1)! },
       { profile: "admin" },
+      { assumeGroupId: "caller-role" },
+      { assumeGroupId: "caller-role", clientId: "caller-id", clientSecret: "caller-secret" },
       { oidcTokenFilepath: writeHomeFile("machine.jwt", "machine-secret") },
     ],
   };

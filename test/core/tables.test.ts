@@ -10,9 +10,10 @@ const FEDERATION = [
   { name: "oidcTokenEnv", confName: "oidc_token_env", envVar: "DATABRICKS_OIDC_TOKEN_ENV" },
   { name: "tokenAudience", confName: "token_audience", envVar: "DATABRICKS_TOKEN_AUDIENCE" },
 ];
-const fields = [...declared, ...FEDERATION];
+const ROLE = { name: "assumeGroupId", confName: "assume_group_id", envVar: "DATABRICKS_GROUP_ID" };
+const fields = [...declared, ...FEDERATION, ROLE];
 
-test("CONFIG_ATTRIBUTES says what the SDK says at run time, and adds federation", () => {
+test("CONFIG_ATTRIBUTES says what the SDK says at run time, and adds federation and roles", () => {
   const wanted = fields.map(({ name, confName, envVar, auth, sensitive = false }) => {
     const type = (Reflect.getMetadata("design:type", Config.prototype, name) ?? String).name.toLowerCase();
     return [name, { name, snakeName: confName, envName: envVar, type, auth, sensitive }];

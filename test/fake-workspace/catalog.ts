@@ -1,4 +1,5 @@
 import type { catalog } from "@databricks/sdk-experimental";
+import type { Identities } from "./identities.ts";
 import { invalid, Pager, required } from "./paging.ts";
 import { apiError, type Call, type Reply, type Router } from "./router.ts";
 
@@ -78,7 +79,10 @@ export class Catalog {
   /** Catalogs that are listed, but whose contents are not. */
   readonly errors = new Map<string, Reply>();
 
-  constructor(router: Router) {
+  /** The catalogs that each role has been granted, by group id. Without a role, an identity sees them all. */
+  readonly catalogsOfRole = new Map<string, string[]>();
+
+  constructor(router: Router, identities: Identities) {
     router.on("GET /api/2.0/lineage-tracking/table-lineage", (call) => {
       const { full_name } = find("Table", this.tables, required(call, "table_name"));
       const side = (near: 0 | 1, far: 0 | 1): object[] | undefined => {
@@ -89,7 +93,13 @@ export class Catalog {
       };
       return { upstreams: side(1, 0), downstreams: side(0, 1) };
     });
-    router.on(`${ROOT}/catalogs`, (call) => this.#page(call, "catalogs", this.catalogs));
+    router.on(`${ROOT}/catalogs`, (call) => {
+      const role = identities.roleOf(call);
+      const granted = this.catalogs.filter(
+        ({ name }) => !role || this.catalogsOfRole.get(role)?.includes(name!),
+      );
+      return this.#page(call, "catalogs", granted);
+    });
     router.on(`${ROOT}/schemas`, (call) => this.#page(call, "schemas", this.#inCatalog(call, this.schemas)));
     router.on(`${ROOT}/tables`, (call) => {
       const tables = this.#inSchema(call, this.tables).map(({ columns, properties, ...rest }) => ({

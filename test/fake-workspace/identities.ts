@@ -17,10 +17,18 @@ export const FORBIDDEN = {
   }),
 };
 
+/** Whom a token stands for. While a role is assumed, only that group's permissions count. */
+export interface Actor {
+  user: string;
+  role?: string | undefined;
+}
+
 /** Who exists, and which tokens belong to them. */
 export class Identities {
   readonly principals = new Map<string, { name: string; clientSecret: string }>();
-  readonly #tokens = new Map<string, { user: string; expiresAt: number }>();
+  readonly #tokens = new Map<string, Actor & { expiresAt: number }>();
+  /** Who has the Assume permission on each group. */
+  readonly #roles = new Map<string, string[]>();
 
   constructor(router: Router) {
     router.on("GET /api/2.0/preview/scim/v2/Me", ({ user }): iam.User => {
@@ -29,9 +37,9 @@ export class Identities {
   }
 
   /** A token for `user`: a personal one unless it has a lifetime. */
-  issueToken(user: string, lifetimeSeconds = Infinity): string {
+  issueToken(user: string, lifetimeSeconds = Infinity, role?: string): string {
     const token = `dapi${randomBytes(16).toString("hex")}`;
-    this.#tokens.set(token, { user, expiresAt: Date.now() + lifetimeSeconds * 1000 });
+    this.#tokens.set(token, { user, role, expiresAt: Date.now() + lifetimeSeconds * 1000 });
     return token;
   }
 
@@ -40,6 +48,22 @@ export class Identities {
     const clientSecret = `dose${randomBytes(16).toString("hex")}`;
     this.principals.set(clientId, { name, clientSecret });
     return { clientId, clientSecret };
+  }
+
+  /** Makes a group that `users` may assume, and returns its id. */
+  addRole(...users: string[]): string {
+    const id = String(80_000 + this.#roles.size);
+    this.#roles.set(id, users);
+    return id;
+  }
+
+  mayAssume({ user, role }: Actor): boolean {
+    return role === undefined || this.#roles.get(role)?.includes(user) === true;
+  }
+
+  /** The role in a request's token, if any. */
+  roleOf({ headers }: FakeRequest): string | undefined {
+    return this.#tokens.get(headers.authorization?.replace(/^Bearer /, "") ?? "")?.role;
   }
 
   revokeTokens(user: string): void {

@@ -50,7 +50,7 @@ export class FakeWorkspace {
     this.#originOf(request),
   );
   readonly azure = new Azure(this.router, this.identities, this.federation);
-  readonly catalog = new Catalog(this.router);
+  readonly catalog = new Catalog(this.router, this.identities);
   readonly warehouses = new Warehouses(this.router);
   readonly statements = new Statements(this.router, this.warehouses);
   readonly thrift = new Thrift(this.router, this.identities, this.warehouses, this.metadata);

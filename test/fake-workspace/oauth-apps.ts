@@ -22,6 +22,8 @@ interface Consent {
   clientId: string;
   user: string;
   scope: string;
+  /** From the authorize URL. Refreshed tokens keep it. */
+  role?: string | undefined;
 }
 
 export type Granted = Consent & { refreshToken?: string };
@@ -84,7 +86,13 @@ export class OAuthApps {
       );
     } else if (form.get("decision") === "allow") {
       const code = secret("dcod");
-      this.#codes.set(code, { clientId, user: form.get("user") ?? "ada", scope, challenge });
+      this.#codes.set(code, {
+        clientId,
+        user: form.get("user") ?? "ada",
+        scope,
+        role: rest.assume_group,
+        challenge,
+      });
       back.searchParams.set("code", code);
     } else {
       back.searchParams.set("error", "access_denied");

@@ -56,9 +56,11 @@ export class OAuthServer {
   /** The token endpoint, for a test that replaces its route to delay or fail a request. Throws error responses. */
   token({ headers, body }: FakeRequest): Record<string, string | undefined> {
     const form = new URLSearchParams(body.toString());
-    const { user, scope, refreshToken } = this.#grant(form, headers.authorization);
+    const { user, scope, role, refreshToken } = this.#grant(form, headers.authorization);
+    if (!this.#identities.mayAssume({ user, role }))
+      throw oauthError(403, "access_denied", `${user} may not assume the group ${role}`);
     return {
-      access_token: this.#identities.issueToken(user, this.tokenLifetimeSeconds),
+      access_token: this.#identities.issueToken(user, this.tokenLifetimeSeconds, role),
       refresh_token: refreshToken,
       token_type: "Bearer",
       scope,
@@ -68,15 +70,16 @@ export class OAuthServer {
 
   #grant(form: URLSearchParams, authorization: string | undefined): Omit<Granted, "clientId"> {
     const grant = form.get("grant_type") ?? "";
+    const role = form.get("assume_group") ?? undefined;
     if (grant === TOKEN_EXCHANGE)
-      return { user: this.#federation.exchange(form, authorization), scope: form.get("scope")! };
+      return { user: this.#federation.exchange(form, authorization), scope: form.get("scope")!, role };
     // Databricks' own SDKs send both parts unescaped, so nothing is unescaped here.
     const basic = Buffer.from(authorization?.replace(/^Basic /, "") ?? "", "base64").toString();
     const [basicId = "", ...rest] = basic.split(":");
     const secret = rest.join(":") || undefined;
     return ["authorization_code", "refresh_token"].includes(grant)
       ? this.#apps.grant(form, basicId || (form.get("client_id") ?? ""), secret)
-      : this.#asPrincipal(form, basicId, secret);
+      : { ...this.#asPrincipal(form, basicId, secret), role };
   }
 
   #asPrincipal(form: URLSearchParams, clientId: string, secret: string | undefined): Granted {

@@ -180,8 +180,9 @@ describe("a sign-in at a portal", () => {
     ["reused", "its code is used again", ({ client, code }) => client.exchange(code)],
     [
       "limit",
-      "its user signs in 50 more times",
+      "it is unused for a week, and its user signs in 50 more times",
       async ({ client }) => {
+        skipAhead(7 * 24 * HOUR_MS);
         for (let count = 0; count < 50; count++) await client.getCode("ada");
       },
     ],

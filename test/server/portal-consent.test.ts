@@ -99,22 +99,25 @@ test("a portal's own redirect URI works exactly, there alone, and until it is re
 });
 
 test(
-  "a person's 51st sign-in ends their longest unused, and nobody else's",
+  "a person's 51st sign-in ends their longest unused after a week, and nobody else's",
   { timeout: 60_000 },
   async () => {
-    const { client, connections, id, callWith, userOf } = await startPortal();
+    const { client, connections, id, userOf } = await startPortal();
     const [bo, first, second] = [
       await client.signIn("bo"),
       await client.signIn("ada"),
       await client.signIn("Ada"),
     ];
-    skipAhead(1000);
+    skipAhead(7 * 86_400_000);
     const refreshed = await jsonOf(await client.refresh(first.refresh_token));
     await Promise.all(Array.from({ length: 48 }, () => client.signIn("ada")));
-    expect(await userOf(second)).toBe("Ada");
+    expect((await connections.listSignIns(id)).items).toHaveLength(51);
     await client.signIn("ada");
-    expect((await callWith(second)).status).toBe(401);
-    expect([await userOf(refreshed), await userOf(bo)]).toEqual(["ada", "bo"]);
+    expect((await client.refresh(second.refresh_token)).status).toBe(400);
+    expect([
+      await userOf(refreshed),
+      await userOf(await jsonOf(await client.refresh(bo.refresh_token))),
+    ]).toEqual(["ada", "bo"]);
     expect((await connections.listSignIns(id)).items).toHaveLength(51);
   },
 );

@@ -41,6 +41,7 @@ export function withAppFlags(command: Command): Command {
     .requiredOption("--client-id <id>", "The OAuth client's id")
     .option("--client-secret-stdin", "Read its secret from standard input, in place of a prompt")
     .option("--scopes <a,b>", "What its tokens are asked for (all-apis)", list)
+    .option("--assume-group-id <id>", "A group to assume as a role; it cannot be changed later")
     .option(...WAREHOUSE_ID);
 }
 

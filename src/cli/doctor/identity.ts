@@ -26,15 +26,20 @@ const SET_WAREHOUSE = "To choose one for every call, set DATABRICKS_WAREHOUSE_ID
 
 export async function checkIdentity(flags: IdentityFlags, toolset: Toolset): Promise<Check[]> {
   let toolChecks: Check[] = [];
-  const { host, authType, user, nearMisses, warnings, error } = await identify(flags, async (caller) => {
-    toolChecks = await checkTools(new Api(caller), toolset);
-  });
+  const { host, authType, user, role, nearMisses, warnings, error } = await identify(
+    flags,
+    async (caller) => {
+      toolChecks = await checkTools(new Api(caller), toolset);
+    },
+  );
   const notes = [...nearMisses.map(describeNearMiss), ...warnings];
   const signIn = error
     ? fail(error)
     : isAccountHost(host!)
       ? fail(`${host} is an account's host, and the tools need a workspace's.`)
-      : pass(`${user ?? "Authenticated"} at ${host}, with ${authType}.`);
+      : pass(
+          `${user ?? "Authenticated"} at ${host}, with ${authType}${role ? `, in the role of group ${role}` : ""}.`,
+        );
   return [
     ...notes.map((note) => ({ name: "settings", ...warn(note) })),
     { name: "sign-in", ...signIn },

@@ -4,9 +4,10 @@ import { createApp } from "../../server/app.ts";
 import { requireAdmin } from "../../server/middleware.ts";
 import { Keyring } from "../../storage/keyring.ts";
 import { storeOf } from "../../storage/store.ts";
+import { sendWarningsTo } from "../../util/warnings.ts";
 import { assertPublicUrl, CONNECTIONS_OFF, wantsConnections } from "../connections.ts";
 import type { Listen, Serve } from "../flags.ts";
-import { publicUrlOf } from "../http.ts";
+import { publicUrlOf, serverDefaultsFrom } from "../http.ts";
 import { hostOf } from "../listen.ts";
 import { openStore } from "../open-store.ts";
 import { connectRedis } from "../redis.ts";
@@ -16,15 +17,17 @@ import { checkRecords, checkRedisDurability, checkWritable } from "./store.ts";
 export async function checkServer(listen: Listen, settings: Serve, env: NodeJS.ProcessEnv): Promise<Check[]> {
   const { options, allowedRedirects } = settings;
   const { DBX_TOOLS_SECRET_KEY: secretKey, DBX_TOOLS_ADMIN_TOKEN: adminToken } = env;
+  const ignored: Check[] = [];
+  sendWarningsTo((message) => ignored.push({ name: "settings", ...warn(message) }));
   const flags = await check("flags", async () => {
-    await createApp(options).close();
+    await createApp({ ...options, config: serverDefaultsFrom(env) }).close();
     compileRedirects(allowedRedirects);
     if (secretKey && adminToken) assertPublicUrl(publicUrlOf(options, `http://${hostOf(listen.bind)}`));
     return pass("The server accepts them.");
   });
   if (!secretKey || !adminToken) {
     const finding = wantsConnections(env, settings) ? fail : pass;
-    return [flags, { name: "connections", ...finding(CONNECTIONS_OFF) }];
+    return [...ignored, flags, { name: "connections", ...finding(CONNECTIONS_OFF) }];
   }
 
   let keyring: Keyring | undefined;
@@ -36,7 +39,7 @@ export async function checkServer(listen: Listen, settings: Serve, env: NodeJS.P
     requireAdmin(adminToken);
     return pass("DBX_TOOLS_ADMIN_TOKEN is long enough.");
   });
-  return [flags, key, token, ...(await checkStore(settings, keyring))];
+  return [...ignored, flags, key, token, ...(await checkStore(settings, keyring))];
 }
 
 async function checkStore(settings: Serve, keyring: Keyring | undefined): Promise<Check[]> {

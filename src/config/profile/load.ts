@@ -3,23 +3,21 @@ import { type AuthSettings, NAME_A_PROFILE, setupError } from "../../auth/index.
 import {
   type AllParams,
   FIELD,
-  FIELD_FOR_KEY,
+  fieldOfProfileKey,
   type KnownField,
   methodOf,
   readLayer,
   type Setting,
+  settingOf,
   toParams,
 } from "../../core/index.ts";
 import { AUTH_TYPES } from "../../generated/fields.ts";
 import { ConfigParamsError, problemOf } from "../../normalize/index.ts";
+import { picksHost } from "../field-kinds.ts";
 import { SCOPE } from "../policy.ts";
+import type { Approved } from "../submission.ts";
 import { configFilePath, findSection, type NoProfile, type Section } from "./find.ts";
 import type { IniEntry } from "./ini.ts";
-
-const GO_SPELLINGS = new Map<string, KnownField>([
-  ["databricks_id_token_filepath", FIELD.oidcTokenFilepath],
-  ["audience", FIELD.tokenAudience],
-]);
 
 // `skipVerify` is ignored in a profile, so that no file can turn certificate checks off.
 const NOT_FROM_A_PROFILE = new Set([FIELD.profile, FIELD.configFile, FIELD.skipVerify]);
@@ -33,13 +31,19 @@ export interface Profile extends Section {
 }
 
 export interface Loaded {
-  /** What the layers gave, without a token that yielded to the profile. */
+  /** What the layers gave, without a token that yielded to the profile, and with the fallback workspace if it counts. */
   readonly params: AllParams;
   readonly profile: Profile | NoProfile;
 }
 
 /** With `tokenYields`, the token in `given` is used unless the profile's `auth_type` names another method. */
-export async function loadProfile(given: AllParams, tokenYields = false): Promise<Loaded> {
+export async function loadProfile(
+  given: AllParams,
+  {
+    tokenYieldsToProfile: tokenYields,
+    fallbackWorkspace = [],
+  }: Omit<Approved, "settings" | "readsConfigFile">,
+): Promise<Loaded> {
   let params: AllParams = tokenYields ? { ...given, authType: "pat" } : given;
   const section = await findSection(params);
   if ("reason" in section) return { params, profile: section };
@@ -48,16 +52,17 @@ export async function loadProfile(given: AllParams, tokenYields = false): Promis
     params = withoutToken;
   }
   const settings = keepOneMethod(readUnsetFields(section, params), params, section);
+  const namesWorkspace = params.host || params.azureWorkspaceResourceId || settings.some(picksHost);
+  if (!namesWorkspace) {
+    const unset = fallbackWorkspace.filter(({ field }) => !settingOf(settings, field));
+    params = { ...(toParams(unset) as AllParams), ...params };
+  }
   return { params, profile: { ...section, settings, scopes: readScopes(section) } };
 }
 
 function namesOtherMethod(entry: IniEntry): boolean {
   const isAuthType = fieldOfProfileKey(entry.key) === FIELD.authType;
   return isAuthType && !isUnset(FIELD.authType, entry) && entry.value.toLowerCase() !== "pat";
-}
-
-export function fieldOfProfileKey(key: string): KnownField | undefined {
-  return FIELD_FOR_KEY.overrides(key) ?? GO_SPELLINGS.get(key);
 }
 
 /** The settings to authenticate with: the params, with unset fields taken from the profile. */

@@ -17,8 +17,8 @@ const EARLY_REFRESH_WAIT_MS = 3000;
 export function callerFor(context: Context, connection: ConnectionRecord | undefined): Caller {
   const active = asActive(connection);
   context.oauth.checkHost(active);
-  const { id, host, workspaceId, warehouseId } = active;
-  const settings = mergeInput({ config: { host, workspaceId, warehouseId } });
+  const { id, host, workspaceId, assumeGroupId, warehouseId } = active;
+  const settings = mergeInput({ config: { host, workspaceId, assumeGroupId, warehouseId } });
   const authenticator = new ConnectionAuthenticator(id, context);
   return {
     config: buildConfig({ settings, readsConfigFile: false }, () => authenticator),

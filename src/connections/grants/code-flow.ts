@@ -1,5 +1,6 @@
 // The authorization code grant with PKCE, with this server as the client of Databricks.
 import { calculatePKCECodeChallenge, generateRandomCodeVerifier } from "oauth4webapi";
+import { roleParameter } from "../../auth/index.ts";
 import { redact } from "../../transport/index.ts";
 import { grantFailed } from "../errors.ts";
 import { type DatabricksOAuthClient, isOutage } from "./oauth-client.ts";
@@ -55,6 +56,8 @@ export class CodeFlow {
       state,
       code_challenge: await calculatePKCECodeChallenge(codeVerifier),
       code_challenge_method: "S256",
+      // The tokens keep the role when they are refreshed.
+      ...roleParameter(app),
     };
     for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
     const attempt = {

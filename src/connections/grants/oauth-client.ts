@@ -1,7 +1,13 @@
 // The requests that get and refresh a connection's Databricks tokens.
 import { ApiError } from "@databricks/sdk-experimental";
 import { LRUCache } from "lru-cache";
-import { discover, type OAuthServer, requestTokens, authSendOptions } from "../../auth/index.ts";
+import {
+  discover,
+  type OAuthServer,
+  requestTokens,
+  authSendOptions,
+  roleParameter,
+} from "../../auth/index.ts";
 import type { HostTest } from "../../normalize/index.ts";
 import { type SendOptions, type Network, readJson, send } from "../../transport/index.ts";
 import { ConnectionError } from "../../storage/errors.ts";
@@ -62,6 +68,7 @@ export class DatabricksOAuthClient {
     return this.#request(connection, endpoint, {
       grant_type: "client_credentials",
       scope: connection.scopes.join(" "),
+      ...roleParameter(connection),
     });
   }
 

@@ -133,13 +133,14 @@ export class PortalRegistry {
 }
 
 function portalView({ id, url, app, allowWrites, tags, redirectUris, createdAt }: ServedPortal): Portal {
-  const { host, clientId, scopes, warehouseId } = app;
+  const { host, clientId, scopes, assumeGroupId, warehouseId } = app;
   return {
     id,
     url,
     host,
     clientId,
     scopes: [...scopes],
+    ...(assumeGroupId && { assumeGroupId }),
     ...(warehouseId && { warehouseId }),
     allowWrites,
     ...(tags && { tags: [...tags] }),

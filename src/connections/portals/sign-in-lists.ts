@@ -7,15 +7,23 @@ import { portalIdOf, signInPrefixOf } from "./ids.ts";
 import { isExpiredSignIn, lastUsedAt, type SignInRecord } from "./records.ts";
 import { signOut } from "./sign-out.ts";
 
-const MAX_SIGN_INS_PER_USER = 50;
+/** Past this many, a user's sign-ins end once they are idle. Clients that sign in anew each time leave many behind. */
+const SOFT_LIMIT = 50;
+const IDLE_MS = 7 * 86_400_000;
+/** Past this many, the longest unused end whatever their age. */
+const HARD_LIMIT = 1000;
+// Few enough that none times out while it waits for one of a database pool's connections.
+const READS_AT_ONCE = 50;
 
-/** Lists a new sign-in, and ends its user's longest unused ones beyond the limit. */
+/** Lists a new sign-in, and ends those of its user that are past a limit. */
 export async function limitSignIns(context: Context, signIn: SignInRecord): Promise<void> {
   const { records } = context;
   const listId = await addToList(records, signIn);
   if (!listId) return;
   const live = (await pruneList(records, listId)).toSorted((a, b) => lastUsedAt(a) - lastUsedAt(b));
-  for (const unused of live.slice(0, -MAX_SIGN_INS_PER_USER)) await signOut(context, unused, "limit");
+  const idle = live.slice(0, -SOFT_LIMIT).filter((each) => Date.now() - lastUsedAt(each) >= IDLE_MS);
+  const ending = new Set([...live.slice(0, -HARD_LIMIT), ...idle]);
+  for (const unused of ending) await signOut(context, unused, "limit");
 }
 
 /** Returns the list's id, if the sign-in has a user. */
@@ -36,9 +44,16 @@ export async function addToList(records: Records, { id, user }: SignInRecord): P
 /** Takes the sign-ins that have ended off a list, and returns the others. */
 export async function pruneList(records: Records, listId: string): Promise<SignInRecord[]> {
   const ids = (await records.read("sign-in-lists", listId)) ?? [];
-  const signIns = await Promise.all(ids.map((id) => records.read("sign-ins", id).catch(ignoreUnreadable)));
-  const live = signIns.filter((signIn): signIn is SignInRecord => !!signIn && !isExpiredSignIn(signIn));
-  const ended = new Set(ids.filter((id) => !live.some((signIn) => signIn.id === id)));
+  const live: SignInRecord[] = [];
+  for (let start = 0; start < ids.length; start += READS_AT_ONCE) {
+    const batch = ids.slice(start, start + READS_AT_ONCE);
+    const signIns = await Promise.all(
+      batch.map((id) => records.read("sign-ins", id).catch(ignoreUnreadable)),
+    );
+    for (const signIn of signIns) if (signIn && !isExpiredSignIn(signIn)) live.push(signIn);
+  }
+  const ended = new Set(ids);
+  for (const { id } of live) ended.delete(id);
   if (ended.size > 0) {
     await records.update("sign-in-lists", listId, (current = []) => {
       const left = current.filter((id) => !ended.has(id));

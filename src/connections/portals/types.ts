@@ -5,7 +5,7 @@ import type { Connection, ConnectionInput } from "../types.ts";
 /** What `createPortal` takes. A portal offers only what the server allows as well. */
 export interface PortalInput
   extends
-    Pick<ConnectionInput, "host" | "clientId" | "clientSecret" | "scopes" | "warehouseId">,
+    Pick<ConnectionInput, "host" | "clientId" | "clientSecret" | "scopes" | "assumeGroupId" | "warehouseId">,
     Pick<LinkInput, "allowWrites" | "tags"> {
   /** Exact redirect URIs that this portal's clients may use, besides those that the server allows. */
   redirectUris?: readonly string[] | undefined;
@@ -28,7 +28,7 @@ export interface DeletedSignIns {
 /** A portal, without its secrets. */
 export interface Portal extends Pick<
   Connection,
-  "id" | "host" | "clientId" | "scopes" | "warehouseId" | "createdAt"
+  "id" | "host" | "clientId" | "scopes" | "assumeGroupId" | "warehouseId" | "createdAt"
 > {
   /** For any MCP client. It is not a secret. */
   url: string;

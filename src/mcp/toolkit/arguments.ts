@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { printableKey } from "../../normalize/index.ts";
+import { printableKey, warehouseIdIn } from "../../normalize/index.ts";
 import type { Json } from "./api.ts";
 import type { JsonSchema } from "./definition.ts";
 import { InvalidArgumentsError } from "./errors.ts";
@@ -10,7 +10,7 @@ const MAX_PROBLEMS = 5;
 
 /** Validates arguments against the schema that the agent was shown, and fills in its defaults. */
 export function argumentReader(definition: Definition): (given: unknown) => Json {
-  const { name, inputSchema, oneOf, takesJson } = definition;
+  const { name, inputSchema, oneOf, takesJson, warehouseArgument } = definition;
   let schema: z.ZodType | undefined;
   const takes = Object.keys(inputSchema.properties ?? {}).join(", ") || "no arguments";
   const invalid = (problem: string): Error =>
@@ -26,6 +26,11 @@ export function argumentReader(definition: Definition): (given: unknown) => Json
     const args = data as Json;
     if (oneOf && oneOf.filter((key) => key in args).length !== 1)
       throw invalid(`give exactly one of ${oneOf.join(" and ")}`);
+    if (warehouseArgument && warehouseArgument in args) {
+      const id = warehouseIdIn(args[warehouseArgument] as string);
+      if (id === "") throw invalid(`${warehouseArgument} is a path without the warehouse's id`);
+      args[warehouseArgument] = id;
+    }
     return args;
   };
 }

@@ -57,6 +57,8 @@ export interface ToolDefinition<Method extends string = string> extends Presenta
   readonly oneOf?: readonly string[];
   /** Arguments, or fields of them, whose text may be JSON. Some clients parse such a text before they send it. */
   readonly takesJson?: readonly string[];
+  /** The argument that takes a warehouse's id, and so its HTTP path too. */
+  readonly warehouseArgument?: string;
   /** Tools that this one's results tell the agent to call. They are offered with it, whatever their own tag. */
   readonly brings?: readonly string[];
   readonly method: Method;

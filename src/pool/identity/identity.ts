@@ -23,7 +23,12 @@ export interface Identity {
    * any other origin. It returns a redirect without following it, and retries only once, after refreshing a token.
    */
   readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
-  /** A valid bearer token, refreshed as needed. It rejects for an auth method that has none, such as `basic`. */
+  /**
+   * A valid bearer token, refreshed as needed. It rejects for an auth method that has none, such as `basic`.
+   *
+   * If the request brought no credentials in a header that we read, this is the service's own token. Never send it to
+   * a caller.
+   */
   readonly getToken: () => Promise<string>;
   /** The options for `DBSQLClient.connect` of `@databricks/sql`. The warehouse defaults to the config's `warehouseId`. */
   readonly sqlOptions: (options?: { warehouseId?: string | undefined }) => SqlOptions;

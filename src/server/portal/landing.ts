@@ -5,6 +5,7 @@ import type { ServedPortal } from "../../connections/portals/registry.ts";
 import type { Middleware } from "../context.ts";
 import { page } from "../html.ts";
 import { withErrorPage } from "../pages.ts";
+import { roleRow } from "../scopes.ts";
 
 export function landOnBrowser({ portals }: Internals): Middleware {
   const serve = withErrorPage(
@@ -27,6 +28,7 @@ function landingPage({ url, app }: ServedPortal): Response {
     <dl>
       <dt>URL</dt>
       <dd><strong>${url}</strong></dd>
+      ${roleRow(app)}
     </dl>
     <dl>
       <dt>Claude and ChatGPT</dt>

@@ -7,7 +7,7 @@ import type { ServedPortal } from "../../connections/portals/registry.ts";
 import { TAGS } from "../../generated/tools.ts";
 import { page } from "../html.ts";
 import { detailList } from "../pages.ts";
-import { scopeList } from "../scopes.ts";
+import { roleRow, scopeList } from "../scopes.ts";
 
 /** Shown on every sign-in. Databricks sees only our OAuth app, so its own consent would cover every client. */
 export function consentPage(
@@ -25,6 +25,7 @@ export function consentPage(
     <dl>
       <dt>Workspace</dt>
       <dd>${new URL(app.host).host}</dd>
+      ${roleRow(app)}
       <dt>The client's tools</dt>
       <dd>${allowWrites ? "May change things" : "Only read"}</dd>
       <dt>Groups of tools</dt>

@@ -163,14 +163,15 @@ export function testPortals(newPlace: NewPlace): void {
     "maintenance lists a sign-in that its user's list lacks, so that it counts towards their 50",
     PATIENTLY,
     async () => {
-      const { client, place, names, openForRound, callWith } = await setUpPortal(newPlace);
+      const { client, place, names, openForRound } = await setUpPortal(newPlace);
       const oldest = await client.signIn();
       const list = (await names()).find((name) => name.startsWith("sign-in-lists/"))!;
       await place.put(list, "{");
       openForRound();
       await vi.waitFor(async () => expect((await place.dump())[list]).toContain("sealed"), PATIENTLY);
+      travel(7 * DAY_MS);
       await Promise.all(Array.from({ length: 50 }, () => client.signIn()));
-      expect((await callWith(oldest)).status).toBe(401);
+      expect(await outcomeOf(client.refresh(oldest.refresh_token))).toBe("400 invalid_grant");
     },
   );
 
