@@ -1,7 +1,7 @@
 // Checks that a statement only reads. This is defence in depth: the token's scope and grants are the real boundary.
-import { checkParseOptions } from "./parse-options.ts";
-import { checkFileOptions, checkTableOptions } from "./read-options.ts";
+import { checkTableOptions } from "./read-options.ts";
 import { unquoted, NotReadOnlyError, type Steps, type Token, tokenize, TOKENS_PER_STEP } from "./tokens.ts";
+import { checkCall } from "./unsafe-functions.ts";
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
@@ -20,9 +20,6 @@ const BEFORE_NAME = words(
   ", . : = < > + - / % | & ! SELECT DISTINCT AS BY WHERE AND OR NOT ON WHEN THEN ELSE CASE HAVING FROM JOIN",
 );
 const AFTER_NAME = words(", . : = < > + - * / % | & ! ) ] [ ; */ AS IS IN AND OR LIKE BETWEEN");
-const UNSAFE_FUNCTIONS = words(
-  "HTTP_REQUEST SECRET TRY_SECRET LIST_SECRETS REFLECT TRY_REFLECT JAVA_METHOD REMOTE_QUERY",
-);
 
 /** Why the statement may do more than read, or `undefined` if it cannot. */
 export function* whyNotReadOnly(sql: string): Steps<string | undefined> {
@@ -106,10 +103,7 @@ function checkToken(tokens: readonly Token[], index: number, closers: ReadonlyMa
   if (text === "USING" && after !== "(" && !isQualified) throw new NotReadOnlyError("USING may run a script");
   if (after !== "(") return;
 
-  if (UNSAFE_FUNCTIONS.has(token.text))
-    throw new NotReadOnlyError(`${token.text.toLowerCase()}() reaches beyond the data`);
-  if (token.text === "AI_PARSE_DOCUMENT") checkParseOptions(tokens, index + 1, closers);
-  if (token.text === "READ_FILES") checkFileOptions(tokens, index + 1, closers);
+  checkCall(tokens, index + 1, closers);
   if (text === "WITH") checkTableOptions(tokens, index + 1, closers);
   const isComputed = token.text === "IDENTIFIER" && unquoted(tokens[closers.get(index + 1)! + 1]) === "(";
   if (isComputed || token.kind === "string")

@@ -50,6 +50,9 @@ FROM t MAP a USING 'cat'
 FROM t MAP 1. USING 'cat'
 FROM t REDUCE a + 1.USING :script
 SELECT http_request(conn => 'c', method => 'POST', path => '/')
+SELECT create_file(content => X'00', destination => '/Volumes/a/b/c/d')
+SELECT copy_file(to_file('/a'), destination => '/b', if_file_exists_mode => 'overwrite')
+FROM list_files('/a') |> SELECT try_copy_file(file)
 SELECT secret('a', 'b')
 SELECT Try_Secret ('a', 'b')
 SELECT system.builtin.secret/* a */('a', 'b')

@@ -142,18 +142,20 @@ test.each(["a", "名", "𠀀", " ", "-"])(
 );
 
 describe("execute_sql", () => {
-  test.each(["DROP TABLE t", "WITH a AS (SELECT 1) DELETE FROM t", "SELECT secret('a', 'b')"])(
-    "runs %j only with --allow-writes",
-    async (statement) => {
-      const reader = await startSql();
-      expect(await reader.agent.error("execute_sql", { statement })).toMatch(/read-only.*--allow-writes/);
-      expect(reader.workspace.requests).toEqual([]);
+  test.each([
+    "DROP TABLE t",
+    "WITH a AS (SELECT 1) DELETE FROM t",
+    "SELECT secret('a', 'b')",
+    "SELECT copy_file(f, '/Volumes/a/b/c/d', 'overwrite') FROM t",
+  ])("runs %j only with --allow-writes", async (statement) => {
+    const reader = await startSql();
+    expect(await reader.agent.error("execute_sql", { statement })).toMatch(/read-only.*--allow-writes/);
+    expect(reader.workspace.requests).toEqual([]);
 
-      const writer = await startSql({}, { allowWrites: true });
-      await writer.agent.result("execute_sql", { statement });
-      expect(writer.latest().request.statement).toBe(statement);
-    },
-  );
+    const writer = await startSql({}, { allowWrites: true });
+    await writer.agent.result("execute_sql", { statement });
+    expect(writer.latest().request.statement).toBe(statement);
+  });
 
   test("sends a query exactly as it was checked", async () => {
     const { agent, latest } = await startSql();
