@@ -22,8 +22,10 @@ export default defineConfig(({ mode }) => ({
       ...(["spark", "hosts"].includes(mode) ? [`test/${mode}/global-setup.ts`] : []),
     ],
     setupFiles: ["test/setup.ts"],
-    // The default leaves a core idle, and most tests wait on sockets.
-    maxWorkers: Math.min(availableParallelism(), 8),
+    // A worker keeps its libraries loaded from one file to the next. test/setup.ts gives each file fresh copies of ours.
+    isolate: false,
+    // One more than there are cores, since many tests wait on sockets and timers.
+    maxWorkers: Math.min(availableParallelism() + 1, 8),
     testTimeout: 30_000,
     chaiConfig: { truncateThreshold: 300 },
     hookTimeout: 30_000,

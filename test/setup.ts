@@ -2,7 +2,10 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { configureGlobal } from "fast-check";
-import { afterAll } from "vitest";
+import { afterAll, vi } from "vitest";
+
+// Our modules hold state, such as the warnings already given, which must not pass from one test file to the next.
+vi.resetModules();
 
 // The SDK looks for credentials in HOME and the environment: a test must find none of the developer's.
 const home = mkdtempSync(join(tmpdir(), "dbx-home-"));
@@ -13,4 +16,4 @@ for (const name of Object.keys(process.env)) {
 }
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
-configureGlobal({ seed: 20_261_221 });
+configureGlobal({ seed: Number(process.env.SEED ?? 20_261_221) });

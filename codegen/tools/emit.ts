@@ -1,17 +1,20 @@
-import type { Endpoint, JsonSchema, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
+import type { Endpoint } from "../../src/pool/api.ts";
+import type { JsonSchema, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
 import { code, markdownTable } from "../markdown.ts";
 
-export function toolsModule(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
+export function endpointsModule(endpoints: Record<string, Endpoint>): string {
+  return `export type Method = keyof typeof ENDPOINTS;
+
+    export const ENDPOINTS = ${JSON.stringify(endpoints)} as const;`;
+}
+
+export function toolsModule(tools: readonly ToolDefinition[]): string {
   const argumentTypes = tools.map(({ name, inputSchema }) => `${name}: ${typeOf(inputSchema)};`);
   const tags = [...new Set(tools.flatMap(({ tag }) => tag ?? []))];
   return `/** A group of tools that can be offered or withheld as one. */
     export type ToolTag = ${tags.map((tag) => JSON.stringify(tag)).join(" | ")};
 
     export const TAGS: readonly ToolTag[] = ${JSON.stringify(tags)};
-
-    export type Method = keyof typeof ENDPOINTS;
-
-    export const ENDPOINTS = ${JSON.stringify(endpoints)} as const;
 
     /** Each tool's arguments, once they are checked and have their defaults. */
     export interface ToolArguments { ${argumentTypes.join("\n")} }

@@ -1,4 +1,4 @@
-import type { Annotations, JsonSchema, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
+import type { Annotations, JsonSchema, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
 
 /** What a tool does to the workspace. A read-only server does not offer a tool that `writes`. */
 export const EFFECTS = {

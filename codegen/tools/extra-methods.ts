@@ -1,5 +1,5 @@
 // Written by hand: what the REST API has and the SDK lacks. A tool that calls one of these has only `own` arguments.
-import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
+import type { Endpoint } from "../../src/pool/api.ts";
 
 /** Fields of a body that the SDK's method drops. */
 export const EXTRA_BODY_FIELDS: Readonly<Record<string, readonly string[]>> = {

@@ -1,7 +1,7 @@
-import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
+import type { Endpoint } from "../../src/pool/api.ts";
 import type { Output } from "../output.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
-import { toolsModule, toolsPage } from "./emit.ts";
+import { endpointsModule, toolsModule, toolsPage } from "./emit.ts";
 import type { ToolEntry } from "./entry.ts";
 import { defineTool } from "./model.ts";
 import { readMethod } from "./read-method.ts";
@@ -24,7 +24,8 @@ export async function generateTools(sdk: Sdk, output: Output, list: readonly Too
     );
   });
 
-  await output.add("src/generated/tools.ts", toolsModule(tools, endpoints));
+  await output.add("src/generated/endpoints.ts", endpointsModule(endpoints));
+  await output.add("src/generated/tools.ts", toolsModule(tools));
   await output.add("docs/tools.md", toolsPage(tools, endpoints));
   return notices;
 }

@@ -1,5 +1,6 @@
 // Builds a tool's definition from its entry in the tool list and the SDK's method.
-import type { Endpoint, JsonSchema, Selection, ToolDefinition } from "../../src/mcp/toolkit/definition.ts";
+import type { Endpoint } from "../../src/pool/api.ts";
+import type { JsonSchema, Selection, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
 import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
 import type { SdkMethod } from "./read-method.ts";

@@ -1,6 +1,6 @@
 // A public method in api.d.ts gives the docs and types. Its `_method` in api.js gives the HTTP request.
 import { type InterfaceDeclaration, type MethodDeclaration, Node, SyntaxKind, type TypeNode } from "ts-morph";
-import type { Endpoint } from "../../src/mcp/toolkit/definition.ts";
+import type { Endpoint } from "../../src/pool/api.ts";
 import { CodegenError, type Sdk, unreadable } from "../sdk.ts";
 import { EXTRA_BODY_FIELDS, EXTRA_METHODS } from "./extra-methods.ts";
 import { firstSentence, isId, requestTypeOf, resolveInterface } from "./read-types.ts";

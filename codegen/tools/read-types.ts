@@ -9,7 +9,7 @@ import {
   type TypeAliasDeclaration,
   type TypeNode,
 } from "ts-morph";
-import type { JsonSchema } from "../../src/mcp/toolkit/definition.ts";
+import type { JsonSchema } from "../../src/tools/toolkit/definition.ts";
 import { paragraphsOf, type Sdk, unreadable } from "../sdk.ts";
 
 /**

@@ -49,8 +49,9 @@ export class SettingsAuthenticator implements Authenticator {
     try {
       const wasRejected = this.#wasRejected;
       this.#wasRejected = false;
-      if (this.#source) return (this.#current = await this.#source(wasRejected));
-      return await this.#start(await this.#readSettings(), wasRejected);
+      if (!this.#source) return await this.#start(await this.#readSettings(), wasRejected);
+      this.#current = await this.#source(wasRejected);
+      return this.#current;
     } catch (error) {
       // The next call reads the settings again, since the profile may have been fixed by then.
       this.#source = undefined;

@@ -2,7 +2,7 @@
 import { whyIgnored } from "../config/index.ts";
 import { configParams, FIELD, FIELD_FOR_KEY, foreignVariable, type KnownField } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
-import { type Log, logToStderr } from "../mcp/log.ts";
+import { type Log, logToStderr } from "../tools/log.ts";
 import { createApp, type Load } from "../server/app.ts";
 import type { DatabricksMcpOptions } from "../server/options.ts";
 import { isLoopback } from "../server/address.ts";

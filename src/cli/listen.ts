@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import { getRequestListener } from "@hono/node-server";
-import type { Served } from "../server/app.ts";
+import type { ServedApp } from "../server/app.ts";
 import type { Listen } from "./flags.ts";
 
 // Longer than a load balancer's usual 60 s, or the balancer could reuse a socket just as we close it.
@@ -12,7 +12,7 @@ const FLUSH_MS = 5000;
 /** `mount` is called with the server's URL once it listens, since port 0 is resolved only then. */
 export async function listen(
   { port, bind }: Listen,
-  mount: (url: string) => Served,
+  mount: (url: string) => ServedApp,
   flag = "--port",
 ): Promise<{ url: string; stop: () => Promise<void> }> {
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS });

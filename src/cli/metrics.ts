@@ -1,6 +1,6 @@
 // Prometheus' /metrics. No label holds an identity or a host, so the series do not grow with the tenants.
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from "prom-client";
-import type { Log } from "../mcp/log.ts";
+import type { Log } from "../tools/log.ts";
 import type { DatabricksMcp, Load } from "../server/app.ts";
 
 const DURATION_BUCKETS = [0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 600];

@@ -1,5 +1,5 @@
 // Finds where each setting came from, and which keys look like typos.
-import { approve, compilePolicy, loadProfile, type Profile } from "../config/index.ts";
+import { approve, compilePolicy, loadProfile, type Profile, readsProfile } from "../config/index.ts";
 import {
   type AllParams,
   type ConfigInput,
@@ -28,13 +28,13 @@ export async function traceSources(input: ConfigInput, found: Sources): Promise<
 
   const policy = compilePolicy({ trusted: true });
   const approved = approve(input, policy);
-  const { settings, readsConfigFile, fallbackWorkspace = [] } = approved;
+  const { settings, source, fallbackWorkspace = [] } = approved;
   for (const setting of settings) {
     // Settings that were derived, and not given, have no source to show.
     if (!fields[setting.field.name]) continue;
     add(found, setting, setting.layer === "overrides" ? `--${setting.key}` : setting.key);
   }
-  if (!readsConfigFile) return;
+  if (!readsProfile(source)) return;
   const { params, profile } = await loadProfile(toParams(settings) as AllParams, approved);
   if (!("name" in profile)) return;
   const used = settings.filter(({ field }) => field.name in params);

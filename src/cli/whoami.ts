@@ -1,7 +1,8 @@
 // `whoami` authenticates as the stdio server would, and reports the identity and where each setting came from.
 import { setupError } from "../auth/index.ts";
 import { isAccountHost } from "../normalize/index.ts";
-import { callApi, type Caller } from "../pool/api-call.ts";
+import type { Actor } from "../pool/actor.ts";
+import { callApi } from "../pool/api-call.ts";
 import { IdentityCache } from "../pool/identity-cache.ts";
 import { workspaceClient } from "../pool/sdk-internals.ts";
 import { ApiError, isBlockedNetwork, isUntrustedCertificate, TransportError } from "../transport/index.ts";
@@ -32,7 +33,7 @@ export async function whoami(flags: IdentityFlags, json: boolean): Promise<numbe
 /** `inWorkspace` runs if a workspace accepts the credentials, while its sockets are still open. */
 export async function identify(
   { profile, scopes }: IdentityFlags,
-  inWorkspace?: (caller: Caller) => Promise<void>,
+  inWorkspace?: (actor: Actor) => Promise<void>,
 ): Promise<Report> {
   const input = { env: process.env, overrides: { profile } };
   const report: Report = { settings: {}, nearMisses: [], warnings: [] };
@@ -41,19 +42,19 @@ export async function identify(
   const cache = new IdentityCache({ trusted: true, retry: false, scopes });
   try {
     await traceSources(input, report);
-    const caller = cache.caller(input);
-    const { origin, authType, accountId } = await caller.authenticator.credentials();
+    const actor = cache.actor(input);
+    const { origin, authType, accountId } = await actor.authenticator.credentials();
     Object.assign(report, { host: origin, authType, role: report.settings.assumeGroupId?.value });
-    if (isAccountHost(origin)) report.warnings.push(await checkAccount(caller, accountId));
+    if (isAccountHost(origin)) report.warnings.push(await checkAccount(actor, accountId));
     else {
       try {
-        report.user = (await workspaceClient(caller).currentUser.me()).userName;
+        report.user = (await workspaceClient(actor).currentUser.me()).userName;
       } catch (error) {
         // A token with narrow scopes may be unable to name its user, and still do other work.
         if (!inWorkspace || !isForbidden(error)) throw error;
         report.warnings.push(`The credentials may not read their own user: ${error.message}`);
       }
-      await inWorkspace?.(caller);
+      await inWorkspace?.(actor);
     }
   } catch (error) {
     report.error = withAdvice(error as Error);
@@ -64,9 +65,9 @@ export async function identify(
 }
 
 /** An account has no current user, so the credentials are tested by listing its workspaces. Returns a warning. */
-async function checkAccount(caller: Caller, discoveredId: string | undefined): Promise<string> {
-  await caller.config.ensureResolved();
-  const accountId = caller.config.accountId ?? discoveredId;
+async function checkAccount(actor: Actor, discoveredId: string | undefined): Promise<string> {
+  await actor.config.ensureResolved();
+  const accountId = actor.config.accountId ?? discoveredId;
   if (!accountId)
     throw setupError(
       "An account's host needs an account id. Set DATABRICKS_ACCOUNT_ID, or a profile's account_id.",
@@ -74,7 +75,7 @@ async function checkAccount(caller: Caller, discoveredId: string | undefined): P
   const noUser = "This is an account's host, which reports no user.";
   const path = `/api/2.0/accounts/${encodeURIComponent(accountId)}/workspaces`;
   try {
-    await callApi(caller, { method: "GET", path, query: "", headers: {} });
+    await callApi(actor, { method: "GET", path, query: "", headers: {}, isForAccount: true });
     return noUser;
   } catch (error) {
     if (!isForbidden(error)) throw error;

@@ -7,7 +7,7 @@ import { FIELDS } from "../generated/fields.ts";
 import { isAccountHost } from "../normalize/index.ts";
 import { credentialsOf } from "./credentials.ts";
 import { type Loaded, loadProfile, toAuthSettings } from "./profile/load.ts";
-import type { Approved } from "./submission.ts";
+import { type Approved, readsProfile } from "./approved.ts";
 
 type ConfigType = ReturnType<Config["configType"]>;
 
@@ -17,7 +17,7 @@ export const ACCOUNT_CONFIG = "accountConfig" as ConfigType;
 const VISIBLE_FIELDS = FIELDS.filter(({ sensitive }) => !sensitive);
 
 export function buildConfig(
-  { settings, readsConfigFile, tokenYieldsToProfile, fallbackWorkspace }: Approved,
+  { settings, source, fallbackWorkspace }: Approved,
   authenticatorFor: (readSettings: () => Promise<AuthSettings>) => Authenticator | Promise<Authenticator>,
 ): Config {
   const params = toParams(settings);
@@ -29,10 +29,10 @@ export function buildConfig(
       if (target !== config)
         return config.ensureResolved().then(() => fillGaps(target, fieldsOf(config, VISIBLE_FIELDS)));
       // A token that the program later assigned to the `Config` was set in code, so it wins over the profile.
-      if (tokenYieldsToProfile && config.token !== params.token) config.authType ??= "pat";
-      const tokenYields = tokenYieldsToProfile && !config.authType;
+      if (source === "profile-or-token" && config.token !== params.token) config.authType ??= "pat";
+      const tokenYields = source === "profile-or-token" && !config.authType;
       const loaded = await loadProfile(fieldsOf(config), {
-        tokenYieldsToProfile: tokenYields,
+        source: tokenYields ? source : "profile",
         fallbackWorkspace,
       });
       if (tokenYields) config.token = loaded.params.token;
@@ -47,7 +47,7 @@ export function buildConfig(
     skipVerify: false,
     ...(toParams(settings.filter(({ field }) => !field.sensitive)) as ConfigOptions),
     env: {},
-    loaders: readsConfigFile ? [loader] : [],
+    loaders: readsProfile(source) ? [loader] : [],
     configType,
   });
   config.credentials = credentialsOf(config, () =>
@@ -70,7 +70,7 @@ export function buildConfig(
 /** For an authenticator that many `Config`s share. Every call reads the profile again. */
 export async function readAuthSettings(approved: Approved): Promise<AuthSettings> {
   const given = toParams(approved.settings) as AllParams;
-  if (!approved.readsConfigFile) return toAuthSettings(given, undefined);
+  if (!readsProfile(approved.source)) return toAuthSettings(given, undefined);
   const { params, profile } = await loadProfile(given, approved);
   return toAuthSettings(params, profile);
 }

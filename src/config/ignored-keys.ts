@@ -7,34 +7,13 @@ import {
   type KnownField,
   settingOf,
   suggestKey,
+  type UnreadKey,
 } from "../core/index.ts";
-import type { LayerName } from "../normalize/index.ts";
 import { warnOnce } from "../util/warnings.ts";
 import { isBelow } from "./field-kinds.ts";
 import type { Submission } from "./submission.ts";
 
-export interface UnreadKey {
-  readonly layer: LayerName;
-  readonly key: string;
-}
-
-/** Finding what a key means costs an edit distance to every field, and a caller picks how many keys there are. */
-export const MAX_UNREAD_KEYS = 8;
-
 const FORWARDED_TOKEN = /^x[-_]forwarded[-_]access[-_]token$/i;
-
-const WORTH_A_LOOK: Readonly<Record<LayerName, RegExp>> = {
-  config: /group|assume/i,
-  // One typo cannot spoil both halves of "databricks".
-  env: /^(?:x[-_])?(?:datab|\w{3,5}ricks|forwarded[-_]acc)/i,
-  // A body's own `group_id` is none of our business.
-  overrides: /^assume/i,
-};
-
-/** A quick test, since it runs for every header of every request. */
-export function mayBeMeantForUs(layer: LayerName, key: string): boolean {
-  return WORTH_A_LOOK[layer].test(key);
-}
 
 export function warnOfIgnoredKeys(submission: Submission): void {
   for (const unread of submission.unreadKeys) {

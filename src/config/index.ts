@@ -12,5 +12,5 @@ export {
 } from "./policy.ts";
 export { whyIgnored } from "./ignored-keys.ts";
 export { loadProfile, type Profile } from "./profile/load.ts";
-export type { Approved } from "./submission.ts";
+export { type Approved, readsProfile } from "./approved.ts";
 export { approve } from "./trust.ts";

@@ -1,11 +1,21 @@
-// The input and the output of the trust rules.
-import { type ConfigInput, merge, readLayers, type Setting, settingOf } from "../core/index.ts";
+// The input of the trust rules.
+import {
+  type ConfigInput,
+  merge,
+  readLayers,
+  type Setting,
+  settingOf,
+  mayBeMeantForUs,
+  type UnreadKey,
+} from "../core/index.ts";
 import type { Origin } from "../normalize/index.ts";
 import { asVariable, type KeyFormatter, keyFormatterFor } from "./advice.ts";
 import { isMachineSetting, JWT_SOURCES, picksHost } from "./field-kinds.ts";
-import { MAX_UNREAD_KEYS, mayBeMeantForUs, type UnreadKey } from "./ignored-keys.ts";
 import type { Policy } from "./policy.ts";
 import { workspaceBeforeProfile, withoutSuperseded } from "./superseded.ts";
+
+/** Finding what a key means costs an edit distance to every field, and a caller picks how many keys there are. */
+const MAX_UNREAD_KEYS = 8;
 
 /** The layers of one request, parsed, with who wrote each. */
 export interface Submission {
@@ -24,28 +34,17 @@ export interface Submission {
   readonly usesProcessEnv: boolean;
   /** The service has a secret, or may find one on the machine. */
   readonly serviceHasCredentials: boolean;
-  /** The service asked for the machine's identity. */
-  readonly mayUseMachine: boolean;
-  /** The credential chain may search for that identity. A service that only says where its JWT is does not allow that. */
-  readonly maySearch: boolean;
+  /**
+   * What the service allows of the machine's identity: nothing, only the JWT whose place it gave, or anything that a
+   * profile or a search finds.
+   */
+  readonly machineAccess: "none" | "jwt" | "any";
   /** `env` belongs to a caller, and so probably holds headers. */
   readonly hasCallerEnv: boolean;
   /** `env` has an `Authorization` header, which no alias maps to a field. */
   readonly hasUnreadAuthorization: boolean;
   /** The first few keys that name no field, and look as if they should. */
   readonly unreadKeys: readonly UnreadKey[];
-}
-
-/** Everything that a `Config` is made from. */
-export interface Approved {
-  /** Sorted by snake_case name. */
-  readonly settings: readonly Setting[];
-  /** `~/.databrickscfg` may fill the gaps. */
-  readonly readsConfigFile: boolean;
-  /** The token and the profile's name both come from `process.env`, so the profile's `auth_type` beats the token. */
-  readonly tokenYieldsToProfile?: boolean;
-  /** The host and its ids to use if the profile names no workspace. */
-  readonly fallbackWorkspace?: readonly Setting[];
 }
 
 export function readSubmission(input: ConfigInput, policy: Policy): Submission {
@@ -76,8 +75,7 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
     else serviceLayers.push(layer);
   }
   const serviceSettings = merge(withoutSuperseded(serviceLayers, isCallers));
-  const machineSettings = serviceSettings.filter(isMachineSetting);
-  const mayUseMachine = usesProcessEnv || machineSettings.length > 0;
+  const machineAccess = usesProcessEnv ? "any" : machineAccessOf(serviceSettings);
   return {
     isCallers,
     callerSettings,
@@ -86,13 +84,18 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
     merged: merge(withoutSuperseded(layers, isCallers)),
     fallbackWorkspace: workspaceBeforeProfile(serviceLayers),
     usesProcessEnv,
-    serviceHasCredentials: mayUseMachine || serviceSettings.some(({ field }) => field.sensitive),
-    mayUseMachine,
-    maySearch: usesProcessEnv || machineSettings.some(({ field }) => !JWT_SOURCES.has(field)),
+    serviceHasCredentials: machineAccess !== "none" || serviceSettings.some(({ field }) => field.sensitive),
+    machineAccess,
     hasCallerEnv: input.env != null && !trustsEnv,
     hasUnreadAuthorization,
     unreadKeys,
   };
+}
+
+function machineAccessOf(serviceSettings: readonly Setting[]): Submission["machineAccess"] {
+  const asked = serviceSettings.filter(isMachineSetting);
+  if (asked.length === 0) return "none";
+  return asked.every(({ field }) => JWT_SOURCES.has(field)) ? "jwt" : "any";
 }
 
 /** The settings by which a caller picks another host than the service's. */

@@ -42,18 +42,23 @@ function afterJwt(layers: Layers, isCallers: IsCallers): Layers {
   const jwt =
     jwts.findLast((s) => isCallers(s) && isOn(s)) ?? jwts.find((s) => s.layer === "overrides" && isOn(s));
   const comesWithJwt = (setting: Setting): boolean => isCallers(setting) || setting.layer === jwt?.layer;
+  const without = (drops: (setting: Setting) => boolean): Layers =>
+    layers.map((layer) => layer.filter((setting) => !drops(setting)));
 
-  if (all.some((s) => comesWithJwt(s) && OTHER_SECRETS.has(s.field) && isOn(s))) {
-    const isFederation = (s: Setting): boolean => FEDERATION_FIELDS.has(s.field) || namesFederation(s);
-    const meansJwt = all.some((s) => comesWithJwt(s) && namesFederation(s));
-    // Beside another secret, a JWT counts only if `authType` selects federation, and the service's JWT never does.
-    if (!meansJwt || !jwt)
-      return layers.map((layer) => layer.filter((s) => !isFederation(s) || (meansJwt && comesWithJwt(s))));
-  }
+  // A token or a password from the same sender wins over the JWT, unless that sender's `authType` asks for federation.
+  const hasOtherSecret = all.some((s) => comesWithJwt(s) && OTHER_SECRETS.has(s.field) && isOn(s));
+  const asksForFederation = all.some((s) => comesWithJwt(s) && namesFederation(s));
+  if (hasOtherSecret && !asksForFederation) return without(isFederationSetting);
+  // A caller who asks for federation, and brings no JWT, must not get the service's.
+  if (hasOtherSecret && !jwt) return without((s) => isFederationSetting(s) && !comesWithJwt(s));
   if (!jwt) return layers;
-  const kept = layers.map((layer) => layer.filter((s) => comesWithJwt(s) || !isCredential(s)));
+  const kept = without((s) => isCredential(s) && !comesWithJwt(s));
   const isPinned = kept.flat().some((setting) => setting.field === FIELD.authType && isOn(setting));
   return isPinned ? kept : [...kept, [{ ...jwt, field: FIELD.authType, value: "env-oidc" }]];
+}
+
+function isFederationSetting(setting: Setting): boolean {
+  return FEDERATION_FIELDS.has(setting.field) || namesFederation(setting);
 }
 
 function namesWorkspace({ field }: Setting): boolean {

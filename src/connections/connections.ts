@@ -1,23 +1,20 @@
 import { compilePolicy } from "../config/index.ts";
-import type { Caller } from "../pool/api-call.ts";
 import { createIdentity } from "../pool/identity/identity.ts";
 import { workspaceClient } from "../pool/sdk-internals.ts";
 import { Network } from "../transport/index.ts";
 import { warnOfMisspeltOptions } from "../util/warnings.ts";
 import { type Connections, CONNECTIONS_OPTION_NAMES, type ConnectionsOptions } from "./api.ts";
-import { callerFor } from "./grants/authenticator.ts";
-import { ConnectFlow } from "./connect-flow.ts";
+import { actorFor } from "./grants/authenticator.ts";
 import { CodeFlow } from "./grants/code-flow.ts";
 import { reportTo } from "./events.ts";
 import { DatabricksOAuthClient } from "./grants/oauth-client.ts";
 import { Keyring } from "../storage/keyring.ts";
-import type { Context, Records } from "./context.ts";
-import { createLink, findLink, revokeLink } from "./links/links.ts";
-import { Portals } from "./portals/portals.ts";
+import { type Records, RECORD_RULES } from "./record-kinds.ts";
+import type { Context } from "./context.ts";
+import { createLink, revokeLink } from "./links/links.ts";
+import * as portals from "./portals/registry.ts";
 import { compileRedirects } from "./portals/redirects.ts";
 import { toPublicUrl } from "./public-url.ts";
-import { RECORD_RULES } from "./record-kinds.ts";
-import type { ConnectionRecord } from "./records.ts";
 import { createConnection, deleteConnection, getConnection, listConnections, reconnect } from "./registry.ts";
 import { TokenRefresher } from "./grants/refresh.ts";
 import { createHealthCheck, withOutageEvents } from "../storage/health.ts";
@@ -26,13 +23,8 @@ import { startMaintenance } from "./maintenance.ts";
 import { RecordStore } from "../storage/record-store.ts";
 
 /** What the MCP server's routes need besides the public methods. */
-export interface Internals {
+export interface Internals extends Context {
   readonly publicUrl: URL;
-  readonly connectFlow: ConnectFlow;
-  readonly links: { find(token: string): ReturnType<typeof findLink> };
-  readonly portals: Portals;
-  readonly network: Network;
-  callerFor(connection: ConnectionRecord): Caller;
   isStoreReachable(): Promise<boolean>;
 }
 
@@ -82,7 +74,7 @@ export function createConnections(options: ConnectionsOptions): Connections {
     allowsRedirect,
     report,
   };
-  const portals = new Portals(context);
+
   const stopMaintenance = startMaintenance(context);
   let closing: Promise<void> | undefined;
 
@@ -106,27 +98,19 @@ export function createConnections(options: ConnectionsOptions): Connections {
     createLink: (id, input = {}) => tracked(() => createLink(context, id, input)),
     revokeLink: (linkId) => tracked(() => revokeLink(context, linkId)),
     workspace: (id) =>
-      tracked(async () => workspaceClient(callerFor(context, await records.read("connections", id)))),
+      tracked(async () => workspaceClient(actorFor(context, await records.read("connections", id)))),
     identity: (id) =>
-      tracked(async () => createIdentity(callerFor(context, await records.read("connections", id)))),
-    createPortal: (input) => tracked(() => portals.registry.create(input)),
-    getPortal: (id) => tracked(() => portals.registry.get(id)),
-    listPortals: (page) => tracked(() => portals.registry.list(page?.pageToken)),
-    updatePortal: (id, input) => tracked(() => portals.registry.update(id, input)),
-    deletePortal: (id) => tracked(() => portals.registry.delete(id)),
-    listSignIns: (id, page) => tracked(() => portals.registry.listSignIns(id, page?.pageToken)),
-    deleteSignIn: (id, signInId) => tracked(() => portals.registry.deleteSignIn(id, signInId)),
-    deleteUserSignIns: (id, user) => tracked(() => portals.registry.deleteUserSignIns(id, user)),
+      tracked(async () => createIdentity(actorFor(context, await records.read("connections", id)))),
+    createPortal: (input) => tracked(() => portals.createPortal(context, input)),
+    getPortal: (id) => tracked(() => portals.getPortal(context, id)),
+    listPortals: (page) => tracked(() => portals.listPortals(context, page?.pageToken)),
+    updatePortal: (id, input) => tracked(() => portals.updatePortal(context, id, input)),
+    deletePortal: (id) => tracked(() => portals.deletePortal(context, id)),
+    listSignIns: (id, page) => tracked(() => portals.listSignIns(context, id, page?.pageToken)),
+    deleteSignIn: (id, signInId) => tracked(() => portals.deleteSignIn(context, id, signInId)),
+    deleteUserSignIns: (id, user) => tracked(() => portals.deleteUserSignIns(context, id, user)),
     close: () => (closing ??= close()),
   };
-  internals.set(connections, {
-    publicUrl,
-    connectFlow: new ConnectFlow(context),
-    links: { find: (token) => findLink(records, token) },
-    portals,
-    network,
-    callerFor: (connection) => callerFor(context, connection),
-    isStoreReachable: createHealthCheck(store),
-  });
+  internals.set(connections, { ...context, publicUrl, isStoreReachable: createHealthCheck(store) });
   return connections;
 }

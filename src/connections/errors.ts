@@ -1,4 +1,5 @@
-import { ConnectionError, CorruptRecordError } from "../storage/errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
+import { CorruptRecordError } from "../storage/errors.ts";
 
 /** Literal text, or the name of an input field. */
 export type MessagePart = string | { readonly field: string };

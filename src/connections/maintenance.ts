@@ -1,22 +1,21 @@
 // An hourly job that refreshes idle grants, removes expired links and sign-ins, and re-encrypts with the newest key.
 import { setImmediate } from "node:timers/promises";
-import { ConnectionError } from "../storage/errors.ts";
-import type { Context, Records } from "./context.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
+import { type Records, RECORD_KINDS } from "./record-kinds.ts";
+import type { Context } from "./context.ts";
+import { pagesOfIds } from "../storage/store.ts";
 import { asActive } from "./grants/refresh.ts";
 import { readGrant } from "./grants/stored-grants.ts";
 import { removeAllLinks, removeExpiredLinks } from "./links/links.ts";
-import { portalIdOf } from "./portals/ids.ts";
-import { isExpiredSignIn, type SignInRecord } from "./portals/records.ts";
-import { addToList, pruneList } from "./portals/sign-in-lists.ts";
-import { logFieldsOf, signOutOfDeletedPortal } from "./portals/sign-out.ts";
-import { RECORD_KINDS } from "./record-kinds.ts";
+import { portalIdOf, isExpiredSignIn } from "./portals/records.ts";
+import { addToList, pruneList, logFieldsOf, signOutOfDeletedPortal } from "./portals/sign-ins.ts";
 
 const HOUR_MS = 3_600_000;
 // The first run comes early, since a service that restarts often may never be up for an hour.
 const FIRST_RUN_MS = 2000;
 // With hourly runs, an idle grant is refreshed once a day.
 const IDLE_MS = 23 * HOUR_MS;
-const PAGE_SIZE = 1000;
+
 const CONCURRENCY = 4;
 
 /** Returns a function that stops the job, and waits for a run in progress. */
@@ -46,13 +45,17 @@ async function run(context: Context, signal: AbortSignal): Promise<void> {
   };
 
   async function forEachId(kind: string, visit: (id: string) => Promise<unknown>): Promise<void> {
-    for (let after: string | undefined = ""; after !== undefined && !signal.aborted;) {
-      const ids: string[] = (await records.store.list(kind, after, PAGE_SIZE).catch(collect)) ?? [];
-      after = ids.at(-1);
-      while (ids.length > 0 && !signal.aborted) {
-        await Promise.all(ids.splice(0, CONCURRENCY).map((id) => visit(id).catch(collect)));
-        await setImmediate();
+    if (signal.aborted) return;
+    try {
+      for await (const ids of pagesOfIds(records.store, kind)) {
+        while (ids.length > 0 && !signal.aborted) {
+          await Promise.all(ids.splice(0, CONCURRENCY).map((id) => visit(id).catch(collect)));
+          await setImmediate();
+        }
+        if (signal.aborted) return;
       }
+    } catch (error) {
+      collect(error as Error);
     }
   }
 
@@ -80,16 +83,18 @@ async function refreshIfIdle({ records, refresher }: Context, id: string): Promi
 async function removeOrList(context: Context, id: string): Promise<void> {
   const { records, report } = context;
   if (!(await records.read("portals", portalIdOf(id)))) return signOutOfDeletedPortal(context, id);
-  let ended: SignInRecord | undefined;
-  const kept = await records.update("sign-ins", id, (signIn) => {
-    ended = signIn && isExpiredSignIn(signIn) ? signIn : undefined;
-    return ended ? undefined : signIn;
+  const found = await records.transact("sign-ins", id, (signIn) => {
+    const hasEnded = signIn !== undefined && isExpiredSignIn(signIn);
+    return { next: hasEnded ? undefined : signIn, result: signIn && { signIn, hasEnded } };
   });
-  if (ended) {
-    const reason = ended.status === "active" ? "expired" : "grant_rejected";
-    report({ event: "signed_out", ...logFieldsOf(ended), reason });
+  if (!found) return;
+  const { signIn, hasEnded } = found;
+  if (hasEnded) {
+    const reason = signIn.status === "active" ? "expired" : "grant_rejected";
+    report({ event: "signed_out", ...logFieldsOf(signIn), reason });
+  } else {
+    await addToList(records, signIn);
   }
-  if (kept) await addToList(records, kept);
 }
 
 /** A crash while a connection is being deleted leaves its links behind, although they no longer work. */

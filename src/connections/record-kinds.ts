@@ -1,7 +1,22 @@
 import type { Restriction } from "../storage/keyring.ts";
-import type { RecordRules } from "../storage/record-store.ts";
-import type { RecordsByKind } from "./context.ts";
-import type { ConnectionSettings } from "./records.ts";
+import type { RecordRules, RecordStore } from "../storage/record-store.ts";
+import type { LinkRecord } from "./links/records.ts";
+import type { PortalRecord, SignInRecord } from "./portals/records.ts";
+import type { ConnectionRecord, ConnectionSettings } from "./records.ts";
+
+/** The kinds are folder names and Redis keys, so they cannot be renamed. */
+interface RecordsByKind {
+  connections: ConnectionRecord;
+  links: LinkRecord;
+  /** A connection's link ids. They are stored separately, so that many links do not slow each of its calls. */
+  "link-lists": readonly string[];
+  portals: PortalRecord;
+  "sign-ins": SignInRecord;
+  /** The ids of one user's sign-ins at one portal. */
+  "sign-in-lists": readonly string[];
+}
+
+export type Records = RecordStore<RecordsByKind>;
 
 type RecordKind = keyof RecordsByKind;
 

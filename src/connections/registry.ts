@@ -2,7 +2,8 @@
 import { type Page, readPage } from "../storage/pagination.ts";
 import { newId } from "../storage/record-store.ts";
 import { newInvitation } from "./connect-flow.ts";
-import type { Context, Records } from "./context.ts";
+import type { Records } from "./record-kinds.ts";
+import type { Context } from "./context.ts";
 import { grantFailed, ignoreCorruptRecord, notFound } from "./errors.ts";
 import { readConnectionInput, readNewSecret } from "./inputs.ts";
 import { linksOf, linkView, removeAllLinks } from "./links/links.ts";

@@ -13,7 +13,14 @@ export { insertSorted, LAYERS, merge, readLayers } from "./merge.ts";
 export { configParams, configParamsHash, mergeInput } from "./params.ts";
 export { readLayer, type ReadOptions } from "./read-layer.ts";
 export { isOn, methodOf, settingOf, toParams } from "./settings.ts";
-export { foreignVariable, nearestField, suggestKey, suggestProfileKey } from "./suggest.ts";
+export {
+  foreignVariable,
+  mayBeMeantForUs,
+  type UnreadKey,
+  nearestField,
+  suggestKey,
+  suggestProfileKey,
+} from "./suggest.ts";
 export type {
   AliasOptions,
   AllParams,

@@ -104,7 +104,8 @@ function readValue(raw: unknown, origin: Origin, coerce: boolean): unknown {
 /** Among pairs, the first value of a key wins. */
 function isRepeat(state: LayerState, { field, key: earlierKey }: Setting, key: string): boolean {
   const spellings = (state.spellings ??= new Set());
-  const isSeen = spellings.add(`${field.name} ${earlierKey}`).has(`${field.name} ${key}`);
+  spellings.add(`${field.name} ${earlierKey}`);
+  const isSeen = spellings.has(`${field.name} ${key}`);
   spellings.add(`${field.name} ${key}`);
   return isSeen;
 }

@@ -19,6 +19,24 @@ const FOREIGN_VARIABLES = new Map<string, KnownField>([
   ["DATABRICKS_ASSUME_GROUP_ID", FIELD.assumeGroupId],
 ]);
 
+const WORTH_A_LOOK: Readonly<Record<LayerName, RegExp>> = {
+  config: /group|assume/i,
+  // One typo cannot spoil both halves of "databricks".
+  env: /^(?:x[-_])?(?:datab|\w{3,5}ricks|forwarded[-_]acc)/i,
+  // A body's own `group_id` is none of our business.
+  overrides: /^assume/i,
+};
+
+export interface UnreadKey {
+  readonly layer: LayerName;
+  readonly key: string;
+}
+
+/** Whether a key that names no field is worth a suggestion. It is quick, since it runs for every header of every request. */
+export function mayBeMeantForUs(layer: LayerName, key: string): boolean {
+  return WORTH_A_LOOK[layer].test(key);
+}
+
 /** If an `env` key is another tool's name for one of our fields, that name in capitals, and the field. */
 export function foreignVariable(key: string): { name: string; field: KnownField } | undefined {
   const name = foldEnvKey(key).toUpperCase();

@@ -3,7 +3,7 @@ export type { Connection, ConnectionInput, ConnectionState } from "../connection
 export type { Link, LinkInput, NewLink } from "../connections/links/types.ts";
 export type { Identity } from "../pool/identity/identity.ts";
 export type { Page } from "../storage/pagination.ts";
-export { ConnectionError, type ConnectionErrorCode } from "../storage/errors.ts";
+export { ConnectionError, type ConnectionErrorCode } from "../auth/connection-error.ts";
 export type { Connections, ConnectionsOptions } from "../connections/api.ts";
 export type { ConnectionStore, Store } from "../storage/store.ts";
 export { createConnections } from "../connections/connections.ts";

@@ -25,7 +25,8 @@ export async function deliver(
 
   function end(): void {
     clearTimeout(stall);
-    [rest, hasEnded] = [undefined, true];
+    rest = undefined;
+    hasEnded = true;
     onEnd();
     reader.cancel().catch(() => undefined);
   }

@@ -6,6 +6,8 @@ import {
   type Server,
   WebStandardStreamableHTTPServerTransport,
 } from "@modelcontextprotocol/server";
+import type { ToolOutcome } from "../tools/run.ts";
+import { RateLimitError } from "../transport/index.ts";
 import { tryParseJson } from "../util/try-json.ts";
 import { deliver, type Delivery } from "./delivery.ts";
 import { isEventStream, KEEP_ALIVE_MS, keepAlive } from "./keep-alive.ts";
@@ -29,6 +31,12 @@ export interface Admission {
   holdForDelivery(): Delivery;
 }
 
+export interface Served {
+  readonly response: Response;
+  /** How each of the request's tool calls ended. It is absent if the response began while one was running. */
+  readonly outcomes?: readonly ToolOutcome[] | undefined;
+}
+
 export function rpcError(
   status: number,
   message: string,
@@ -44,25 +52,27 @@ export class McpOverHttp {
   });
 
   /** `text` is the body of a POST. */
-  async serve(request: Request, text: string, given: Session, admission: Admission): Promise<Response> {
+  async serve(request: Request, text: string, given: Session, admission: Admission): Promise<Served> {
     // The library misses a disconnect that happened before it was called.
-    if (request.signal.aborted) return clientClosed();
+    if (request.signal.aborted) return { response: clientClosed() };
     const body = tryParseJson(text);
-    if (body === undefined) {
-      const problem = text ? "is not JSON." : `is empty. ${BODY_PARSER_ADVICE}`;
-      return rpcError(400, `Parse error: the body ${problem}`, undefined, -32_700);
-    }
     const messages = [body].flat() as (Message | null)[];
-    if (wouldHang(messages))
-      return rpcError(400, "A batch may not repeat an id, or cancel a request.", undefined, -32_600);
     const isBatch = Array.isArray(body);
-    if (isBatch || messages[0]?.method === "tools/call") {
-      const rejection = admission.admit(messages.length);
-      if (rejection) return rejection;
-    }
+    const needsCapacity = isBatch || messages[0]?.method === "tools/call";
+    const rejection =
+      rejectMalformed(text, body, messages) ?? (needsCapacity ? admission.admit(messages.length) : undefined);
+    if (rejection) return { response: rejection };
 
-    let limitHeaders: Readonly<Record<string, string>> = {};
-    const server = createProtocolServer({ ...given, onRateLimit: ({ headers }) => (limitHeaders = headers) });
+    const outcomes: ToolOutcome[] = [];
+    let callCount = 0;
+    const server = createProtocolServer({
+      ...given,
+      onCall(call) {
+        callCount++;
+        void call.then((outcome) => outcomes.push(outcome));
+        given.onCall(call);
+      },
+    });
     const acceptsStream = request.headers.get("accept")?.includes("text/event-stream");
     // Progress needs a stream.
     if (!acceptsStream) for (const message of messages) delete message?.params?._meta?.progressToken;
@@ -77,14 +87,32 @@ export class McpOverHttp {
     if ((isEventStream(response) || isBatch) && response.body)
       response = new Response(await deliver(response.body, admission.holdForDelivery()), response);
 
-    for (const [name, value] of Object.entries(limitHeaders)) response.headers.set(name, value);
+    for (const [name, value] of Object.entries(rateLimitHeaders(outcomes))) response.headers.set(name, value);
     response.headers.set("cache-control", "no-store, no-transform");
-    return response;
+    return { response, outcomes: outcomes.length === callCount ? outcomes : undefined };
   }
 
   close(): Promise<void> {
     return this.#handler.close();
   }
+}
+
+function rejectMalformed(
+  text: string,
+  body: unknown,
+  messages: readonly (Message | null)[],
+): Response | undefined {
+  if (body === undefined) {
+    const problem = text ? "is not JSON." : `is empty. ${BODY_PARSER_ADVICE}`;
+    return rpcError(400, `Parse error: the body ${problem}`, undefined, -32_700);
+  }
+  if (!wouldHang(messages)) return undefined;
+  return rpcError(400, "A batch may not repeat an id, or cancel a request.", undefined, -32_600);
+}
+
+function rateLimitHeaders(outcomes: readonly ToolOutcome[]): Readonly<Record<string, string>> {
+  const causes = outcomes.map((outcome) => "failure" in outcome && outcome.failure.cause);
+  return causes.findLast((cause) => cause instanceof RateLimitError)?.headers ?? {};
 }
 
 /**

@@ -32,8 +32,10 @@ function waitFor(pending: Promise<Response>): Promise<Response | undefined> {
 
 async function* eventsOf(pending: Promise<Response>): AsyncGenerator<Uint8Array, void> {
   let response: Response | undefined;
-  do yield Buffer.from(": keepalive\n\n");
-  while (!(response = await waitFor(pending)));
+  while (!response) {
+    yield Buffer.from(": keepalive\n\n");
+    response = await waitFor(pending);
+  }
   if (!response.body) return;
   // Progress that comes late begins the library's stream, which has keep-alives of its own.
   if (isEventStream(response)) return yield* response.body;

@@ -3,16 +3,16 @@ import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { ConfigError } from "../auth/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
 import { ConfigParamsError } from "../normalize/index.ts";
-import type { Caller } from "../pool/api-call.ts";
+import type { Actor } from "../pool/actor.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
 import { IdentityCache } from "../pool/identity-cache.ts";
 import { ApiError, isBlockedNetwork, TransportError } from "../transport/index.ts";
 import { InFlight } from "../util/in-flight.ts";
 import { createDrain } from "./drain.ts";
-import { logToStderr } from "./log.ts";
+import { logToStderr } from "../tools/log.ts";
 import { createProtocolServer } from "./protocol.ts";
-import { readQueryTags } from "./query-tags.ts";
-import { toolsetFor } from "./toolset.ts";
+import { readQueryTags } from "../tools/query-tags.ts";
+import { toolsetFor } from "../tools/toolset.ts";
 
 const CREDENTIALS_ADVICE =
   "Set DATABRICKS_HOST and DATABRICKS_TOKEN, or name a profile of ~/.databrickscfg with --profile or DATABRICKS_CONFIG_PROFILE.";
@@ -30,16 +30,16 @@ export async function startStdio(options: StdioOptions): Promise<() => Promise<v
   const toolset = toolsetFor(allowWrites, tags);
   const queryTags = readQueryTags(options.queryTags);
   const cache = new IdentityCache({ rateLimit, scopes, retry: false, trusted: true });
-  const caller = await authenticate(cache, profile);
+  const actor = await authenticate(cache, profile);
 
   const calls = new InFlight();
   const drain = createDrain();
   const session = {
     toolset,
     queryTags,
-    caller: () => caller,
+    actor: () => actor,
     log: logToStderr,
-    calls,
+    onCall: (call: Promise<unknown>) => void calls.track(call),
     draining: drain.signal,
   };
   const handle = serveStdio(() => createProtocolServer(session));
@@ -52,15 +52,15 @@ export async function startStdio(options: StdioOptions): Promise<() => Promise<v
   };
 }
 
-async function authenticate(cache: IdentityCache, profile: string | undefined): Promise<Caller> {
+async function authenticate(cache: IdentityCache, profile: string | undefined): Promise<Actor> {
   try {
-    const caller = cache.caller({ env: process.env, overrides: { profile } });
-    const { config, authenticator } = caller;
+    const actor = cache.actor({ env: process.env, overrides: { profile } });
+    const { config, authenticator } = actor;
     await config.ensureResolved();
     // A service principal's token needs nothing from this machine, so fetching it can wait for the first tool call.
     if (!config.host || !config.clientId || !config.clientSecret)
       await Promise.resolve(authenticator.credentials()).catch(ignoreOutage);
-    return caller;
+    return actor;
   } catch (error) {
     if (error instanceof ConfigParamsError && !error.code.startsWith("MISSING_")) throw error;
     const reason = reasonOf(error as Error);

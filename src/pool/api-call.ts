@@ -1,101 +1,124 @@
-// One API call: it is rate limited, authenticated and sent, and sent once more if its token has to be refreshed.
-import type { Config } from "@databricks/sdk-experimental";
-import type { Authenticator, Credentials } from "../auth/index.ts";
+// The one way to send a request as an identity. SDK clients, `identity.fetch`, SQL and the tools all come through here.
+import type { Credentials } from "../auth/index.ts";
 import {
   awaitCredentials,
-  type HttpResponse,
-  type SendOptions,
-  DEFAULT_TIMEOUT_SECONDS,
-  isStream,
-  type Network,
   type HttpRequest,
+  type HttpResponse,
+  isStream,
   readError,
   safePath,
   send,
+  type SendOptions,
 } from "../transport/index.ts";
-import { toTimerMs } from "../util/timeout.ts";
 import { isInvalidTokenError } from "../util/invalid-token.ts";
-import type { RateLimiter } from "./rate-limit.ts";
+import { type Actor, sendOptionsOf } from "./actor.ts";
 
-/** One identity on one host, with everything needed to make calls as that identity. */
-export interface Caller {
-  readonly config: Config;
-  readonly authenticator: Authenticator;
-  /** A hash of the host and the credentials. Rate limits and socket quotas are counted by it. */
-  readonly identity: string;
-  readonly network: Network;
-  readonly limiter: RateLimiter | undefined;
-  readonly retry: boolean;
-}
-
-/** Header names must be in lower case. */
-export interface ApiCall extends Omit<HttpRequest, "origin"> {
-  /** Escaped, without the `?`, and not part of `path`. */
-  readonly query: string;
+/** A request without its origin, which comes with the credentials. Header names must be in lower case. */
+export interface Unsigned extends Omit<HttpRequest, "origin"> {
   /** For a `User-Agent` that names the auth method, which is known only once there are credentials. */
   readonly userAgent?: ((credentials: Credentials) => string) | undefined;
+  /** It goes to the account API, and so names no workspace. */
+  readonly isForAccount?: boolean | undefined;
+}
+
+export interface ApiCall extends Unsigned {
+  /** Escaped, without the `?`, and not part of `path`. */
+  readonly query: string;
   readonly signal?: AbortSignal | undefined;
 }
 
-/** Resolves to a successful response. Any other response is thrown as an `ApiError`. */
-export async function callApi(caller: Caller, call: ApiCall): Promise<HttpResponse> {
-  const path = safePath(call.path) + (call.query && `?${call.query}`);
-  return countedCall(caller, () => sendAuthenticated(caller, call, path));
+interface Sending {
+  readonly request: Unsigned;
+  /** What to send after a rejected token has been refreshed. There is none if the body can be read only once. */
+  readonly resend: Unsigned | undefined;
+  readonly options: SendOptions;
+  /** Its response to a 401 or 403 must have at least the start of the body in `body`. */
+  readonly transport: typeof send;
 }
 
-/** Runs `call` against the caller's rate limit. Closing the pool waits for it, and for its response's stream. */
-export async function countedCall<Result extends Pick<HttpResponse, "streamEnded">>(
-  { network, limiter, identity }: Caller,
-  call: () => Promise<Result>,
-): Promise<Result> {
+interface Sent {
+  readonly response: HttpResponse;
+  readonly credentials: Credentials;
+}
+
+const credentialsErrors = new WeakSet<object>();
+
+/** Whether a call failed because its authenticator gave no credentials, so that Databricks did not act on it. */
+export function isCredentialsError(error: unknown): boolean {
+  return error instanceof Error && credentialsErrors.has(error);
+}
+
+/** Resolves to a successful response. Any other response is thrown as an `ApiError`. */
+export async function callApi(actor: Actor, call: ApiCall): Promise<HttpResponse> {
+  const request = { ...call, path: safePath(call.path) + (call.query && `?${call.query}`) };
+  const { response, credentials } = await sendAs(actor, {
+    request,
+    resend: isStream(call.body) ? undefined : request,
+    options: sendOptionsOf(actor, call.signal),
+    transport: send,
+  });
+  if (response.status < 300) return response;
+  throw readError(response, credentials.origin, credentials.secrets);
+}
+
+/** Sends against the actor's rate limit. Closing the pool waits for the request, and for its response's stream. */
+export async function sendAs(actor: Actor, sending: Sending): Promise<Sent> {
+  const { network, limiter, fingerprint } = actor;
   network.assertOpen();
   network.calls.begin();
   try {
-    if (limiter) await limiter.consume(identity);
-    const response = await call();
-    if (response.streamEnded) void network.calls.track(response.streamEnded);
-    return response;
+    if (limiter) await limiter.consume(fingerprint);
+    const sent = await sendAuthenticated(actor, sending);
+    if (sent.response.streamEnded) void network.calls.track(sent.response.streamEnded);
+    return sent;
   } finally {
     network.calls.end();
   }
 }
 
-/** Gets the caller's credentials without making an API call. */
-export async function credentialsFor(caller: Caller): Promise<Credentials> {
-  caller.network.assertOpen();
-  const pending = Promise.resolve(caller.authenticator.credentials());
-  return caller.network.starting.track(awaitCredentials(pending, sendOptionsOf(caller, undefined)));
+async function sendAuthenticated(
+  actor: Actor,
+  { request, resend, options, transport }: Sending,
+): Promise<Sent> {
+  const pending = actor.authenticator.credentials();
+  const credentials =
+    pending instanceof Promise
+      ? await awaitCredentials(pending.catch(markAsCredentialsError), options)
+      : pending;
+  const { origin } = credentials;
+  const sentAt = performance.now();
+  const response = await transport(options, {
+    ...request,
+    origin,
+    headers: headersFor(actor, request, credentials),
+  });
+
+  const mayRejectToken = response.status === 401 || response.status === 403;
+  const isRejected = mayRejectToken && isInvalidTokenError(readError(response, origin, credentials.secrets));
+  const canRefresh = isRejected && (await actor.authenticator.invalidate(credentials));
+  if (!canRefresh || !resend) return { response, credentials };
+
+  // Databricks does nothing with a request whose token is invalid, so even a POST is safe to send again.
+  void response.stream?.cancel().catch(() => undefined);
+  const retryBudgetMs = options.retryBudgetMs - (performance.now() - sentAt);
+  return sendAuthenticated(actor, {
+    request: resend,
+    resend: undefined,
+    options: { ...options, retryBudgetMs },
+    transport,
+  });
 }
 
-async function sendAuthenticated(caller: Caller, call: ApiCall, path: string): Promise<HttpResponse> {
-  let options = sendOptionsOf(caller, call.signal);
-  for (let mayResend = !isStream(call.body); ; mayResend = false) {
-    const pending = caller.authenticator.credentials();
-    const credentials = pending instanceof Promise ? await awaitCredentials(pending, options) : pending;
-    const { origin, secrets } = credentials;
-    const headers = { ...call.headers, ...credentials.headers };
-    if (call.userAgent) headers["user-agent"] ??= call.userAgent(credentials);
-    const sentAt = performance.now();
-    const response = await send(options, { ...call, origin, path, headers });
-    if (response.status < 300) return response;
-    const error = readError(response, origin, secrets);
-    // Databricks does nothing with a request whose token is invalid, so even a POST is safe to send again.
-    const canRefresh = isInvalidTokenError(error) && (await caller.authenticator.invalidate(credentials));
-    if (!canRefresh || !mayResend) throw error;
-    options = { ...options, retryBudgetMs: options.retryBudgetMs - (performance.now() - sentAt) };
-  }
+/** Adds the headers that every request has. */
+function headersFor({ config }: Actor, request: Unsigned, credentials: Credentials): Record<string, string> {
+  const headers = { ...request.headers, ...credentials.headers };
+  // A unified host serves many workspaces, and routes by this.
+  if (config.workspaceId && !request.isForAccount) headers["x-databricks-workspace-id"] = config.workspaceId;
+  if (request.userAgent) headers["user-agent"] ??= request.userAgent(credentials);
+  return headers;
 }
 
-export function sendOptionsOf(
-  { config, network, identity, retry }: Caller,
-  signal: AbortSignal | undefined,
-): SendOptions {
-  return {
-    network,
-    owner: identity,
-    skipVerify: config.skipVerify === true,
-    timeoutMs: toTimerMs(config.httpTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS),
-    retryBudgetMs: retry ? toTimerMs(config.retryTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS) : 0,
-    signal,
-  };
+function markAsCredentialsError(error: unknown): never {
+  if (error instanceof Error) credentialsErrors.add(error);
+  throw error;
 }

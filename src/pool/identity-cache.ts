@@ -12,8 +12,8 @@ import {
 import type { ConfigInput } from "../core/index.ts";
 import { Network } from "../transport/index.ts";
 import { toTimerMs } from "../util/timeout.ts";
-import type { Caller } from "./api-call.ts";
-import { identityOf, keyOf, authPart } from "./keys.ts";
+import type { Actor } from "./actor.ts";
+import { fingerprintOf, keyOf, authPart } from "./keys.ts";
 import { checkOptions, type ClientPoolOptions } from "./options.ts";
 import { RateLimiter } from "./rate-limit.ts";
 
@@ -66,12 +66,12 @@ export class IdentityCache {
   }
 
   /** For code that calls the REST API without an SDK client. */
-  caller(input: ConfigInput): Caller {
-    return this.get("caller", input, (caller) => caller);
+  actor(input: ConfigInput): Actor {
+    return this.get("actor", input, (actor) => actor);
   }
 
   /** Returns the cached value for these settings, or makes it. `kind` separates the values of different `make`s. */
-  get<Value>(kind: string, input: ConfigInput, make: (caller: Caller) => Value): Value {
+  get<Value>(kind: string, input: ConfigInput, make: (actor: Actor) => Value): Value {
     this.#context.network.assertOpen();
     // The trust rules run before the lookup. Otherwise a caller could send the service's own settings and get its
     // client.
@@ -97,13 +97,13 @@ export class IdentityCache {
     this.#entries.clear();
   }
 
-  #add(key: string, approved: Approved, make: (caller: Caller) => unknown): Entry {
+  #add(key: string, approved: Approved, make: (actor: Actor) => unknown): Entry {
     const { network, retry } = this.#context;
     const shared = this.#authenticatorFor(authPart(approved));
     const { authenticator } = shared;
     const config = buildConfig(approved, () => authenticator);
-    const identity = identityOf(approved);
-    const value = make({ config, authenticator, identity, network, limiter: this.limiter, retry });
+    const fingerprint = fingerprintOf(approved);
+    const value = make({ config, authenticator, fingerprint, network, limiter: this.limiter, retry });
     shared.references++;
     this.#authenticators.set(shared.key, shared);
     this.#entries.set(key, { value, shared });

@@ -1,6 +1,6 @@
 // The keys that decide when two requests share a client, an authenticator or a rate limit quota.
 import { hash } from "node:crypto";
-import { type Approved, has } from "../config/index.ts";
+import { type Approved, has, readsProfile } from "../config/index.ts";
 import { FIELD, type KnownField, settingOf } from "../core/index.ts";
 import { AUTH_TYPES, FIELDS } from "../generated/fields.ts";
 
@@ -12,9 +12,8 @@ const LABELS = FIELDS.map((_, rank) => `\0${rank}=`);
 
 /** Covers every field, even `profile` and `authType`. The parsers reject NUL, so no value can forge a separator. */
 export function keyOf(approved: Approved, prefix = ""): string {
-  const { settings, readsConfigFile, tokenYieldsToProfile, fallbackWorkspace = [] } = approved;
-  let key = readsConfigFile ? `${prefix}+file` : prefix;
-  if (tokenYieldsToProfile) key += "+yields";
+  const { settings, source, fallbackWorkspace = [] } = approved;
+  let key = readsProfile(source) ? `${prefix}+${source}` : prefix;
   for (const { field, value } of settings) key += LABELS[field.rank]! + (value as string);
   for (const { field, value } of fallbackWorkspace) key += `\0or${field.rank}=${value as string}`;
   return key.length > MAX_PLAIN_KEY_LENGTH ? hash("sha256", key) : key;
@@ -29,7 +28,7 @@ export function authPart(approved: Approved): Approved {
  * The host and the credentials, as a digest that may go to Redis or a log. Other fields are left out, because
  * a caller could vary them to get a new quota. So every role of one credential shares its quota.
  */
-export function identityOf(approved: Approved): string {
+export function fingerprintOf(approved: Approved): string {
   const authType = settingOf(approved.settings, FIELD.authType)?.value;
   const method = AUTH_TYPES.find((rule) => rule.authType === authType && rule.secret && !rule.federated);
   const hostField = has(approved.settings, FIELD.host) ? FIELD.host : FIELD.azureWorkspaceResourceId;

@@ -1,7 +1,7 @@
 import type { AccountClient, WorkspaceClient } from "@databricks/sdk-experimental";
 import type { ConfigInput } from "../core/index.ts";
 import { warnOfMisspeltOptions } from "../util/warnings.ts";
-import type { Caller } from "./api-call.ts";
+import type { Actor } from "./actor.ts";
 import { createIdentity, type Identity } from "./identity/identity.ts";
 import { type ClientPoolStats, IdentityCache } from "./identity-cache.ts";
 import { type ClientPoolOptions, POOL_OPTION_NAMES } from "./options.ts";
@@ -38,7 +38,7 @@ export function createClientPool(options: ClientPoolOptions = {}): ClientPool {
     workspace: (input = {}) => entryFor(input).client,
     identity: async (input = {}) => {
       const entry = entryFor(input);
-      return (entry.identity ??= await createIdentity(entry.caller));
+      return (entry.identity ??= await createIdentity(entry.actor));
     },
     account: (input = {}) => cache.get("account", input, accountClient),
     stats: () => cache.stats(),
@@ -49,11 +49,11 @@ export function createClientPool(options: ClientPoolOptions = {}): ClientPool {
 
 /** A client and an identity for the same settings share one cache entry. */
 interface WorkspaceEntry {
-  readonly caller: Caller;
+  readonly actor: Actor;
   readonly client: WorkspaceClient;
   identity?: Identity;
 }
 
-function workspaceEntry(caller: Caller): WorkspaceEntry {
-  return { caller, client: workspaceClient(caller) };
+function workspaceEntry(actor: Actor): WorkspaceEntry {
+  return { actor, client: workspaceClient(actor) };
 }

@@ -1,5 +1,6 @@
-// This file and patches/ hold all the code that depends on the SDK's internals. test/pool/sdk-internals.test.ts fails
-// if an upgrade changes them.
+// Makes the SDK's clients send through our transport, by replacing members that the SDK does not mean to be replaced.
+// test/pool/sdk-internals.test.ts fails if an upgrade changes them. docs/upgrading-the-sdk.md lists the other places
+// that depend on the SDK's internals.
 import {
   AccountClient,
   type ApiClient,
@@ -11,7 +12,8 @@ import { type Credentials, setupError } from "../auth/index.ts";
 import { ACCOUNT_CONFIG } from "../config/index.ts";
 import { ACCOUNT_METHODS, WORKSPACE_METHODS } from "../generated/methods.ts";
 import { header, readJson } from "../transport/index.ts";
-import { callApi, type Caller, credentialsFor } from "./api-call.ts";
+import { type Actor, credentialsFor } from "./actor.ts";
+import { callApi } from "./api-call.ts";
 import { toBody, toHeaders, toQuery } from "./encode.ts";
 import { createPatcher } from "./patches/client.ts";
 
@@ -24,23 +26,15 @@ const NO_ACCOUNT_ID =
 const patchWorkspaceClient = createPatcher(WORKSPACE_METHODS);
 const patchAccountClient = createPatcher(ACCOUNT_METHODS);
 
-export function workspaceClient(caller: Caller): WorkspaceClient {
-  const client = attach(new WorkspaceClient(caller.config), caller);
-  // From SDK 0.18 each service sets the workspace id header. In 0.17 only `request` does, and we replace that.
-  const { apiClient, config } = client;
-  const send = apiClient.request.bind(apiClient);
-  apiClient.request = async (options, context) => {
-    await config.ensureResolved();
-    if (config.workspaceId)
-      (options.headers ??= new Headers()).set("x-databricks-workspace-id", config.workspaceId);
-    return send(options, context);
-  };
+export function workspaceClient(actor: Actor): WorkspaceClient {
+  const client = attach(new WorkspaceClient(actor.config), actor);
+
   patchWorkspaceClient(client);
   return client;
 }
 
-export function accountClient(caller: Caller): AccountClient {
-  const client = attach(new AccountClient(caller.config), caller);
+export function accountClient(actor: Actor): AccountClient {
+  const client = attach(new AccountClient(actor.config), actor);
   const { config } = client;
   // On a unified host one profile serves both kinds of client, so its workspace id does not count here.
   config.configType = () => ACCOUNT_CONFIG;
@@ -48,7 +42,7 @@ export function accountClient(caller: Caller): AccountClient {
   config.ensureResolved = async () => {
     await resolve();
     // The OAuth methods discover the account id from the host's metadata.
-    config.accountId ??= (await credentialsFor(caller)).accountId;
+    config.accountId ??= (await credentialsFor(actor)).accountId;
   };
   // Without an account id the services say only "invalid Databricks Account configuration". They get a config that
   // throws a clearer error, while `client.config` still resolves.
@@ -66,31 +60,36 @@ export function accountClient(caller: Caller): AccountClient {
 }
 
 /** Routes the client's requests through our transport. Every service sends through `apiClient.request`. */
-function attach<Client extends WorkspaceClient | AccountClient>(client: Client, caller: Caller): Client {
+function attach<Client extends WorkspaceClient | AccountClient>(client: Client, actor: Actor): Client {
   const { apiClient, config } = client;
-  apiClient.request = (options, context) => request(apiClient, caller, options, context);
+  const isForAccount = client instanceof AccountClient;
+  apiClient.request = async (options, context) => {
+    // A profile may hold the workspace's id. The services resolve the config too, but a direct call does not.
+    if (!isForAccount) await config.ensureResolved();
+    return request(apiClient, actor, { ...options, isForAccount }, context);
+  };
   // A service resolves its config before it sends. That may read a file, which `close` has to wait for.
   const resolve = config.ensureResolved.bind(config);
   let resolving: Promise<void> | undefined;
   config.ensureResolved = () =>
-    (resolving ??= caller.network.starting.track(resolve()).catch((error: unknown) => {
+    (resolving ??= actor.network.starting.track(resolve()).catch((error: unknown) => {
       resolving = undefined;
       throw error;
     }));
   // Users call this to authenticate requests that they send themselves.
   config.authenticate = async (headers) => {
-    for (const entry of Object.entries((await credentialsFor(caller)).headers)) headers.set(...entry);
+    for (const entry of Object.entries((await credentialsFor(actor)).headers)) headers.set(...entry);
   };
   return client;
 }
 
 async function request(
   apiClient: ApiClient,
-  caller: Caller,
-  options: SdkRequest,
+  actor: Actor,
+  options: SdkRequest & { isForAccount: boolean },
   context?: Context,
 ): Promise<object> {
-  const { path, method, query, raw, responseHeaders = [] } = options;
+  const { path, method, query, raw, isForAccount, responseHeaders = [] } = options;
   const headers = toHeaders(options.headers);
   const search = query ? toQuery(query) : "";
   const body = method === "GET" || method === "HEAD" ? undefined : toBody(options.payload);
@@ -101,8 +100,18 @@ async function request(
   const userAgent = ({ authType }: Credentials): string =>
     apiClient.userAgent().replace(" auth/undefined", authType ? ` auth/${authType}` : "");
 
-  const call = { method, path, query: search, headers, userAgent, body, streamResponse: raw, signal };
-  const response = await callApi(caller, call).catch((error: unknown) => {
+  const call = {
+    method,
+    path,
+    query: search,
+    headers,
+    userAgent,
+    body,
+    streamResponse: raw,
+    isForAccount,
+    signal,
+  };
+  const response = await callApi(actor, call).catch((error: unknown) => {
     release?.();
     throw error;
   });

@@ -1,11 +1,13 @@
 // Decides who an MCP request acts as: the identity in its headers, or a stored connection.
 import type { ConnectionRecord } from "../connections/records.ts";
 import type { Internals } from "../connections/connections.ts";
+import { actorFor } from "../connections/grants/authenticator.ts";
+import { findLink } from "../connections/links/links.ts";
 import { allowedByAll, type ToolSettings } from "../connections/portals/consent.ts";
 import type { ConfigInput } from "../core/index.ts";
-import { type Toolset, toolsetFor } from "../mcp/toolset.ts";
+import { type Toolset, toolsetFor } from "../tools/toolset.ts";
 import { ConfigParamsError } from "../normalize/index.ts";
-import type { Caller } from "../pool/api-call.ts";
+import type { Actor } from "../pool/actor.ts";
 import type { IdentityCache } from "../pool/identity-cache.ts";
 import type { AppEnv, Middleware } from "./context.ts";
 import { hasBearerToken } from "./middleware.ts";
@@ -24,15 +26,15 @@ const NO_CREDENTIALS =
 
 export function byHeaders(defaults: ServerDefaults): Middleware {
   return (context, next) => {
-    const caller = (): Caller => callerOf(defaults, context.req.raw.headers);
-    context.set("access", { toolset: defaults.toolset, caller });
+    const actor = (): Actor => actorOf(defaults, context.req.raw.headers);
+    context.set("access", { toolset: defaults.toolset, actor });
     return next();
   };
 }
 
-function callerOf({ cache, config }: ServerDefaults, headers: Headers): Caller {
+function actorOf({ cache, config }: ServerDefaults, headers: Headers): Actor {
   try {
-    return cache.caller({ config, env: headers });
+    return cache.actor({ config, env: headers });
   } catch (error) {
     if (!(error instanceof ConfigParamsError) || error.code !== "MISSING_CREDENTIALS") throw error;
     const { code, message, field } = error;
@@ -47,16 +49,16 @@ function callerOf({ cache, config }: ServerDefaults, headers: Headers): Caller {
 /** The identity comes from the store alone. Neither headers nor the server's `config` can change it. */
 export function byLink(defaults: ServerDefaults, stored: Internals): Middleware {
   return async (context, next) => {
-    const found = await stored.links.find(context.req.param("token")!);
+    const found = await findLink(stored.records, context.req.param("token")!);
     if (!found) return jsonError(404, "NOT_FOUND", "This link does not exist, has expired or was revoked.");
     const { link, connection } = found;
     if (link.apiTokenHash && !hasBearerToken(context.req.raw, link.apiTokenHash)) {
       const challenge = context.req.header("authorization") ? 'Bearer error="invalid_token"' : undefined;
       return unauthorized("This link needs its API token, as Authorization: Bearer.", challenge);
     }
-    const caller = (): Caller => stored.callerFor(connection);
+
     const via = { linkId: link.id, connectionId: connection.id };
-    context.set("access", { ...storedAccess(defaults, link, connection, caller), via });
+    context.set("access", { ...storedAccess(defaults, stored, link, connection), via });
     return next();
   };
 }
@@ -64,14 +66,14 @@ export function byLink(defaults: ServerDefaults, stored: Internals): Middleware 
 /** A link or a portal offers only the tools that both it and the server allow. */
 export function storedAccess(
   { toolset, cache: { limiter } }: ServerDefaults,
+  stored: Internals,
   settings: ToolSettings,
   connection: ConnectionRecord,
-  caller: () => Caller,
 ): AppEnv["Variables"]["access"] {
   const { allowWrites, tags } = allowedByAll(toolset, settings);
   return {
     toolset: toolsetFor(allowWrites, tags),
-    caller: () => ({ ...caller(), limiter, retry: false }),
+    actor: () => ({ ...actorFor(stored, connection), limiter, retry: false }),
     connection,
   };
 }

@@ -1,5 +1,5 @@
 // /admin: the methods of `Connections` as JSON in snake_case.
-import { ConnectionError } from "../storage/errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
 import { InvalidInputError } from "../connections/errors.ts";
 import { INPUT_FIELDS } from "../connections/inputs.ts";
 import { tryParseJson } from "../util/try-json.ts";

@@ -2,9 +2,9 @@ import { internalsOf } from "../connections/connections.ts";
 import { reportTo } from "../connections/events.ts";
 import { toPublicUrl } from "../connections/public-url.ts";
 import { createDrain } from "../mcp/drain.ts";
-import { logToStderr } from "../mcp/log.ts";
-import { readQueryTags } from "../mcp/query-tags.ts";
-import { toolsetFor } from "../mcp/toolset.ts";
+import { logToStderr } from "../tools/log.ts";
+import { readQueryTags } from "../tools/query-tags.ts";
+import { toolsetFor } from "../tools/toolset.ts";
 import { type ClientPoolStats, IdentityCache } from "../pool/identity-cache.ts";
 import { checkMax } from "../pool/options.ts";
 import { InFlight } from "../util/in-flight.ts";
@@ -55,11 +55,11 @@ export interface Load {
 }
 
 /** The server as the CLI uses it. The CLI owns the sockets, so it can pass `hangUp` to close a request's. */
-export interface Served extends DatabricksMcp {
+export interface ServedApp extends DatabricksMcp {
   fetch(this: void, request: Request, hangUp?: () => void): Promise<Response>;
 }
 
-export function createApp(options: DatabricksMcpOptions): Served & { load(this: void): Load } {
+export function createApp(options: DatabricksMcpOptions): ServedApp & { load(this: void): Load } {
   const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
   const { headerAuth = true } = options;

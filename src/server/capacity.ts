@@ -23,13 +23,13 @@ export class Capacity {
 export class Reservation implements Admission {
   readonly work = new InFlight();
   readonly #capacity: Capacity;
-  readonly #caller: Session["caller"];
+  readonly #actor: Session["actor"];
   readonly #delivery: Omit<Delivery, "onEnd">;
   readonly #permits: Permit[] = [];
 
-  constructor(capacity: Capacity, caller: Session["caller"], delivery: Omit<Delivery, "onEnd">) {
+  constructor(capacity: Capacity, actor: Session["actor"], delivery: Omit<Delivery, "onEnd">) {
     this.#capacity = capacity;
-    this.#caller = caller;
+    this.#actor = actor;
     this.#delivery = delivery;
   }
 
@@ -70,7 +70,7 @@ export class Reservation implements Admission {
   /** Requests without a valid identity share one quota. */
   get #owner(): string {
     try {
-      return this.#caller().identity;
+      return this.#actor().fingerprint;
     } catch {
       return "";
     }

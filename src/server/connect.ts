@@ -1,8 +1,8 @@
 // The handlers of /connect and /oauth/callback, where a person signs in to create a connection's grant.
 import { ATTEMPT_SECONDS } from "../connections/grants/code-flow.ts";
 import type { Internals } from "../connections/connections.ts";
-import { portalOfState } from "../connections/portals/portals.ts";
-import type { SignInOutcome } from "../connections/connect-flow.ts";
+import { portalOfState } from "../connections/portals/records.ts";
+import { findInvited, finishConnect, type SignInOutcome, startConnect } from "../connections/connect-flow.ts";
 import { dropOldAttempts, redirectToDatabricks, withBrowserToken } from "./attempt-cookie.ts";
 import type { AppContext, AppHandler } from "./context.ts";
 import { invitationPage, logFailure, withErrorPage, outcomePage, redirect } from "./pages.ts";
@@ -11,17 +11,18 @@ import { finishAtPortal } from "./portal/authorize.ts";
 // The cookie outlives the attempt, so that a browser that returns late can still be sent to `returnUrl`.
 const COOKIE_SECONDS = ATTEMPT_SECONDS * 4;
 
-export function connect({ connectFlow, publicUrl }: Internals): AppHandler {
+export function connect(stored: Internals): AppHandler {
+  const { publicUrl } = stored;
   return withErrorPage(async (context) => {
     const { req } = context;
-    const found = await connectFlow.findInvited(req.path.slice("/connect/".length));
+    const found = await findInvited(stored, req.path.slice("/connect/".length));
     if (!("invited" in found)) return outcomeResponse(context, found);
     // Another site could otherwise submit the form for a visitor who is already signed in to Databricks.
     const isCrossOrigin = /^(?:cross|same)-site$/.test(req.header("sec-fetch-site") ?? "");
     if (req.method !== "POST" || isCrossOrigin)
       return dropOldAttempts(context, invitationPage(found.invited, publicUrl));
 
-    const started = await connectFlow.start(found.invited);
+    const started = await startConnect(stored, found.invited);
     return "status" in started
       ? outcomeResponse(context, started)
       : redirectToDatabricks(context, publicUrl, started, COOKIE_SECONDS);
@@ -37,7 +38,7 @@ export function callback(stored: Internals): AppHandler {
     return withBrowserToken(context, stored.publicUrl, state, async (browserToken) =>
       portalId
         ? withErrorPage(() => finishAtPortal(context, stored, portalId, browserToken), 503)(context)
-        : outcomeResponse(context, await stored.connectFlow.finish(query, browserToken)),
+        : outcomeResponse(context, await finishConnect(stored, query, browserToken)),
     );
   });
 }

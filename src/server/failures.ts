@@ -1,6 +1,6 @@
 // Logs a `request_failed` event for each request that is rejected or fails.
 import { matchedRoutes } from "hono/route";
-import { ConnectionError } from "../storage/errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
 import { OAuthError } from "../connections/portals/protocol.ts";
 import type { Report } from "../connections/events.ts";
 import type { AppContext, Middleware } from "./context.ts";

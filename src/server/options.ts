@@ -3,7 +3,7 @@ import type { Connections } from "../connections/api.ts";
 import type { LogEvent } from "../connections/events.ts";
 import { type ConfigInput, FIELD, mergeInput, methodOf, settingOf, toParams } from "../core/index.ts";
 import type { ToolTag } from "../generated/tools.ts";
-import type { Log } from "../mcp/log.ts";
+import type { Log } from "../tools/log.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
 import { type OptionNames, warnOnce } from "../util/warnings.ts";
 

@@ -1,6 +1,6 @@
 // The pages that a person sees while connecting a workspace.
 import { html } from "hono/html";
-import { ConnectionError } from "../storage/errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
 import type { ConnectionRecord } from "../connections/records.ts";
 import { MISSING_SCOPE } from "../connections/grants/code-flow.ts";
 import type { SignInOutcome } from "../connections/connect-flow.ts";

@@ -1,6 +1,6 @@
 // Every route of the server.
 import { Hono } from "hono";
-import { ConnectionError } from "../storage/errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
 import type { Connections } from "../connections/api.ts";
 import { internalsOf } from "../connections/connections.ts";
 import { OAuthError } from "../connections/portals/protocol.ts";
@@ -10,13 +10,13 @@ import { byHeaders, byLink, type ServerDefaults } from "./access.ts";
 import { routeOf } from "./address.ts";
 import { reply } from "./admin.ts";
 import { callback, connect } from "./connect.ts";
-import type { AppContext, AppEnv, AppHandler } from "./context.ts";
+import type { AppContext, AppEnv, AppHandler, ServeMcp } from "./context.ts";
 import { reportFailures } from "./failures.ts";
 import { limitBody, checkHost, allowMethods, requireAdmin, rejectWhileDraining } from "./middleware.ts";
 import { byPortal } from "./portal/access.ts";
 import { authorize } from "./portal/authorize.ts";
 import * as oauth from "./portal/endpoints.ts";
-import { landOnBrowser } from "./portal/landing.ts";
+import { landOnBrowser } from "./portal/pages.ts";
 import { jsonError } from "./responses.ts";
 
 const NOT_FOUND =
@@ -29,13 +29,14 @@ interface Services extends ServerDefaults {
   readonly headerAuth: boolean;
   readonly connections: Connections | undefined;
   readonly adminToken: string | undefined;
-  readonly serveMcp: AppHandler;
+  readonly serveMcp: ServeMcp;
   readonly draining: AbortSignal;
   readonly report: Report;
 }
 
 export function createRoutes(services: Services): Hono<AppEnv> {
   const { publicUrl, connections, adminToken, serveMcp } = services;
+  const mcp: AppHandler = async (context) => (await serveMcp(context)).response;
   const stored = connections && internalsOf(connections);
   // The URLs that `connections` hands out must work even if the server has no `publicUrl` of its own.
   const addresses = publicUrl || !stored ? [publicUrl] : [stored.publicUrl, undefined];
@@ -51,11 +52,11 @@ export function createRoutes(services: Services): Hono<AppEnv> {
       : jsonError(503, "STORE_FAILED", "The store is not responding."),
   );
   app.use(checkHost(addresses, services.serverNames));
-  if (services.headerAuth) app.all("/mcp", byHeaders(services), serveMcp);
+  if (services.headerAuth) app.all("/mcp", byHeaders(services), mcp);
   else app.all("/mcp", () => rpcError(404, "Not found. This server serves only links and portals."));
   if (!stored) return app;
 
-  app.all("/mcp/:token{.+}", byLink(services, stored), serveMcp);
+  app.all("/mcp/:token{.+}", byLink(services, stored), mcp);
   app.all("/connect/*", allowMethods("GET", "HEAD", "POST"), connect(stored));
   app.all("/oauth/callback", allowMethods("GET"), callback(stored));
 

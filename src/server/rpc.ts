@@ -1,11 +1,11 @@
 // Serves MCP requests, reading a body and running its calls only when there is capacity for them.
 import type { Report } from "../connections/events.ts";
-import { McpOverHttp, rpcError } from "../mcp/http.ts";
+import { McpOverHttp, rpcError, type Served } from "../mcp/http.ts";
 import type { Session } from "../mcp/protocol.ts";
-import type { Caller } from "../pool/api-call.ts";
+import type { Actor } from "../pool/actor.ts";
 import { InFlight } from "../util/in-flight.ts";
 import { Capacity, FREE_BODY_BYTES, Reservation } from "./capacity.ts";
-import type { AppHandler } from "./context.ts";
+import type { AppContext } from "./context.ts";
 
 const MAX_BODY_BYTES = 4 << 20;
 // Without a time limit, a body that trickles in would hold its permit for ever.
@@ -25,21 +25,25 @@ export class RpcEndpoint {
     this.#report = report;
   }
 
-  readonly serve: AppHandler = async ({ req: { raw: request }, var: { access }, env: { hangUp } }) => {
+  readonly serve = async ({
+    req: { raw: request },
+    var: { access },
+    env: { hangUp },
+  }: AppContext): Promise<Served> => {
     if (request.method !== "POST")
-      return rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" });
-    let resolved: Caller | undefined;
-    const caller = (): Caller => (resolved ??= access.caller());
+      return { response: rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" }) };
+    let resolved: Actor | undefined;
+    const actor = (): Actor => (resolved ??= access.actor());
     const connectionId = access.connection?.id;
     // Operators match on this released event name.
     const onStall = (): void =>
       this.#report({ event: "answer_unread", ...(connectionId && { connectionId }) });
-    const reservation = new Reservation(this.capacity, caller, { onStall, hangUp });
-    const calls: Session["calls"] = { track: (call) => reservation.work.track(this.#calls.track(call)) };
+    const reservation = new Reservation(this.capacity, actor, { onStall, hangUp });
+    const onCall: Session["onCall"] = (call) => void reservation.work.track(this.#calls.track(call));
     try {
       const text = await readBody(request, reservation);
-      if (typeof text !== "string") return text;
-      const session = { ...access, ...this.#shared, caller, calls };
+      if (typeof text !== "string") return { response: text };
+      const session = { ...access, ...this.#shared, actor, onCall };
       return await this.#overHttp.serve(request, text, session, reservation);
     } finally {
       void reservation.release();
@@ -64,12 +68,16 @@ async function readBody(request: Request, reservation: Reservation): Promise<str
   }
   const reader = request.body?.getReader() as ReadableStreamDefaultReader<Uint8Array> | undefined;
   const chunks: Uint8Array[] = [];
-  let [size, admitted] = [0, FREE_BODY_BYTES];
+  let size = 0;
+  let admitted = FREE_BODY_BYTES;
   let timer: NodeJS.Timeout | undefined;
   try {
-    for (let chunk; (chunk = (await reader?.read())?.value);) {
+    for (;;) {
+      const chunk = (await reader?.read())?.value;
+      if (!chunk) break;
       chunks.push(chunk);
-      if ((size += chunk.length) > MAX_BODY_BYTES) return tooLarge();
+      size += chunk.length;
+      if (size > MAX_BODY_BYTES) return tooLarge();
       if (size <= admitted) continue;
       // A body can be longer than its Content-Length, for example once it is decompressed.
       const more = (declared >= size ? declared : MAX_BODY_BYTES) - admitted;

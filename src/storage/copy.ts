@@ -1,7 +1,6 @@
 // Copies records as they are stored, so it needs no key.
-import type { Store } from "./store.ts";
+import { idsOf, type Store } from "./store.ts";
 
-const PAGE_SIZE = 100;
 // Anything else was not written by this package, and is not safe as a file's name.
 const SAFE_ID = /^\w+$/;
 
@@ -27,12 +26,10 @@ export async function copyKind(
   const unverified = new Set<string>();
 
   async function forEachId(store: Store, visit: (id: string) => Promise<void>): Promise<void> {
-    for (let ids: string[] = []; (ids = await store.list(kind, ids.at(-1) ?? "", PAGE_SIZE)).length > 0;) {
-      for (const id of ids) {
-        if (SAFE_ID.test(id)) await visit(id);
-        else observer.onMismatch(id, "has an invalid id");
-        observer.onProgress(counts);
-      }
+    for await (const id of idsOf(store, kind)) {
+      if (SAFE_ID.test(id)) await visit(id);
+      else observer.onMismatch(id, "has an invalid id");
+      observer.onProgress(counts);
     }
   }
 

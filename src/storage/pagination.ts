@@ -1,5 +1,6 @@
 // One page of a kind's records, for an administrator.
-import { ConnectionError, UnreadableRecordError } from "./errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
+import { UnreadableRecordError } from "./errors.ts";
 import { isId, type RecordStore } from "./record-store.ts";
 
 const PAGE_SIZE = 100;

@@ -47,15 +47,27 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
     id: string,
     change: (current: ByKind[K] | undefined) => Next,
   ): Promise<Next> {
+    return this.transact(kind, id, (current) => {
+      const next = change(current);
+      return { next, result: next };
+    });
+  }
+
+  /** As `update`, but returns the `result` of the run of `change` that took effect. */
+  transact<K extends Kind, Result>(
+    kind: K,
+    id: string,
+    change: (current: ByKind[K] | undefined) => { next: ByKind[K] | undefined; result: Result },
+  ): Promise<Result> {
     return this.#enqueue(`${kind}/${id}`, async () => {
-      if (!isId(id)) return change(undefined);
+      if (!isId(id)) return change(undefined).result;
       for (;;) {
         const text = await this.store.get(kind, id);
         const current = this.#decrypt(kind, id, text);
-        const next = change(current);
-        if (next === current) return next;
+        const { next, result } = change(current);
+        if (next === current) return result;
         const nextText = next === undefined ? undefined : this.#encrypt(kind, id, next);
-        if (await this.store.swap(kind, id, text, nextText)) return next;
+        if (await this.store.swap(kind, id, text, nextText)) return result;
       }
     });
   }
@@ -80,7 +92,8 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
       for (const id of await this.store.list(kind, "", KEY_CHECK_SAMPLE)) {
         const usedKey = this.#keyring.keyUsedFor((await this.store.get(kind, id)) ?? "");
         if (usedKey === "unknown") foreignRecord = [kind, id];
-        else if (usedKey) return void (this.#isKeyChecked = true);
+        this.#isKeyChecked = usedKey === "first" || usedKey === "older";
+        if (this.#isKeyChecked) return;
       }
     }
     if (foreignRecord) await this.read(...foreignRecord);

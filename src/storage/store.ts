@@ -1,7 +1,9 @@
 import { withTimeout } from "../util/timeout.ts";
-import { ConnectionError } from "./errors.ts";
+import { ConnectionError } from "../auth/connection-error.ts";
 
 export const STORE_TIMEOUT_MS = 5000;
+
+const ID_PAGE_SIZE = 1000;
 
 declare const opaque: unique symbol;
 
@@ -64,6 +66,22 @@ export function aroundEach(
     remove: (...args) => wrap(store.remove(...args), "remove", args),
     list: (...args) => wrap(store.list(...args), "list", args),
   };
+}
+
+/** Every id of a kind that starts with `prefix`, a page at a time. Records may be removed meanwhile. */
+export async function* pagesOfIds(store: Store, kind: string, prefix = ""): AsyncGenerator<string[]> {
+  let after = prefix;
+  for (;;) {
+    const listed = await store.list(kind, after, ID_PAGE_SIZE);
+    const ids = listed.filter((id) => id.startsWith(prefix));
+    if (ids.length === 0) return;
+    after = ids.at(-1)!;
+    yield ids;
+  }
+}
+
+export async function* idsOf(store: Store, kind: string, prefix = ""): AsyncGenerator<string> {
+  for await (const ids of pagesOfIds(store, kind, prefix)) yield* ids;
 }
 
 export function withStoreTimeout<T>(result: Promise<T>): Promise<T> {

@@ -1,19 +1,11 @@
 // A body that is read into memory, within the memory budget, before the caller gets its response.
 import type { BodyReader, BodySource, ResponseHead } from "./body-reader.ts";
 import { MemoryReservation } from "./memory-budget.ts";
+import type { BodyCollector } from "./messages.ts";
 import { runThrottled } from "../util/event-loop.ts";
 
 const MAX_BYTES = 256 << 20;
 const SLOW_TO_PARSE_BYTES = 1 << 20;
-
-/** Receives a body chunk by chunk, and keeps the part that the caller wants. */
-export interface BodyCollector {
-  write(chunk: Uint8Array): void;
-  readonly keptBytes: number;
-  /** True once the rest of the body need not be downloaded. */
-  readonly isFull: boolean;
-  readonly body: Buffer;
-}
 
 class WholeBody implements BodyCollector {
   readonly isFull = false;

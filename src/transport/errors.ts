@@ -72,6 +72,23 @@ export class TransportError extends Error {
   }
 }
 
+export function hasStatus(error: unknown, ...statuses: number[]): error is ApiError {
+  return error instanceof ApiError && statuses.includes(error.statusCode);
+}
+
+/** For `.catch()`: turns an API error with one of these statuses into `undefined`, and rethrows any other. */
+export function ignoreStatus(...statuses: number[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!hasStatus(error, ...statuses)) throw error;
+  };
+}
+
+/** Whether Databricks may have acted on a request that failed. */
+export function mayHaveTakenEffect(error: unknown): boolean {
+  if (error instanceof TransportError) return error.wasSent;
+  return error instanceof ApiError && (error.statusCode >= 500 || error.statusCode < 300);
+}
+
 /** Servers and proxies sometimes echo what they were sent. */
 export function redact(text: string, secrets: readonly string[]): string {
   // A very short secret would match ordinary words, and give itself away by the gaps.

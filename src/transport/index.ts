@@ -1,9 +1,15 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows nothing about credentials.
 export { isBlockedNetwork, isUntrustedCertificate } from "./advice.ts";
 export { awaitCredentials } from "./await-credentials.ts";
-export { RateLimitError, redact, TransportError } from "./errors.ts";
-export type { BodyCollector } from "./buffered-body.ts";
-export { type HttpResponse, type Body, isStream, type HttpRequest } from "./messages.ts";
+export {
+  hasStatus,
+  ignoreStatus,
+  mayHaveTakenEffect,
+  RateLimitError,
+  redact,
+  TransportError,
+} from "./errors.ts";
+export { type BodyCollector, type HttpResponse, type Body, isStream, type HttpRequest } from "./messages.ts";
 export { type Certificates, Network } from "./network.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-response.ts";

@@ -1,8 +1,16 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { ReadableStream } from "node:stream/web";
-import type { BodyCollector } from "./buffered-body.ts";
 
 export type Body = string | Uint8Array | AsyncIterable<Uint8Array | string>;
+
+/** Receives a body chunk by chunk, and keeps the part that the caller wants. */
+export interface BodyCollector {
+  write(chunk: Uint8Array): void;
+  readonly keptBytes: number;
+  /** True once the rest of the body need not be downloaded. */
+  readonly isFull: boolean;
+  readonly body: Buffer;
+}
 
 export interface HttpRequest {
   readonly origin: string;

@@ -56,7 +56,8 @@ export class Network {
     const route = `${skipVerify} ${isDirect}`;
     let dispatcher = this.#dispatchers.get(route);
     if (!dispatcher) {
-      this.#dispatchers.set(route, (dispatcher = this.#open(skipVerify, isDirect)));
+      dispatcher = this.#open(skipVerify, isDirect);
+      this.#dispatchers.set(route, dispatcher);
       dispatcher.catch(() => this.#dispatchers.delete(route));
     }
     return dispatcher;

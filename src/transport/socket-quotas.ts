@@ -10,8 +10,8 @@ export class SocketQuotas {
 
   /** Returns a promise, and calls `getSignal`, only if the owner has to wait. */
   acquire(origin: string, owner: string, getSignal: () => AbortSignal): Permit | Promise<Permit> {
-    let sockets = this.#hosts.get(origin);
-    if (!sockets) this.#hosts.set(origin, (sockets = new FairSemaphore(SOCKETS_PER_HOST)));
+    const sockets = this.#hosts.get(origin) ?? new FairSemaphore(SOCKETS_PER_HOST);
+    this.#hosts.set(origin, sockets);
     const permit = sockets.tryAcquire(owner, 1);
     if (permit) return permit;
     if (sockets.queuedBy(owner) < MAX_QUEUED) return sockets.acquire(owner, 1, getSignal());

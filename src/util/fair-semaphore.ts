@@ -14,7 +14,10 @@ interface Waiter {
   grant(permit: Permit): void;
 }
 
-/** An owner may hold no more than remains free. A single owner therefore gets half, and some is left for the next. */
+/**
+ * Grants a request only if the owner would then hold no more than is still free. Of 100 units, a lone owner can take 50,
+ * a second 25, and so on, so there is always some left for a newcomer.
+ */
 export class FairSemaphore {
   readonly #capacity: number;
   readonly #held = new Map<string, number>();

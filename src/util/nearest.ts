@@ -7,7 +7,10 @@ export function nearest(word: string, candidates: Iterable<string>, maxEdits: nu
     const target = fold(candidate);
     if (Math.abs(target.length - letters.length) > allowed) continue;
     const edits = editDistance(letters, target);
-    if (edits <= allowed) [best, allowed] = [candidate, edits - 1];
+    if (edits > allowed) continue;
+    best = candidate;
+    // A later candidate must be strictly nearer.
+    allowed = edits - 1;
   }
   return best;
 }

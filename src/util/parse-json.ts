@@ -9,13 +9,14 @@ const LONG_INTEGER = /(?<![\d.eE+-])-?[1-9]\d{15,}(?![\d.eE])/g;
 
 /** An integer that a number cannot hold comes back as a string of its digits. */
 export function parseJson(text: string): unknown {
-  let [quoted, copied] = ["", 0];
+  let quoted = "";
+  let copied = 0;
   for (let start = 0; start < text.length;) {
     const opening = text.indexOf('"', start);
     const end = opening < 0 ? text.length : opening;
     if (end - start >= MIN_UNSAFE_DIGITS) {
       const between = text.slice(start, end);
-      for (let match; (match = LONG_INTEGER.exec(between));) {
+      for (let match = LONG_INTEGER.exec(between); match; match = LONG_INTEGER.exec(between)) {
         if (Number.isSafeInteger(Number(match[0]))) continue;
         quoted += `${text.slice(copied, start + match.index)}"${match[0]}"`;
         copied = start + LONG_INTEGER.lastIndex;

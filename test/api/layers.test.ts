@@ -10,7 +10,11 @@ const IMPORTS = [
   ["core/package.ts", "zod", "core/ may not load this package"],
   ["installation/light.ts", "../transport/index.ts", "installation/ may not import transport/"],
   ["installation/apart.ts", "../core/index.ts", "installation/ may not import core/"],
-  ["mcp/tools/fine.ts", "../../pool/pool.ts", undefined],
+  ["tools/sql/fine.ts", "../../sql/statement.ts", undefined],
+  ["sql/tool.ts", "../tools/run.ts", "sql/ may not import tools/"],
+  ["tools/protocol.ts", "@modelcontextprotocol/server", "tools/ may not load this package"],
+  ["tools/store.ts", "../storage/store.ts", "tools/ may not import storage/"],
+  ["mcp/store.ts", "../connections/api.ts", "mcp/ may not import connections/"],
   ["installation/shared.ts", "../util/timeout.ts", undefined],
   ["util/up.ts", "../core/index.ts", "util/ may not import core/"],
 ] as const;

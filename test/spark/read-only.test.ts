@@ -2,7 +2,7 @@
 import type { sql } from "@databricks/sdk-experimental";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { DISGUISED_WRITES, WRITES } from "../mcp/tools/sql/disguised-writes.ts";
+import { DISGUISED_WRITES, WRITES } from "../tools/sql/disguised-writes.ts";
 import { SparkSchema } from "./harness.ts";
 
 type Call = { statement: string; parameters?: sql.StatementParameterListItem[] };

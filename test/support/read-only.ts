@@ -1,4 +1,4 @@
-import { whyNotReadOnly as check } from "../../src/mcp/tools/sql/read-only.ts";
+import { whyNotReadOnly as check } from "../../src/sql/guard/read-only.ts";
 
 /** The read-only check, without its pauses. */
 export function whyNotReadOnly(sql: string): string | undefined {

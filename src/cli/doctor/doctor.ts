@@ -1,7 +1,7 @@
 // `doctor` runs the checks that fit the flags of `mcp`, and prints a report that is safe to share.
 import { unescape } from "node:querystring";
-import { readQueryTags } from "../../mcp/query-tags.ts";
-import { toolsetFor } from "../../mcp/toolset.ts";
+import { readQueryTags } from "../../tools/query-tags.ts";
+import { toolsetFor } from "../../tools/toolset.ts";
 import { redact } from "../../transport/index.ts";
 import type { Serve } from "../flags.ts";
 import { printable, printJson, table } from "../terminal.ts";

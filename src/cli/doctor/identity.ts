@@ -1,10 +1,13 @@
 // What the stdio server's identity can do. Every call here only reads.
 import type { sql } from "@databricks/sdk-experimental";
-import type { Method, ToolTag } from "../../generated/tools.ts";
-import { Api, type Json } from "../../mcp/toolkit/api.ts";
-import { errorResult, hasStatus, ToolError } from "../../mcp/toolkit/errors.ts";
-import { findWarehouse } from "../../mcp/tools/sql/warehouse.ts";
-import type { Toolset } from "../../mcp/toolset.ts";
+import type { Method } from "../../generated/endpoints.ts";
+import type { ToolTag } from "../../generated/tools.ts";
+import { Api, type Json } from "../../pool/api.ts";
+import { hasStatus } from "../../transport/index.ts";
+import { NoWarehouseError } from "../../sql/errors.ts";
+import { toFailure } from "../../tools/run.ts";
+import { findWarehouse } from "../../sql/warehouse.ts";
+import type { Toolset } from "../../tools/toolset.ts";
 import { isAccountHost } from "../../normalize/index.ts";
 import type { IdentityFlags } from "../flags.ts";
 import { describeNearMiss, identify } from "../whoami.ts";
@@ -74,19 +77,12 @@ async function checkWarehouse(api: Api): Promise<Finding> {
     return pass(state === "STOPPED" ? `${choice}, and the first statement would start it.` : `${choice}.`);
   } catch (error) {
     // An agent can name a stopped warehouse, and a token may run statements on one that it cannot look up.
-    const mayWork = hasStatus(error, 403) || (error instanceof ToolError && !(await seesNoWarehouse(api)));
+    const mayWork =
+      hasStatus(error, 403) || (error instanceof NoWarehouseError && error.stopped?.length !== 0);
     return (mayWork ? warn : fail)(`${toldToAgent(error)} ${SET_WAREHOUSE}`);
   }
 }
 
-function seesNoWarehouse(api: Api): Promise<boolean> {
-  return api.call<sql.ListWarehousesResponse>("sql.Warehouses.list", {}).then(
-    ({ warehouses, next_page_token }) => !warehouses?.length && !next_page_token,
-    () => false,
-  );
-}
-
 function toldToAgent(error: unknown): string {
-  const texts = errorResult(error).content.flatMap((part) => (part.type === "text" ? [part.text] : []));
-  return `An agent would be told: "${texts.join(" ")}"`;
+  return `An agent would be told: "${toFailure(error).text}"`;
 }

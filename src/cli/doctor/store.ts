@@ -4,11 +4,10 @@ import { RECORD_KINDS } from "../../connections/record-kinds.ts";
 import { UnreadableRecordError } from "../../storage/errors.ts";
 import type { Keyring } from "../../storage/keyring.ts";
 import { newId } from "../../storage/record-store.ts";
-import type { Store } from "../../storage/store.ts";
+import { pagesOfIds, type Store } from "../../storage/store.ts";
 import { withTimeout } from "../../util/timeout.ts";
 import { type Check, fail, type Finding, pass, warn } from "./check.ts";
 
-const PAGE_SIZE = 1000;
 // Few enough that none times out while it waits for one of a pool's connections.
 const READS_AT_ONCE = 20;
 const MAX_NAMED = 10;
@@ -59,7 +58,7 @@ export async function checkRecords(store: Store, keyring: Keyring): Promise<Chec
     }
   }
   for (const kind of RECORD_KINDS) {
-    for (let ids: string[] = []; (ids = await store.list(kind, ids.at(-1) ?? "", PAGE_SIZE)).length > 0;) {
+    for await (const ids of pagesOfIds(store, kind)) {
       for (let start = 0; start < ids.length; start += READS_AT_ONCE)
         await Promise.all(ids.slice(start, start + READS_AT_ONCE).map((id) => open(kind, id)));
     }

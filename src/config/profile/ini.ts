@@ -23,7 +23,8 @@ export function parseIni(text: string, path: string): Ini {
   const lines = text.split(/\r\n?|\n/);
   let section = "DEFAULT";
   for (let index = 0; index < lines.length; index++) {
-    const [content, line] = [lines[index]!.trim(), index + 1];
+    const content = lines[index]!.trim();
+    const line = index + 1;
     if (content === "" || /^[#;]/.test(content)) continue;
     if (content.startsWith("[")) {
       section = SECTION.exec(content)?.[1]?.trim() ?? "";
@@ -38,14 +39,17 @@ export function parseIni(text: string, path: string): Ini {
       throw invalid(line, 'is not a setting, such as "host = https://acme.cloud.databricks.com".');
     let value = content.slice(separator + 1).trim();
     // The CLI writes a value that has line breaks between triple quotes.
-    for (let isOpen = value.startsWith('"""') && !value.includes('"""', 3); isOpen;) {
+    let isOpen = value.startsWith('"""') && !value.includes('"""', 3);
+    while (isOpen) {
       const next = lines[++index];
       if (next === undefined) throw invalid(line, 'opens a value with """ that is never closed.');
       value += `\n${next}`;
       isOpen = !next.includes('"""');
     }
     const entry = { key: content.slice(0, separator).trim().toLowerCase(), value: unquote(value), line };
-    if (!ini.get(section)?.push(entry)) ini.set(section, [entry]);
+    const entries = ini.get(section) ?? [];
+    entries.push(entry);
+    ini.set(section, entries);
   }
   return ini;
 }

@@ -15,7 +15,7 @@ import { AUTH_TYPES } from "../../generated/fields.ts";
 import { ConfigParamsError, problemOf } from "../../normalize/index.ts";
 import { picksHost } from "../field-kinds.ts";
 import { SCOPE } from "../policy.ts";
-import type { Approved } from "../submission.ts";
+import type { Approved } from "../approved.ts";
 import { configFilePath, findSection, type NoProfile, type Section } from "./find.ts";
 import type { IniEntry } from "./ini.ts";
 
@@ -36,14 +36,12 @@ export interface Loaded {
   readonly profile: Profile | NoProfile;
 }
 
-/** With `tokenYields`, the token in `given` is used unless the profile's `auth_type` names another method. */
+/** For "profile-or-token", the token in `given` is used unless the profile's `auth_type` names another method. */
 export async function loadProfile(
   given: AllParams,
-  {
-    tokenYieldsToProfile: tokenYields,
-    fallbackWorkspace = [],
-  }: Omit<Approved, "settings" | "readsConfigFile">,
+  { source, fallbackWorkspace = [] }: Omit<Approved, "settings">,
 ): Promise<Loaded> {
+  const tokenYields = source === "profile-or-token";
   let params: AllParams = tokenYields ? { ...given, authType: "pat" } : given;
   const section = await findSection(params);
   if ("reason" in section) return { params, profile: section };

@@ -17,8 +17,10 @@ export function restrictHosts(
 ): readonly Setting[] {
   const changes = hostChanges(submission);
   for (const change of changes) checkHost(change, policy);
-  const { mayUseMachine, serviceSettings, isCallers } = submission;
-  if (changes.length === 0 || !(mayUseMachine || serviceSettings.some(picksHost))) return settings;
+  const { machineAccess, serviceSettings, isCallers } = submission;
+  // A profile may name the service's host. A service without any host means its settings for every host.
+  const serviceMayHaveHost = machineAccess !== "none" || serviceSettings.some(picksHost);
+  if (changes.length === 0 || !serviceMayHaveHost) return settings;
 
   const inEffect = changes.filter((change) => settings.includes(change));
   const isForOldHost = (setting: Setting): boolean =>

@@ -3,9 +3,10 @@ import { FIELD, type KnownField, type Setting, settingOf } from "../../core/inde
 import { AUTH_TYPES } from "../../generated/fields.ts";
 import { ConfigParamsError, describeOrigin, type Origin, fieldError } from "../../normalize/index.ts";
 import { trustHint } from "../advice.ts";
+import { readsProfile } from "../approved.ts";
 import { isBelow, isCredential, isMachineSetting, picksHost } from "../field-kinds.ts";
 import { hostChanges, keyFormatterOf, type Submission } from "../submission.ts";
-import { type Choice, selectMethod } from "./auth-method.ts";
+import { type AuthChoice, selectMethod } from "./auth-choice.ts";
 
 /** The fields that say whose secret it is: a user name or a client id. */
 const PRINCIPALS: ReadonlySet<KnownField> = new Set(
@@ -15,8 +16,8 @@ const PRINCIPALS: ReadonlySet<KnownField> = new Set(
 );
 
 /** Returns the settings to authenticate with. If a caller's secret is used, the machine's settings are dropped. */
-export function protectServiceCredentials(submission: Submission, choice: Choice): readonly Setting[] {
-  if (choice.usesCallersSecret) {
+export function protectServiceCredentials(submission: Submission, choice: AuthChoice): readonly Setting[] {
+  if (choice.source === "caller") {
     rejectBorrowedPrincipal(submission, choice);
     return choice.settings.filter((setting) => !isMachineSetting(setting));
   }
@@ -26,7 +27,7 @@ export function protectServiceCredentials(submission: Submission, choice: Choice
 }
 
 /** A caller may use the service's client id or user name only if the service has no credentials and its host is unchanged. */
-function rejectBorrowedPrincipal(submission: Submission, { credential = [] }: Choice): void {
+function rejectBorrowedPrincipal(submission: Submission, { credential = [] }: AuthChoice): void {
   const { isCallers, serviceSettings } = submission;
   const borrowed = credential.find((setting) => PRINCIPALS.has(setting.field) && !isCallers(setting));
   const secret = credential.find(({ field }) => field.sensitive);
@@ -42,7 +43,7 @@ function rejectBorrowedPrincipal(submission: Submission, { credential = [] }: Ch
 }
 
 /** On the service's credentials, a caller may change compute and timeouts, and nothing else. */
-function rejectChanges(submission: Submission, { settings, readsConfigFile }: Choice): void {
+function rejectChanges(submission: Submission, { settings, source }: AuthChoice): void {
   const changes = submission.callerSettings.filter(({ field }) => field.affectsIdentity);
   if (changes.length === 0) return;
 
@@ -50,7 +51,7 @@ function rejectChanges(submission: Submission, { settings, readsConfigFile }: Ch
   const valueIn = (list: readonly Setting[], { field }: Setting): unknown => {
     const value = settingOf(list, field)?.value;
     // `false` equals unset, unless a profile could set the field. A profile never sets `skipVerify`.
-    return value === false && (field === FIELD.skipVerify || !readsConfigFile) ? undefined : value;
+    return value === false && (field === FIELD.skipVerify || !readsProfile(source)) ? undefined : value;
   };
   const differs = (setting: Setting): boolean =>
     setting.field.affectsIdentity &&
@@ -77,7 +78,7 @@ function withoutCaller(submission: Submission): Setting[] | undefined {
  * A request that arrived with a caller's secret never runs as the service. Otherwise a caller could switch off the
  * credential that a proxy added. Only a complete credential in a later trusted layer may replace it.
  */
-function rejectDiscardedSecret(submission: Submission, { credential }: Choice): void {
+function rejectDiscardedSecret(submission: Submission, { credential }: AuthChoice): void {
   const { callerSecret, callerSettings, isCallers } = submission;
   if (!callerSecret) return;
   if (credential?.every((setting) => !isCallers(setting) && isBelow(callerSecret, setting))) return;

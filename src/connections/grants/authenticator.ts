@@ -1,11 +1,12 @@
-// A stored connection as a caller, whose tokens come from the store.
+// A stored connection as an actor, whose tokens come from the store.
 import { type Authenticator, bearer, type Credentials } from "../../auth/index.ts";
 import { buildConfig } from "../../config/index.ts";
 import { mergeInput } from "../../core/index.ts";
-import type { Caller } from "../../pool/api-call.ts";
+import type { Actor } from "../../pool/actor.ts";
 import { withTimeout } from "../../util/timeout.ts";
-import type { ConnectionRecord } from "../records.ts";
-import { ConnectionError } from "../../storage/errors.ts";
+import { Api } from "../../pool/api.ts";
+import type { ConnectionRecord, ConnectionSettings, GrantRecord } from "../records.ts";
+import { ConnectionError } from "../../auth/connection-error.ts";
 import { type ActiveConnection, asActive } from "./refresh.ts";
 import { hashOf } from "../secrets.ts";
 import { readGrant } from "./stored-grants.ts";
@@ -13,18 +14,38 @@ import type { Context } from "../context.ts";
 
 // How long a call waits for a refresh while it has a token that still works.
 const EARLY_REFRESH_WAIT_MS = 3000;
+const USER_NAME_TIMEOUT_MS = 5000;
 
-export function callerFor(context: Context, connection: ConnectionRecord | undefined): Caller {
+export function actorFor(context: Context, connection: ConnectionRecord | undefined): Actor {
   const active = asActive(connection);
   context.oauth.checkHost(active);
-  const { id, host, workspaceId, assumeGroupId, warehouseId } = active;
+  return createActor(context, active, new ConnectionAuthenticator(active.id, context));
+}
+
+/** The name of the user whom new tokens are for, if their scopes let us ask. */
+export async function fetchUserName(
+  context: Context,
+  app: ConnectionSettings & { readonly id: string },
+  { accessToken }: GrantRecord,
+): Promise<string | undefined> {
+  const credentials = bearer(app.host, { accessToken, refreshAt: Infinity });
+  const actor = createActor(context, app, { credentials: () => credentials, invalidate: () => false });
+  const api = new Api({ ...actor, retry: false }, AbortSignal.timeout(USER_NAME_TIMEOUT_MS));
+  const me = await api.call("iam.CurrentUser.me", {}).catch(() => undefined);
+  return typeof me?.userName === "string" ? me.userName : undefined;
+}
+
+function createActor(
+  { network }: Context,
+  { id, host, workspaceId, assumeGroupId, warehouseId }: ConnectionSettings & { readonly id: string },
+  authenticator: Authenticator,
+): Actor {
   const settings = mergeInput({ config: { host, workspaceId, assumeGroupId, warehouseId } });
-  const authenticator = new ConnectionAuthenticator(id, context);
   return {
-    config: buildConfig({ settings, readsConfigFile: false }, () => authenticator),
+    config: buildConfig({ settings, source: "explicit" }, () => authenticator),
     authenticator,
-    identity: hashOf(id),
-    network: context.network,
+    fingerprint: hashOf(id),
+    network,
     limiter: undefined,
     retry: true,
   };

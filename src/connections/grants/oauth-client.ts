@@ -9,11 +9,10 @@ import {
   roleParameter,
 } from "../../auth/index.ts";
 import type { HostTest } from "../../normalize/index.ts";
-import { type SendOptions, type Network, readJson, send } from "../../transport/index.ts";
-import { ConnectionError } from "../../storage/errors.ts";
+import type { SendOptions, Network } from "../../transport/index.ts";
+import { ConnectionError } from "../../auth/connection-error.ts";
 import type { AttemptRecord, ConnectionSettings, GrantRecord } from "../records.ts";
 
-const USER_NAME_TIMEOUT_MS = 5000;
 const DISCOVERY_TTL_MS = 300_000;
 const DISCOVERY_CACHE_CHARACTERS = 1_000_000;
 const GRANT_ERROR_CODES = new Set([
@@ -98,31 +97,6 @@ export class DatabricksOAuthClient {
     });
     // An app without single-use tokens may send no new one.
     return { ...session, refreshToken: session.refreshToken ?? refreshToken };
-  }
-
-  /** The user's name, if the token's scopes let us ask. */
-  async fetchUserName(
-    connection: ConnectionSettings,
-    { accessToken }: GrantRecord,
-  ): Promise<string | undefined> {
-    const { host: origin, workspaceId } = connection;
-    const headers = {
-      authorization: `Bearer ${accessToken}`,
-      ...(workspaceId && { "x-databricks-workspace-id": workspaceId }),
-    };
-    try {
-      const sendOptions = { ...this.#sendOptions(connection), timeoutMs: USER_NAME_TIMEOUT_MS };
-      const response = await send(sendOptions, {
-        origin,
-        path: "/api/2.0/preview/scim/v2/Me",
-        method: "GET",
-        headers,
-      });
-      const { userName }: { userName?: unknown } = response.status === 200 ? readJson(response) : {};
-      return typeof userName === "string" ? userName : undefined;
-    } catch {
-      return undefined;
-    }
   }
 
   /** Anyone can make a portal ask Databricks, so each record gets its own quota of sockets. */

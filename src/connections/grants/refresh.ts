@@ -4,15 +4,15 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InFlight } from "../../util/in-flight.ts";
 import { RateLimitError } from "../../transport/index.ts";
-import { ConnectionError } from "../../storage/errors.ts";
+import { ConnectionError } from "../../auth/connection-error.ts";
 import { grantFailed, notFound } from "../errors.ts";
 import type { Report } from "../events.ts";
 import { type DatabricksOAuthClient, isClientRejected, isGrantRejected } from "./oauth-client.ts";
 import { withLock } from "../../storage/lock.ts";
-import { isSignInId } from "../portals/ids.ts";
+import { isSignInId } from "../portals/records.ts";
 import type { ConnectionRecord, GrantRecord } from "../records.ts";
 import { readGrant, type GrantState, updateGrant } from "./stored-grants.ts";
-import type { Records } from "../context.ts";
+import type { Records } from "../record-kinds.ts";
 
 // How long a store that is down may hold up the calls that need a token, and then a shutdown.
 const SAVE_WAIT_MS = 5000;

@@ -1,8 +1,7 @@
 // Both a connection and a person's sign-in at a portal hold a grant. These functions treat either as a connection.
-import { isSignInId, portalIdOf } from "../portals/ids.ts";
-import type { PortalRecord, SignInRecord } from "../portals/records.ts";
+import { isSignInId, portalIdOf, type PortalRecord, type SignInRecord } from "../portals/records.ts";
 import type { ConnectionRecord } from "../records.ts";
-import type { Records } from "../context.ts";
+import type { Records } from "../record-kinds.ts";
 
 export type GrantState = Pick<ConnectionRecord, "status" | "session">;
 

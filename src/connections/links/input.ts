@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { TAGS } from "../../generated/tools.ts";
-import { DEFAULT_TAGS } from "../default-tags.ts";
+import { DEFAULT_TAGS } from "../../tools/default-tags.ts";
 
 const MAX_LINK_SECONDS = 100 * 365 * 86_400;
 

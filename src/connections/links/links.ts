@@ -1,5 +1,6 @@
 // A link's id is the start of its token's hash, so finding one is a single read.
-import type { Context, Records } from "../context.ts";
+import type { Records } from "../record-kinds.ts";
+import type { Context } from "../context.ts";
 import { notFound } from "../errors.ts";
 import { parseInput } from "../inputs.ts";
 import type { ConnectionRecord } from "../records.ts";

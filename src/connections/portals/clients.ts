@@ -2,8 +2,9 @@
 import { unescape } from "node:querystring";
 import { hashOf, matchesHash, newToken } from "../secrets.ts";
 import { encryptForClient, OAuthError, decryptFromClient, optional, required } from "./protocol.ts";
-import type { RedirectTest } from "./redirects.ts";
-import type { ServedPortal } from "./registry.ts";
+import type { Context } from "../context.ts";
+import { redirectsOf } from "./redirects.ts";
+import type { ServedPortal } from "./records.ts";
 
 const MAX_NAME_LENGTH = 80;
 // The id travels in a URL.
@@ -25,7 +26,8 @@ export interface ClientPost {
 }
 
 /** A client is public unless it asks for a secret. The response tells it which of its wishes were met. */
-export function register(portal: ServedPortal, metadata: unknown, allowsRedirect: RedirectTest): object {
+export function registerClient(context: Context, portal: ServedPortal, metadata: unknown): object {
+  const allowsRedirect = redirectsOf(portal, context.allowsRedirect);
   if (typeof metadata !== "object" || metadata === null || Array.isArray(metadata))
     throw new OAuthError("invalid_client_metadata", "The body must be a JSON object.");
   const given = metadata as Record<string, unknown>;

@@ -1,6 +1,6 @@
 // What the OAuth endpoints share.
 import { encrypt, decrypt } from "../../storage/cipher.ts";
-import type { ServedPortal } from "./registry.ts";
+import type { ServedPortal } from "./records.ts";
 
 type Code =
   | "invalid_request"

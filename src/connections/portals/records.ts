@@ -1,7 +1,10 @@
 // What the store holds of portals. As with the other records, a field may be added here, but never renamed.
 import type { ToolTag } from "../../generated/tools.ts";
 import type { ConnectionSettings, GrantRecord } from "../records.ts";
+import { idIn } from "../secrets.ts";
 
+export const PORTAL_PREFIX = "port_";
+const SIGN_IN_PREFIX = "sign_";
 const ABANDONED_MS = 30 * 86_400_000;
 
 /** The tools that a person agreed to on the consent page. */
@@ -23,6 +26,12 @@ export interface PortalRecord {
   readonly originalSettings?: Consent | undefined;
   /** Encrypts client ids and cookies. Each portal has its own, so that they survive a change of the server's key. */
   readonly key: string;
+}
+
+/** A portal as it is served: an authorization server, and the one resource that its tokens are for. */
+export interface ServedPortal extends PortalRecord {
+  readonly issuer: string;
+  readonly url: string;
 }
 
 /** One person, in one client. Only hashes of the client's code and tokens are kept. */
@@ -71,4 +80,22 @@ export function lastUsedAt({ tokens, createdAt }: SignInRecord): number {
 export function isExpiredSignIn({ status, code, tokens }: SignInRecord): boolean {
   const endsAt = tokens ? tokens.access[0]!.issuedAt + ABANDONED_MS : code.expiresAt;
   return status !== "active" || Date.now() >= endsAt;
+}
+
+/** A sign-in's id holds its portal's. So no sign-in can pass for another portal's, and a portal's are listed by prefix. */
+export function signInPrefixOf(portalId: string): string {
+  return SIGN_IN_PREFIX + portalId.slice(PORTAL_PREFIX.length);
+}
+
+export function isSignInId(id: string): boolean {
+  return id.startsWith(SIGN_IN_PREFIX);
+}
+
+export function portalIdOf(signInId: string): string {
+  return PORTAL_PREFIX + signInId.slice(SIGN_IN_PREFIX.length, SIGN_IN_PREFIX.length + 32);
+}
+
+/** The portal whose sign-in a callback's `state` belongs to, if it is not a connection's. */
+export function portalOfState(state: string): string | undefined {
+  return state.startsWith(PORTAL_PREFIX) ? idIn(state) : undefined;
 }

@@ -2,13 +2,20 @@
 import { hash } from "node:crypto";
 import { idIn, matchesHash } from "../secrets.ts";
 import type { Context } from "../context.ts";
+import { asConnection } from "../grants/stored-grants.ts";
+import type { ConnectionRecord } from "../records.ts";
+import { allowedFor } from "./consent.ts";
+import {
+  type Consent,
+  signInPrefixOf,
+  isExpiredSignIn,
+  type SignInRecord,
+  type ServedPortal,
+} from "./records.ts";
+import { type SignInLogFields, logFieldsOf, signOut } from "./sign-ins.ts";
 import { authenticateClient, type ClientPost } from "./clients.ts";
-import { signInPrefixOf } from "./ids.ts";
 import { checkResource, OAuthError, optional, required } from "./protocol.ts";
-import { isExpiredSignIn, type SignInRecord } from "./records.ts";
-import type { ServedPortal } from "./registry.ts";
 import { expiryOf, firstTokens, isInFamily, type IssuedTokens, refresh } from "./rotation.ts";
-import { logFieldsOf, signOut } from "./sign-out.ts";
 
 const VERIFIER = /^[\w.~-]{43,128}$/;
 const ERROR_DESCRIPTIONS = {
@@ -24,6 +31,16 @@ interface Grant {
   verify(signIn: SignInRecord): GrantResult;
 }
 
+/** Whom an access token stands for. */
+export interface Bearer {
+  readonly connection: ConnectionRecord;
+  /** What the person agreed to, and the portal still allows. */
+  readonly allowed: Consent;
+  /** In milliseconds since 1970. It may have passed. */
+  readonly expiresAt: number;
+  readonly logFields: SignInLogFields;
+}
+
 export async function grantTokens(
   { records, report }: Context,
   portal: ServedPortal,
@@ -33,38 +50,55 @@ export async function grantTokens(
   const clientId = authenticateClient(portal, post);
   checkResource(portal, post.form);
 
-  const id = idIn(grant.secret);
-  let result = "unknown" as GrantResult;
-  let found: SignInRecord | undefined;
-  if (id.startsWith(signInPrefixOf(portal.id))) {
-    await records.update("sign-ins", id, (signIn) => {
-      found = signIn;
-      result =
-        signIn && !isExpiredSignIn(signIn) && matchesHash(clientId, signIn.client.idHash)
-          ? grant.verify(signIn)
-          : "unknown";
-      // Either this use or the earlier one was by an attacker, so the sign-in is deleted (RFC 9700, section 4.14).
-      if (result === "reused") return undefined;
-      if (result === "unknown" || result.tokens === signIn!.tokens) return signIn;
-      return { ...signIn!, tokens: result.tokens };
-    });
-  }
-  if (result === "reused") {
+  const id = signInIdIn(portal, grant.secret);
+  if (!id) throw new OAuthError("invalid_grant", ERROR_DESCRIPTIONS.unknown);
+  const { outcome, signIn } = await records.transact("sign-ins", id, (current) => {
+    const isClients = current && !isExpiredSignIn(current) && matchesHash(clientId, current.client.idHash);
+    const verified = isClients ? grant.verify(current) : "unknown";
+    return { next: current && afterGrant(current, verified), result: { outcome: verified, signIn: current } };
+  });
+  if (outcome === "reused") {
     report({ event: "token_reused", message: ERROR_DESCRIPTIONS.reused, connectionId: id });
-    report({ event: "signed_out", ...logFieldsOf(found!), reason: "reused" });
+    report({ event: "signed_out", ...logFieldsOf(signIn!), reason: "reused" });
   }
-  if (typeof result === "string") throw new OAuthError("invalid_grant", ERROR_DESCRIPTIONS[result]);
-  return tokenResponse(portal, result);
+  if (typeof outcome === "string") throw new OAuthError("invalid_grant", ERROR_DESCRIPTIONS[outcome]);
+  return tokenResponse(portal, outcome);
+}
+
+function afterGrant(signIn: SignInRecord, outcome: GrantResult): SignInRecord | undefined {
+  // Either this use or the earlier one was by an attacker, so the sign-in is deleted (RFC 9700, section 4.14).
+  if (outcome === "reused") return undefined;
+  if (outcome === "unknown" || outcome.tokens === signIn.tokens) return signIn;
+  return { ...signIn, tokens: outcome.tokens };
+}
+
+/** Returns `undefined` unless this portal issued the token to a sign-in that is still valid. */
+export async function findBearer(
+  { records }: Context,
+  portal: ServedPortal,
+  accessToken: string,
+): Promise<Bearer | undefined> {
+  const id = signInIdIn(portal, accessToken);
+  const signIn = id ? await records.read("sign-ins", id) : undefined;
+  if (!signIn?.tokens || isExpiredSignIn(signIn)) return undefined;
+  const expiresAt = expiryOf(signIn.tokens, accessToken);
+  if (expiresAt === undefined) return undefined;
+  const allowed = allowedFor(portal, signIn);
+  return { connection: asConnection(portal, signIn), allowed, expiresAt, logFields: logFieldsOf(signIn) };
+}
+
+/** The sign-in that a code or a token names, if it is one of this portal's. */
+function signInIdIn(portal: ServedPortal, secret: string): string | undefined {
+  const id = idIn(secret);
+  return id.startsWith(signInPrefixOf(portal.id)) ? id : undefined;
 }
 
 /** Either kind of token ends its whole sign-in. An unknown token is no error (RFC 7009, section 2.2). */
 export async function revokeToken(context: Context, portal: ServedPortal, post: ClientPost): Promise<void> {
   const token = required(post.form, "token");
   const clientId = authenticateClient(portal, post);
-  const id = idIn(token);
-  const signIn = id.startsWith(signInPrefixOf(portal.id))
-    ? await context.records.read("sign-ins", id)
-    : undefined;
+  const id = signInIdIn(portal, token);
+  const signIn = id ? await context.records.read("sign-ins", id) : undefined;
   if (!signIn?.tokens || !(isInFamily(signIn.tokens, token) || expiryOf(signIn.tokens, token))) return;
   if (!matchesHash(clientId, signIn.client.idHash))
     throw new OAuthError("invalid_grant", "The token was issued to another client.");

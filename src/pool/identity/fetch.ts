@@ -1,16 +1,16 @@
-// The standard `fetch` on the pool's transport, with one identity's credentials.
+// The standard `fetch` on the pool's transport, with one identity's credentials. It differs from an API call on purpose:
+// it checks the origin, waits longer, returns errors as responses, and leaves retries to the library that calls it.
 import { setMaxListeners } from "node:events";
 import {
-  awaitCredentials,
   type HttpRequest,
   type HttpResponse,
   isStream,
   RateLimitError,
-  readError,
   sendOnce,
+  type SendOptions,
 } from "../../transport/index.ts";
-import { isInvalidTokenError } from "../../util/invalid-token.ts";
-import { type Caller, countedCall, sendOptionsOf } from "../api-call.ts";
+import { type Actor, sendOptionsOf } from "../actor.ts";
+import { sendAs } from "../api-call.ts";
 import { decodedBody, peek, toFetchError, toResponse } from "./response.ts";
 
 // As in Node's own fetch. A model may take minutes to send its first byte.
@@ -20,7 +20,7 @@ const DEFAULT_TIMEOUT_MS = 300_000;
 const TRANSPORT_HEADERS = ["host", "connection", "keep-alive", "transfer-encoding", "upgrade", "expect"];
 
 export function authenticatedFetch(
-  caller: Caller,
+  actor: Actor,
   host: string,
 ): (input: string | URL | Request, init?: RequestInit) => Promise<Response> {
   return async (input, init) => {
@@ -38,13 +38,21 @@ export function authenticatedFetch(
     if (signal instanceof AbortSignal) setMaxListeners(0, signal);
 
     // Both attempts are built before the first await, since the caller may then reuse `init` for another identity.
-    const options: RequestInit = init instanceof Request ? init : { ...init, duplex: "half", signal: null };
-    const build = (): HttpRequest => toHttpRequest(new Request(given ?? url, options), url, init?.body);
+    const settings: RequestInit = init instanceof Request ? init : { ...init, duplex: "half", signal: null };
+    const build = (): HttpRequest => toHttpRequest(new Request(given ?? url, settings), url, init?.body);
     const request = build();
     const canReopen = init?.body instanceof Blob || init?.body instanceof FormData;
-    const resend = canReopen ? build() : isStream(request.body) ? undefined : request;
+    const inMemory = isStream(request.body) ? undefined : request;
+    const resend = canReopen ? build() : inMemory;
     try {
-      return (await countedCall(caller, () => sendAuthenticated(caller, signal, request, resend))).response;
+      const options = sendOptionsOf(actor, signal);
+      const { response } = await sendAs(actor, {
+        request,
+        resend,
+        options: actor.config.httpTimeoutSeconds ? options : { ...options, timeoutMs: DEFAULT_TIMEOUT_MS },
+        transport: (...args) => sendTo(host, ...args),
+      });
+      return toResponse(request, response);
     } catch (error) {
       if (!(error instanceof RateLimitError)) throw toFetchError(error, signal);
       const body = { error_code: error.errorCode, message: error.message };
@@ -53,39 +61,16 @@ export function authenticatedFetch(
   };
 }
 
-/** Sends `request`, and then `resend` if the token was rejected and can be refreshed. */
-async function sendAuthenticated(
-  caller: Caller,
-  signal: AbortSignal | undefined,
-  request: HttpRequest,
-  resend?: HttpRequest,
-): Promise<{ response: Response } & Pick<HttpResponse, "streamEnded">> {
-  const { authenticator, config } = caller;
-  const options = {
-    ...sendOptionsOf(caller, signal),
-    ...(!config.httpTimeoutSeconds && { timeoutMs: DEFAULT_TIMEOUT_MS }),
-  };
-  const pending = authenticator.credentials();
-  const credentials = pending instanceof Promise ? await awaitCredentials(pending, options) : pending;
-  if (credentials.origin !== request.origin)
-    throw new TypeError(`The credentials are now for ${credentials.origin}. Get a new identity.`);
-  const headers = { ...request.headers, ...credentials.headers };
-  if (config.workspaceId) headers["x-databricks-workspace-id"] = config.workspaceId;
-
-  const received = await sendOnce(options, { ...request, headers });
-  let body = decodedBody(received, signal);
-  let isRejected = received.status === 401;
-  if (received.status === 403) {
-    // Databricks also rejects an expired token with 403, which only the body tells from a missing permission.
-    const { start, whole } = await peek(body);
-    body = whole;
-    isRejected = isInvalidTokenError(readError({ ...received, body: start }, request.origin, []));
-  }
-  if (isRejected && (await authenticator.invalidate(credentials)) && resend) {
-    void body.cancel().catch(() => undefined);
-    return sendAuthenticated(caller, signal, resend);
-  }
-  return { response: toResponse(request, received, body), streamEnded: received.streamEnded! };
+/** Sends once, and only to `host`. The response's stream is decoded. */
+async function sendTo(host: string, options: SendOptions, request: HttpRequest): Promise<HttpResponse> {
+  if (request.origin !== host)
+    throw new TypeError(`The credentials are now for ${request.origin}. Get a new identity.`);
+  const received = await sendOnce(options, request);
+  const stream = decodedBody(received, options.signal);
+  if (received.status !== 403) return { ...received, stream };
+  // Databricks also rejects an expired token with 403, which only the body tells from a missing permission.
+  const { start, whole } = await peek(stream);
+  return { ...received, body: start, stream: whole };
 }
 
 function toHttpRequest(request: Request, url: URL, given: RequestInit["body"]): HttpRequest {

@@ -1,6 +1,6 @@
 // A caller's identity in the shapes that clients other than the SDK accept.
 import { setupError } from "../../auth/index.ts";
-import { type Caller, credentialsFor } from "../api-call.ts";
+import { type Actor, credentialsFor } from "../actor.ts";
 import { authenticatedFetch } from "./fetch.ts";
 import { type SqlOptions, sqlOptionsFor } from "./sql-options.ts";
 
@@ -34,22 +34,22 @@ export interface Identity {
   readonly sqlOptions: (options?: { warehouseId?: string | undefined }) => SqlOptions;
 }
 
-export async function createIdentity(caller: Caller): Promise<Identity> {
-  const { config } = caller;
+export async function createIdentity(actor: Actor): Promise<Identity> {
+  const { config } = actor;
   await config.ensureResolved();
   // Given only an Azure resource id, it takes authentication to find the host.
-  const host = config.host ?? (await credentialsFor(caller)).origin;
+  const host = config.host ?? (await credentialsFor(actor)).origin;
   return Object.freeze({
     host,
     workspaceId: config.workspaceId,
-    fetch: authenticatedFetch(caller, host),
-    getToken: () => bearerTokenOf(caller),
-    sqlOptions: (options) => sqlOptionsFor(caller, host, options?.warehouseId),
+    fetch: authenticatedFetch(actor, host),
+    getToken: () => bearerTokenOf(actor),
+    sqlOptions: (options) => sqlOptionsFor(actor, host, options?.warehouseId),
   } satisfies Identity);
 }
 
-async function bearerTokenOf(caller: Caller): Promise<string> {
-  const { headers, authType } = await credentialsFor(caller);
+async function bearerTokenOf(actor: Actor): Promise<string> {
+  const { headers, authType } = await credentialsFor(actor);
   const token = /^Bearer (.+)/.exec(headers.authorization ?? "")?.[1];
   if (token) return token;
   throw setupError(

@@ -26,7 +26,8 @@ const DECODERS = new Map<string, () => Transform>([
 // A body that nobody can read any more frees its socket without waiting for the timeout, as in Node's own fetch.
 const abandoned = new FinalizationRegistry<Chunks>((chunks) => void chunks.cancel().catch(() => undefined));
 
-export function toResponse(request: HttpRequest, received: HttpResponse, body: Bytes): Response {
+export function toResponse(request: HttpRequest, received: HttpResponse): Response {
+  const body = received.stream!;
   const { status } = received;
   const headers = Object.entries(received.headers).flatMap(([name, values = []]) =>
     [values].flat().map((value): [string, string] => [name, value]),

@@ -2,7 +2,7 @@
 import { setupError } from "../../auth/index.ts";
 import { FIELD } from "../../core/index.ts";
 import { parseValue } from "../../normalize/index.ts";
-import { type Caller, credentialsFor } from "../api-call.ts";
+import { type Actor, credentialsFor } from "../actor.ts";
 
 /** What `DBSQLClient.connect` takes. Use `@databricks/sql` 2.1 or later: earlier versions verify no certificate. */
 export interface SqlOptions {
@@ -16,8 +16,8 @@ export interface SqlOptions {
   telemetryEnabled: boolean;
 }
 
-export function sqlOptionsFor(caller: Caller, host: string, warehouseId: string | undefined): SqlOptions {
-  const { config, network } = caller;
+export function sqlOptionsFor(actor: Actor, host: string, warehouseId: string | undefined): SqlOptions {
+  const { config, network } = actor;
   const { protocol, hostname, port } = new URL(host);
   // The driver would turn http into https, and so send the credentials to another origin.
   if (protocol !== "https:") throw setupError(`The SQL driver needs an https host, and ${host} is not one.`);
@@ -28,7 +28,7 @@ export function sqlOptionsFor(caller: Caller, host: string, warehouseId: string 
     port: Number(port || 443),
     path: warehousePath(warehouseId ?? config.warehouseId, config.workspaceId),
     authType: "custom",
-    provider: { authenticate: () => headersFor(caller, host) },
+    provider: { authenticate: () => headersFor(actor, host) },
     checkServerCertificate: config.skipVerify !== true,
     ...(roots && { customCaCert: roots.join("\n") }),
     // The driver keeps one telemetry client for each host, which reports every tenant's usage as one of them.
@@ -46,8 +46,8 @@ function warehousePath(given: string | undefined, workspaceId: string | undefine
 }
 
 /** The driver calls this before every request. It needs a plain object, and silently ignores a `Headers`. */
-async function headersFor(caller: Caller, host: string): Promise<Record<string, string>> {
-  const { origin, headers } = await credentialsFor(caller);
+async function headersFor(actor: Actor, host: string): Promise<Record<string, string>> {
+  const { origin, headers } = await credentialsFor(actor);
   if (origin !== host) throw setupError(`The credentials are now for ${origin}. Get a new identity.`);
   return { ...headers };
 }

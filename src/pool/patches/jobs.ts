@@ -1,43 +1,26 @@
 // Databricks returns a job or a run 100 tasks at a time, and the SDK reads only the first page. Resetting a job from
 // that page would delete its other tasks, so these methods merge all the pages.
+import { mergePages } from "../job-pages.ts";
 import { pages } from "./pagination.ts";
 import type { Json, Method, Service } from "./types.ts";
-
-const JOB_LISTS = ["tasks", "job_clusters", "environments", "parameters"];
-const RUN_LISTS = ["tasks", "job_clusters", "job_parameters", "repair_history"];
 
 /** `lists` has the jobs service's patched `list` and `listRuns`. */
 export function withAllTasks(lists: Service): Service {
   return {
-    get: mergePages("_get", (job, page) =>
-      append((job.settings ??= {}) as Json, page.settings as Json, JOB_LISTS),
-    ),
-    // The run of a for-each task pages its iterations, and repeats the rest on every page.
-    getRun: mergePages("_getRun", (run, page) =>
-      append(run, page, (run.iterations as unknown[] | undefined)?.length ? ["iterations"] : RUN_LISTS),
-    ),
+    get: withAllPages("job", "_get"),
+    getRun: withAllPages("run", "_getRun"),
     list: withFullItems(lists.list!, "get", "job_id"),
     listRuns: withFullItems(lists.listRuns!, "getRun", "run_id"),
   };
 }
 
-function mergePages(send: string, add: (whole: Json, page: Json) => void): Method {
-  return async function (request = {}, context) {
-    let whole: Json | undefined;
-    for await (const page of pages((next) => this[send]!(next, context) as Promise<Json>, request)) {
-      if (whole) add(whole, page);
-      whole ??= page;
-    }
-    const { next_page_token: _token, has_more: _more, ...merged } = whole!;
-    return merged;
+function withAllPages(kind: "job" | "run", send: string): Method {
+  return function (request = {}, context) {
+    return mergePages(
+      kind,
+      pages((next) => this[send]!(next, context) as Promise<Json>, request),
+    );
   };
-}
-
-function append(whole: Json, page: Json | undefined, fields: readonly string[]): void {
-  for (const field of fields) {
-    const more = page?.[field];
-    if (Array.isArray(more)) whole[field] = [...((whole[field] ?? []) as unknown[]), ...more];
-  }
 }
 
 /** With `expand_tasks`, a listed item that has more than 100 tasks is fetched in full. */

@@ -42,27 +42,35 @@ async function* byPosition(fetch: Fetch, request: Json, paging: Paging): AsyncGe
   const field = isByIndex ? "startIndex" : "page";
   const seen = new Set<unknown>();
   const first = Math.max(1, Number(request[field]) || 1);
-  for (let position = first, stalls = 0, size = 0; ;) {
+  let position = first;
+  let pageSize = 0;
+  let repeats = 0;
+  for (;;) {
     const page = await fetch({ ...request, [field]: position });
     const items = itemsOf(page, paging);
     const fresh = items.filter(({ id }) => id === undefined || !seen.has(id));
     for (const { id } of fresh) seen.add(id);
     yield* fresh;
 
-    // Past the end some servers repeat their last page.
+    // NaN if the response has no total, and then nothing is known to be missing.
     const total = Number(isByIndex ? page.totalResults : page.count);
-    if (items.length > 0 && fresh.length === 0) {
+    // Past the end some servers repeat their last page.
+    const isRepeat = items.length > 0 && fresh.length === 0;
+    repeats = isRepeat ? repeats + 1 : 0;
+    if (isRepeat) {
       const skipped = (first - 1) * (isByIndex ? 1 : items.length);
-      if (!(skipped + seen.size < total)) return;
-      if (++stalls > 1) throw repeatedPageError();
-    } else stalls = 0;
+      const lacksItems = skipped + seen.size < total;
+      if (!lacksItems) return;
+      if (repeats > 1) throw repeatedPageError();
+    }
+
+    const statedSize = page.itemsPerPage || page.page_size || pageSize || request.count || request.page_size;
+    pageSize = items.length || Number(statedSize || 0);
+    position += isByIndex ? pageSize : 1;
     // An empty page before the total is reached holds items that the caller may not see, so the list goes on.
-    size =
-      items.length ||
-      Number(page.itemsPerPage || page.page_size || size || request.count || request.page_size || 0);
-    position += isByIndex ? size : 1;
-    const passed = isByIndex ? position - 1 : (position - 1) * size;
-    if (items.length === 0 && !(size > 0 && passed < total)) return;
+    const passed = isByIndex ? position - 1 : (position - 1) * pageSize;
+    const isBeforeTotal = pageSize > 0 && passed < total;
+    if (items.length === 0 && !isBeforeTotal) return;
   }
 }
 

@@ -6,36 +6,29 @@ import {
   OAuthErrorCode,
   verifyBearerToken,
 } from "@modelcontextprotocol/server";
-import type { Authenticator } from "../../auth/index.ts";
-import type { Bearer } from "../../connections/portals/portals.ts";
-import { ConnectionError } from "../../storage/errors.ts";
+import { type Bearer, findBearer } from "../../connections/portals/token.ts";
+import { ConnectionError } from "../../auth/connection-error.ts";
 import type { Internals } from "../../connections/connections.ts";
-import type { ServedPortal } from "../../connections/portals/registry.ts";
+import type { ServedPortal } from "../../connections/portals/records.ts";
 import { rpcError } from "../../mcp/http.ts";
-import type { Caller } from "../../pool/api-call.ts";
+import { isCredentialsError } from "../../pool/api-call.ts";
+import type { ToolOutcome } from "../../tools/run.ts";
 import { type ServerDefaults, storedAccess } from "../access.ts";
-import type { AppHandler } from "../context.ts";
+import type { AppHandler, ServeMcp } from "../context.ts";
 import { unauthorized } from "../responses.ts";
 
 /** Wraps `serveMcp`, because it may have to replace the response with a 401 or a 503. */
-export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: AppHandler): AppHandler {
-  return async (context, next) => {
+export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: ServeMcp): AppHandler {
+  return async (context) => {
     const portal = context.get("portal");
     const authorization = context.req.header("authorization");
     const bearer = await verify(stored, portal, authorization);
     if (bearer instanceof Response) return bearer;
 
     const { connection, logFields: via } = bearer;
-    let failure: unknown;
-    const caller = (): Caller => {
-      const original = stored.callerFor(connection);
-      return {
-        ...original,
-        authenticator: watchFirstCall(original.authenticator, (error) => (failure = error)),
-      };
-    };
-    context.set("access", { ...storedAccess(defaults, bearer.allowed, connection, caller), via });
-    const response: Response = await serveMcp(context, next);
+    context.set("access", { ...storedAccess(defaults, stored, bearer.allowed, connection), via });
+    const { response, outcomes = [] } = await serveMcp(context);
+    const failure = credentialsErrorIn(outcomes);
     if (failure === undefined) return response;
     // A tool error has status 200, which would not make the client sign in again. Nothing has run, so a retry is safe.
     await response.body?.cancel();
@@ -50,17 +43,17 @@ export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: 
 
 /** Returns the token's bearer, or the 401 response that makes a client sign in. */
 async function verify(
-  { portals, publicUrl }: Internals,
+  stored: Internals,
   portal: ServedPortal,
   authorization: string | undefined,
 ): Promise<Bearer | Response> {
-  const resourceMetadataUrl = metadataUrlOf(publicUrl, portal);
+  const resourceMetadataUrl = metadataUrlOf(stored.publicUrl, portal);
   // A request without a token gets no error code (RFC 6750, section 3.1).
   if (!/^bearer +\S/i.test(authorization ?? ""))
     return unauthorized("Sign in to use this portal.", `Bearer resource_metadata="${resourceMetadataUrl}"`);
   let bearer: Bearer | undefined;
   const verifyAccessToken = async (token: string): ReturnType<typeof verifyBearerToken> => {
-    bearer = await portals.findBearer(portal, token);
+    bearer = await findBearer(stored, portal, token);
     if (!bearer)
       throw new OAuthError(
         OAuthErrorCode.InvalidToken,
@@ -84,25 +77,10 @@ function metadataUrlOf(publicUrl: URL, { url, issuer }: ServedPortal): string {
     : `${issuer}/.well-known/oauth-protected-resource`;
 }
 
-/** Reports a failure to get a token, unless Databricks has already accepted one of the request's calls. */
-function watchFirstCall(authenticator: Authenticator, onFailure: (error: unknown) => void): Authenticator {
-  let accepted = 0;
-  return {
-    async credentials() {
-      try {
-        const credentials = await authenticator.credentials();
-        accepted++;
-        // A later call of the same request got a token after all.
-        onFailure(undefined);
-        return credentials;
-      } catch (error) {
-        if (accepted === 0) onFailure(error);
-        throw error;
-      }
-    },
-    invalidate(credentials) {
-      accepted--;
-      return authenticator.invalidate(credentials);
-    },
-  };
+/** Why no token could be got, unless Databricks has already accepted one of the request's calls. */
+function credentialsErrorIn(outcomes: readonly ToolOutcome[]): unknown {
+  if (outcomes.some(({ hasSent }) => hasSent)) return undefined;
+  return outcomes
+    .map((outcome) => "failure" in outcome && outcome.failure.cause)
+    .findLast(isCredentialsError);
 }

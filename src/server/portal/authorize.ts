@@ -2,6 +2,13 @@
 import { html } from "hono/html";
 import { ATTEMPT_SECONDS } from "../../connections/grants/code-flow.ts";
 import type { Internals } from "../../connections/connections.ts";
+import {
+  decline,
+  finishSignIn,
+  readClientRequest,
+  startSignIn,
+} from "../../connections/portals/authorize.ts";
+import { readPortal } from "../../connections/portals/registry.ts";
 import { allowedByAll } from "../../connections/portals/consent.ts";
 import { OAuthError } from "../../connections/portals/protocol.ts";
 import type { ServerDefaults } from "../access.ts";
@@ -12,21 +19,21 @@ import { logFailure, redirect, withErrorPage } from "../pages.ts";
 import { consentIn, consentPage, signInErrorPage } from "./pages.ts";
 
 /** The form posts to the page's own address, with the tools that it listed, so what is approved is what was shown. */
-export function authorize({ toolset }: ServerDefaults, { portals, publicUrl }: Internals): AppHandler {
+export function authorize({ toolset }: ServerDefaults, stored: Internals): AppHandler {
   async function serve(context: AppContext): Promise<Response> {
     const { req } = context;
-    const portal = await portals.registry.read(req.param("id")!);
-    const request = portals.authorizer.read(portal, new URL(req.url).searchParams);
+    const portal = await readPortal(stored, req.param("id")!);
+    const request = readClientRequest(stored, portal, new URL(req.url).searchParams);
     if ("returnTo" in request) return redirect(request.returnTo);
     const offered = allowedByAll(toolset, portal);
     if (req.method !== "POST" || !isFromOurPage(context))
       return dropOldAttempts(context, consentPage(portal, request, offered));
     const form = new URLSearchParams(context.get("body"));
-    if (form.get("decision") === "deny")
-      return redirect(portals.authorizer.decline(portal, request).returnTo);
+    if (form.get("decision") === "deny") return redirect(decline(portal, request).returnTo);
 
-    const started = await portals.authorizer.start(portal, request, consentIn(form) ?? offered);
-    if (!("status" in started)) return redirectToDatabricks(context, publicUrl, started, ATTEMPT_SECONDS);
+    const started = await startSignIn(stored, portal, request, consentIn(form) ?? offered);
+    if (!("status" in started))
+      return redirectToDatabricks(context, stored.publicUrl, started, ATTEMPT_SECONDS);
     logFailure(context, started);
     return started.reason === "outage" ? outagePage() : signInErrorPage(502, started.detail);
   }
@@ -43,12 +50,12 @@ export function authorize({ toolset }: ServerDefaults, { portals, publicUrl }: I
 
 export async function finishAtPortal(
   context: AppContext,
-  { portals }: Internals,
+  stored: Internals,
   portalId: string,
   browserToken: string,
 ): Promise<Response> {
-  const portal = await portals.registry.read(portalId);
-  const ended = await portals.authorizer.finish(portal, new URL(context.req.url).searchParams, browserToken);
+  const portal = await readPortal(stored, portalId);
+  const ended = await finishSignIn(stored, portal, new URL(context.req.url).searchParams, browserToken);
   if (!ended) return signInErrorPage(400, "This sign-in is used or expired, or began in another browser.");
   if (ended.failure) logFailure(context, ended.failure);
   return ended.failure?.reason === "outage" ? outagePage() : redirect(ended.returnTo);

@@ -1,12 +1,13 @@
 // The endpoints of a portal's authorization server that a client calls directly: metadata, registration, tokens and revocation.
 import { buildOAuthProtectedResourceMetadata, type OAuthMetadata } from "@modelcontextprotocol/server";
 import { cors } from "hono/cors";
-import type { ConnectionError } from "../../storage/errors.ts";
+import type { ConnectionError } from "../../auth/connection-error.ts";
 import type { Internals } from "../../connections/connections.ts";
-import { AUTH_METHODS, type ClientPost } from "../../connections/portals/clients.ts";
+import { registerClient, AUTH_METHODS, type ClientPost } from "../../connections/portals/clients.ts";
+import { readPortal } from "../../connections/portals/registry.ts";
+import { grantTokens, revokeToken, scopesOf } from "../../connections/portals/token.ts";
 import { OAuthError } from "../../connections/portals/protocol.ts";
-import { scopesOf } from "../../connections/portals/token.ts";
-import type { ServedPortal } from "../../connections/portals/registry.ts";
+import type { ServedPortal } from "../../connections/portals/records.ts";
 import { tryParseJson } from "../../util/try-json.ts";
 import type { AppContext, AppHandler, Middleware } from "../context.ts";
 import { NO_STORE } from "../responses.ts";
@@ -22,9 +23,9 @@ export const allowCors: Middleware = async (context, next) => {
   return undefined;
 };
 
-export function withPortal({ portals }: Internals): Middleware {
+export function withPortal(stored: Internals): Middleware {
   return async (context, next) => {
-    context.set("portal", await portals.registry.read(context.req.param("id")!));
+    context.set("portal", await readPortal(stored, context.req.param("id")!));
     return next();
   };
 }
@@ -75,19 +76,19 @@ export const openIdMetadata: AppHandler = ({ var: { portal } }) =>
     id_token_signing_alg_values_supported: [],
   });
 
-export function register({ portals }: Internals): AppHandler {
+export function register(stored: Internals): AppHandler {
   return ({ var: { portal, body } }) =>
-    Response.json(portals.register(portal, tryParseJson(body)), { status: 201, headers: NO_STORE });
+    Response.json(registerClient(stored, portal, tryParseJson(body)), { status: 201, headers: NO_STORE });
 }
 
-export function token({ portals }: Internals): AppHandler {
+export function token(stored: Internals): AppHandler {
   return async (context) =>
-    Response.json(await portals.grantTokens(context.var.portal, postOf(context)), { headers: NO_STORE });
+    Response.json(await grantTokens(stored, context.var.portal, postOf(context)), { headers: NO_STORE });
 }
 
-export function revoke({ portals }: Internals): AppHandler {
+export function revoke(stored: Internals): AppHandler {
   return async (context) => {
-    await portals.revokeToken(context.var.portal, postOf(context));
+    await revokeToken(stored, context.var.portal, postOf(context));
     return Response.json({}, { headers: NO_STORE });
   };
 }

@@ -1,13 +1,15 @@
 // The pages that a person sees at a portal.
+import type { Internals } from "../../connections/connections.ts";
+import type { ServedPortal, Consent } from "../../connections/portals/records.ts";
+import type { Middleware } from "../context.ts";
+import { page } from "../html.ts";
+import { withErrorPage, detailList } from "../pages.ts";
+import { roleRow, scopeList } from "../scopes.ts";
+import { readPortal } from "../../connections/portals/registry.ts";
 import { html } from "hono/html";
 import type { ClientRequest } from "../../connections/portals/authorize.ts";
-import type { Consent } from "../../connections/portals/records.ts";
 import { isLoopbackUri } from "../../connections/portals/redirects.ts";
-import type { ServedPortal } from "../../connections/portals/registry.ts";
 import { TAGS } from "../../generated/tools.ts";
-import { page } from "../html.ts";
-import { detailList } from "../pages.ts";
-import { roleRow, scopeList } from "../scopes.ts";
 
 /** Shown on every sign-in. Databricks sees only our OAuth app, so its own consent would cover every client. */
 export function consentPage(
@@ -68,4 +70,45 @@ export function signInErrorPage(status: 400 | 502, detail: string): Response {
   const body = html`<p>Nothing was connected. ${advice}</p>
     ${detailList(detail)}`;
   return page(status, "bad", "Signing in did not work", body);
+}
+
+/** What a person sees on opening a portal's URL in a browser. Anyone may, so it shows nothing secret. */
+export function landOnBrowser(stored: Internals): Middleware {
+  const serve = withErrorPage(
+    async ({ req }) => landingPage(await readPortal(stored, req.param("id")!)),
+    503,
+  );
+  return (context, next) => {
+    const { accept = "", authorization } = context.req.header();
+    const isBrowser = /text\/html/i.test(accept) && !/text\/event-stream|application\/json/i.test(accept);
+    return isBrowser && !authorization ? serve(context) : next();
+  };
+}
+
+function landingPage({ url, app }: ServedPortal): Response {
+  const shellWord = /^[\w:/.-]+$/.test(url) ? url : `'${url.replaceAll("'", String.raw`'\''`)}'`;
+  const body = html`<p>
+      This is an MCP server for the workspace <strong>${new URL(app.host).host}</strong>. Add its URL to your
+      AI client, and sign in at Databricks when asked. Your agent then acts as you.
+    </p>
+    <dl>
+      <dt>URL</dt>
+      <dd><strong>${url}</strong></dd>
+      ${roleRow(app)}
+    </dl>
+    <dl>
+      <dt>Claude and ChatGPT</dt>
+      <dd>In the settings, add a custom connector with this URL.</dd>
+      <dt>VS Code</dt>
+      <dd>Run “MCP: Add Server”, choose HTTP, and paste the URL.</dd>
+      <dt>Cursor, in mcp.json</dt>
+      <dd><code>${JSON.stringify({ mcpServers: { databricks: { url } } })}</code></dd>
+      <dt>Claude Code</dt>
+      <dd><code>claude mcp add --transport http databricks ${shellWord}</code></dd>
+      <dt>Codex</dt>
+      <dd><code>codex mcp add databricks --url ${shellWord}</code></dd>
+      <dt>Gemini CLI</dt>
+      <dd><code>gemini mcp add --transport http databricks ${shellWord}</code></dd>
+    </dl>`;
+  return page(200, "plain", "Add Databricks to your agent", body);
 }

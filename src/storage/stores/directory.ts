@@ -70,8 +70,11 @@ class DirectoryStore implements Store {
   }
 
   async remove(kind: string, id: string): Promise<void> {
-    for (let text; (text = await this.get(kind, id)) !== undefined;)
+    for (;;) {
+      const text = await this.get(kind, id);
+      if (text === undefined) return;
       await this.swap(kind, id, text, undefined);
+    }
   }
 
   async list(kind: string, after: string, limit: number): Promise<string[]> {

@@ -1,0 +1,43 @@
+// What stands behind a client or an `Identity`.
+import type { Config } from "@databricks/sdk-experimental";
+import type { Authenticator, Credentials } from "../auth/index.ts";
+import {
+  awaitCredentials,
+  DEFAULT_TIMEOUT_SECONDS,
+  type Network,
+  type SendOptions,
+} from "../transport/index.ts";
+import { toTimerMs } from "../util/timeout.ts";
+import type { RateLimiter } from "./rate-limit.ts";
+
+/** One identity on one host, with everything needed to make calls as that identity. */
+export interface Actor {
+  readonly config: Config;
+  readonly authenticator: Authenticator;
+  /** A hash of the host and the credentials. Rate limits and socket quotas are counted by it. */
+  readonly fingerprint: string;
+  readonly network: Network;
+  readonly limiter: RateLimiter | undefined;
+  readonly retry: boolean;
+}
+
+/** Gets the actor's credentials without making an API call. */
+export async function credentialsFor(actor: Actor): Promise<Credentials> {
+  actor.network.assertOpen();
+  const pending = Promise.resolve(actor.authenticator.credentials());
+  return actor.network.starting.track(awaitCredentials(pending, sendOptionsOf(actor, undefined)));
+}
+
+export function sendOptionsOf(
+  { config, network, fingerprint, retry }: Actor,
+  signal: AbortSignal | undefined,
+): SendOptions {
+  return {
+    network,
+    owner: fingerprint,
+    skipVerify: config.skipVerify === true,
+    timeoutMs: toTimerMs(config.httpTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS),
+    retryBudgetMs: retry ? toTimerMs(config.retryTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS) : 0,
+    signal,
+  };
+}
