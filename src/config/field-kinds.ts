@@ -12,6 +12,11 @@ export const JWT_SOURCES: ReadonlySet<KnownField> = new Set(
 
 export const FEDERATION_FIELDS: ReadonlySet<KnownField> = new Set([FIELD.tokenAudience, ...JWT_SOURCES]);
 
+/** The auth types for which a caller can bring a secret. Every other one authenticates as the machine. */
+const WITH_SECRET = new Set<unknown>(
+  AUTH_TYPES.filter(({ secret }) => secret).map(({ authType }) => authType),
+);
+
 export function has(settings: readonly Setting[], field: KnownField): boolean {
   const setting = settingOf(settings, field);
   return setting !== undefined && setting.value !== false;
@@ -25,8 +30,7 @@ export function isBelow(setting: Pick<Origin, "layer">, other: Pick<Origin, "lay
 /** Whether a setting asks for the identity of the machine that the service runs on. */
 export function isMachineSetting(setting: Setting): boolean {
   if (setting.field !== FIELD.authType) return setting.field.machine && isOn(setting);
-  const rules = AUTH_TYPES.filter(({ authType }) => authType === setting.value);
-  return rules.length > 0 && rules.every(({ secret }) => secret === undefined);
+  return setting.value !== null && !WITH_SECRET.has(setting.value);
 }
 
 /** Whether a setting decides where requests go. Azure exchanges a resource id for a host. */

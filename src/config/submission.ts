@@ -63,18 +63,16 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
       if (isCallers(origin)) callerSecret = origin;
     },
     onUnknownKey(layer, key) {
-      hasUnreadAuthorization ||= layer === "env" && /^authorization$/i.test(key);
+      hasUnreadAuthorization ||= layer === "env" && isAuthorization(key);
       if (unreadKeys.length < MAX_UNREAD_KEYS && mayBeMeantForUs(layer, key)) unreadKeys.push({ layer, key });
     },
   });
 
-  const callerSettings: Setting[] = [];
-  const serviceLayers: Setting[][] = [];
-  for (const layer of layers) {
-    if (layer.some(isCallers)) callerSettings.push(...layer);
-    else serviceLayers.push(layer);
-  }
+  const serviceLayers = layers.filter((layer) => !layer.some(isCallers));
   const serviceSettings = merge(withoutSuperseded(serviceLayers, isCallers));
+  const callerSettings: Setting[] = [];
+  for (const layer of layers)
+    for (const setting of layer) if (isCallers(setting)) callerSettings.push(setting);
   const machineAccess = usesProcessEnv ? "any" : machineAccessOf(serviceSettings);
   return {
     isCallers,
@@ -90,6 +88,10 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
     hasUnreadAuthorization,
     unreadKeys,
   };
+}
+
+function isAuthorization(key: string): boolean {
+  return key.length === "authorization".length && key.toLowerCase() === "authorization";
 }
 
 function machineAccessOf(serviceSettings: readonly Setting[]): Submission["machineAccess"] {

@@ -27,6 +27,9 @@ const WORTH_A_LOOK: Readonly<Record<LayerName, RegExp>> = {
   overrides: /^assume/i,
 };
 
+// Most headers begin with another letter, which is quicker to see than a pattern is to match.
+const ENV_INITIALS = ["x", "X", "d", "D"];
+
 export interface UnreadKey {
   readonly layer: LayerName;
   readonly key: string;
@@ -34,6 +37,7 @@ export interface UnreadKey {
 
 /** Whether a key that names no field is worth a suggestion. It is quick, since it runs for every header of every request. */
 export function mayBeMeantForUs(layer: LayerName, key: string): boolean {
+  if (layer === "env" && !ENV_INITIALS.includes(key[0]!)) return false;
   return WORTH_A_LOOK[layer].test(key);
 }
 

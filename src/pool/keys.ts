@@ -2,20 +2,20 @@
 import { hash } from "node:crypto";
 import { type Approved, has, readsProfile } from "../config/index.ts";
 import { FIELD, type KnownField, settingOf } from "../core/index.ts";
-import { AUTH_TYPES, FIELDS } from "../generated/fields.ts";
+import { AUTH_TYPES } from "../generated/fields.ts";
 
 // V8 hashes a very long string by its length alone, so a caller could make keys collide in a `Map`. Those are
 // digested.
 const MAX_PLAIN_KEY_LENGTH = 4096;
 
-const LABELS = FIELDS.map((_, rank) => `\0${rank}=`);
-
 /** Covers every field, even `profile` and `authType`. The parsers reject NUL, so no value can forge a separator. */
 export function keyOf(approved: Approved, prefix = ""): string {
   const { settings, source, fallbackWorkspace = [] } = approved;
-  let key = readsProfile(source) ? `${prefix}+${source}` : prefix;
-  for (const { field, value } of settings) key += LABELS[field.rank]! + (value as string);
-  for (const { field, value } of fallbackWorkspace) key += `\0or${field.rank}=${value as string}`;
+  // Joined, since a `Map` would first have to copy a string that was built with `+`.
+  const parts: unknown[] = [prefix, readsProfile(source) ? source : ""];
+  for (const { field, value } of settings) parts.push(field.rank, value);
+  for (const { field, value } of fallbackWorkspace) parts.push(`or ${field.rank}`, value);
+  const key = parts.join("\0");
   return key.length > MAX_PLAIN_KEY_LENGTH ? hash("sha256", key) : key;
 }
 

@@ -42,6 +42,13 @@ const TYPES: readonly AuthType[] = AUTH_TYPES.map(({ authType, method, federated
 const SELECTABLE = TYPES.filter(({ needs }) => needs.length > 0);
 const FEDERATED = SELECTABLE.filter(({ federated }) => federated);
 
+const BY_METHOD = new Map(
+  SELECTABLE.map(({ method }) => [
+    method,
+    SELECTABLE.filter((type) => type.method === method && !type.federated),
+  ]),
+);
+
 const FILE_SKIPPED =
   "~/.databrickscfg is not read when the settings hold credentials, unless you name a profile (--profile or DATABRICKS_CONFIG_PROFILE).";
 
@@ -143,7 +150,7 @@ function impliedByFields(settings: readonly Setting[], submission: Submission): 
   }
   // A profile may hold credentials of its own.
   if (!first && has(settings, FIELD.profile)) return [];
-  return SELECTABLE.filter((type) => type.method === method && !type.federated);
+  return BY_METHOD.get(method) ?? [];
 }
 
 /** Half of another method is a mistake to report, and no reason to fall back on a JWT. */
