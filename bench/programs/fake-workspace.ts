@@ -2,6 +2,7 @@
 import { FakeWorkspace } from "../../test/fake-workspace/index.ts";
 import { Reply } from "../../test/fake-workspace/router.ts";
 import { warehouseCommands } from "../neighbours/warehouse.ts";
+import { sqlCommands } from "../sql/result.ts";
 
 const workspace = await FakeWorkspace.start({ tls: true, record: false });
 
@@ -30,6 +31,7 @@ function addUsers(count: number, product: string): number {
 
 const commands = {
   ...warehouseCommands(workspace),
+  ...sqlCommands(workspace),
   addUsers,
   addApp: (redirectUrl: string) => workspace.oauth.addApp(redirectUrl),
   dbfsSize: (path: string) => workspace.dbfs.all.get(path)!.reduce((sum, { length }) => sum + length, 0),

@@ -4,7 +4,7 @@ import { OWN_PAGED, PAGED, WAIT } from "./shared.ts";
 const WAREHOUSE = { id: { description: "A warehouse's id, from list_warehouses." } };
 const STATEMENT = { statement_id: { description: "From execute_sql." } };
 const SQL_RESULT =
-  "Returns columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.";
+  "Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.";
 
 export const SQL_TOOLS: readonly ToolEntry[] = [
   {
@@ -27,7 +27,7 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
         fields: {
           name: "Without the colon.",
           value: "As a string. Leave it out for NULL.",
-          type: "A SQL type such as INT or DATE. The default is STRING.",
+          type: "A SQL type such as INT or DATE. The default is STRING. Not BINARY or VARIANT: use unbase64(:name) or parse_json(:name).",
         },
       },
       warehouse_id: {

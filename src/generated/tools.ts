@@ -340,12 +340,12 @@ export const TOOLS = [
     name: "execute_sql",
     tag: "sql",
     description:
-      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Returns columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
     withWrites: {
       description:
-        "Runs one statement in Databricks (Spark) SQL, which may change or delete data. Returns columns and rows (arrays of strings and nulls). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+        "Runs one statement in Databricks (Spark) SQL, which may change or delete data. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
       annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false },
     },
     inputSchema: {
@@ -363,7 +363,11 @@ export const TOOLS = [
             type: "object",
             properties: {
               name: { type: "string", description: "Without the colon.", minLength: 1 },
-              type: { type: "string", description: "A SQL type such as INT or DATE. The default is STRING." },
+              type: {
+                type: "string",
+                description:
+                  "A SQL type such as INT or DATE. The default is STRING. Not BINARY or VARIANT: use unbase64(:name) or parse_json(:name).",
+              },
               value: { type: "string", description: "As a string. Leave it out for NULL." },
             },
             required: ["name"],

@@ -7,6 +7,7 @@ import {
   type Network,
   type SendOptions,
 } from "../transport/index.ts";
+import type { HostTest } from "../normalize/index.ts";
 import { toTimerMs } from "../util/timeout.ts";
 import type { RateLimiter } from "./rate-limit.ts";
 
@@ -17,6 +18,8 @@ export interface Actor {
   /** A hash of the host and the credentials. Rate limits and socket quotas are counted by it. */
   readonly fingerprint: string;
   readonly network: Network;
+  /** The service's `allowedHosts`. */
+  readonly allowsHost: HostTest;
   readonly limiter: RateLimiter | undefined;
   readonly retry: boolean;
 }

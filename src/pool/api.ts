@@ -20,7 +20,7 @@ export interface Endpoint {
   readonly ids: readonly string[];
 }
 
-type Options = Partial<Pick<HttpRequest, "headers" | "createCollector" | "finishesOnceSent">>;
+type Options = Partial<Pick<HttpRequest, "headers" | "createCollector" | "startsWork">>;
 
 const USER_AGENT = `${PACKAGE.name}/${PACKAGE.version} nodejs/${process.versions.node}`;
 
@@ -28,7 +28,7 @@ export class Api {
   readonly actor: Actor;
   readonly signal: AbortSignal | undefined;
 
-  /** Shared with the copies that `uncounted` and `until` make. */
+  /** Shared with the copies that are made of it. */
   readonly #history: { hasSent: boolean };
 
   constructor(actor: Actor, signal?: AbortSignal, history = { hasSent: false }) {
@@ -45,6 +45,11 @@ export class Api {
   /** The same API without the rate limit, for a call that was counted already or must not be rejected. */
   get uncounted(): Api {
     return new Api({ ...this.actor, limiter: undefined }, this.signal, this.#history);
+  }
+
+  /** The same API without retries, for a caller that makes its own. */
+  get unretried(): Api {
+    return new Api({ ...this.actor, retry: false }, this.signal, this.#history);
   }
 
   until(signal: AbortSignal): Api {

@@ -103,7 +103,16 @@ export class IdentityCache {
     const { authenticator } = shared;
     const config = buildConfig(approved, () => authenticator);
     const fingerprint = fingerprintOf(approved);
-    const value = make({ config, authenticator, fingerprint, network, limiter: this.limiter, retry });
+    const { allowsHost } = this.#policy;
+    const value = make({
+      config,
+      authenticator,
+      fingerprint,
+      network,
+      allowsHost,
+      limiter: this.limiter,
+      retry,
+    });
     shared.references++;
     this.#authenticators.set(shared.key, shared);
     this.#entries.set(key, { value, shared });

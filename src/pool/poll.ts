@@ -1,5 +1,6 @@
 // Waits for something that Databricks is working on.
 import { setTimeout as sleep } from "node:timers/promises";
+import { follow } from "../util/signals.ts";
 import type { Api } from "./api.ts";
 
 const FIRST_POLL_MS = 200;
@@ -35,10 +36,7 @@ export async function poll<State>(
   { api, draining, report }: Waiter,
 ): Promise<State> {
   if (!wait.isRunning(first)) return first;
-  // `AbortSignal.any` would leak: Node 20 keeps each derived signal for as long as `draining` lives.
-  const stop = new AbortController();
-  const abort = (): void => stop.abort();
-  for (const signal of [api.signal, draining]) signal?.addEventListener("abort", abort);
+  const { signal, stop } = follow(api.signal, draining);
 
   let state = first;
   try {
@@ -49,13 +47,13 @@ export async function poll<State>(
       await report?.(wait.describe(state));
       // Jittered, or the waits of one batch would all poll in the same instant.
       const jitteredMs = Math.min(pauseMs, SLOWEST_POLL_MS) * (0.5 + Math.random());
-      await sleep(Math.min(jitteredMs, leftMs + 1), undefined, { signal: stop.signal });
-      state = await wait.fetch(api.until(stop.signal));
+      await sleep(Math.min(jitteredMs, leftMs + 1), undefined, { signal: signal });
+      state = await wait.fetch(api.until(signal));
     }
   } catch (error) {
     if (!draining?.aborted || api.signal?.aborted) throw error;
   } finally {
-    for (const signal of [api.signal, draining]) signal?.removeEventListener("abort", abort);
+    stop();
   }
   return state;
 }

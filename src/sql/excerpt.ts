@@ -17,11 +17,13 @@ export interface RowRange {
   readonly bytes: number;
 }
 
+export const ALL_ROWS: RowRange = { firstRow: 0, bytes: Infinity };
+
 interface Options {
   readonly range: RowRange;
   /** The dotted paths of what is wanted besides the rows. If one comes after them, all of them are downloaded. */
   readonly needs?: readonly string[];
-  readonly finishesOnceSent?: boolean;
+  readonly startsWork?: boolean;
   /** Gets the part of a response that arrived before the connection broke, and returns the error to throw. */
   explainInterruption?(this: void, received: string, error: unknown): unknown;
 }
@@ -30,15 +32,13 @@ export async function fetchExcerpt<Body>(
   api: Api,
   name: Method,
   args: Json,
-  { range, needs, finishesOnceSent, explainInterruption }: Options,
+  { range, needs, startsWork, explainInterruption }: Options,
 ): Promise<Excerpt<Body>> {
   let window: RowWindow | undefined;
   const createCollector = (): RowWindow => (window = new RowWindow(range.firstRow, range.bytes, needs));
-  const response = await api
-    .send(name, args, { createCollector, finishesOnceSent })
-    .catch((error: unknown) => {
-      throw window && explainInterruption ? explainInterruption(window.body.toString(), error) : error;
-    });
+  const response = await api.send(name, args, { createCollector, startsWork }).catch((error: unknown) => {
+    throw window && explainInterruption ? explainInterruption(window.body.toString(), error) : error;
+  });
   return { ...(readJson(response) as Body), rowsInChunk: window!.rowCount };
 }
 

@@ -5,6 +5,7 @@ import { poll, type Waiter } from "../pool/poll.ts";
 import { InterruptedSubmitError } from "./errors.ts";
 import { type Excerpt, fetchExcerpt, findId, type RowRange } from "./excerpt.ts";
 import type { QueryTag } from "./query-tags.ts";
+import { withRetries } from "./retries.ts";
 
 // The shortest wait that Databricks takes. A quick query then costs one call.
 const SUBMIT_WAIT_SECONDS = 5;
@@ -22,6 +23,12 @@ export function isRunning({ status }: sql.StatementResponse): boolean {
   return status?.state === "PENDING" || status?.state === "RUNNING";
 }
 
+/** Databricks may close a statement in the very response that has its rows. */
+export function hasResult({ status, result, rowsInChunk }: Statement): boolean {
+  const hasRows = rowsInChunk > 0 || Boolean(result?.external_links?.length);
+  return status?.state === "SUCCEEDED" || (status?.state === "CLOSED" && hasRows);
+}
+
 /** Once the request is on its way, an abort does not end it, since only the response tells what to cancel. */
 export async function submitStatement(
   api: Api,
@@ -34,7 +41,7 @@ export async function submitStatement(
   return fetchExcerpt(api, "sql.StatementExecution.executeStatement", args, {
     range,
     needs: STATEMENT_FIELDS,
-    finishesOnceSent: true,
+    startsWork: true,
     explainInterruption(received, error) {
       const id = findId(received, "statement_id");
       return id ? new InterruptedSubmitError(id, error) : error;
@@ -65,23 +72,32 @@ interface WaitOptions {
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
   readonly range: RowRange;
-  /** Only whoever submitted a statement cancels it. Anyone else just stops waiting. */
-  readonly cancelsOnAbort: boolean;
+  /**
+   * What becomes of the statement if the wait fails or is aborted.
+   * - `"reader"` did not submit it, and just stops waiting.
+   * - `"submitter"` cancels it on an abort. After a failure, it hands the id on to someone who can resume.
+   * - `"owner"` hands the id to nobody. It retries its polls, and cancels whenever it stops waiting.
+   */
+  readonly role: "reader" | "submitter" | "owner";
 }
 
 /** Returns the last state seen, which at the deadline may still be a running one. */
 export async function awaitStatement(
   id: string,
   first: Statement,
-  { deadline, range, cancelsOnAbort }: WaitOptions,
+  { deadline, range, role }: WaitOptions,
   waiter: Waiter,
 ): Promise<Statement> {
   const describe = ({ status }: Statement): string => `Statement ${id} is ${status?.state}.`;
-  const fetch = (api: Api): Promise<Statement> => getStatement(api, id, range);
+  const fetchOnce = (api: Api): Promise<Statement> => getStatement(api, id, range);
+  const fetch = role === "owner" ? (api: Api) => withRetries(api, fetchOnce) : fetchOnce;
   try {
-    return await poll<Statement>(first, { deadline, isRunning, describe, fetch }, waiter);
+    const last = await poll<Statement>(first, { deadline, isRunning, describe, fetch }, waiter);
+    if (role === "owner" && isRunning(last)) await cancelStatement(waiter.api, id);
+    return last;
   } catch (error) {
-    if (cancelsOnAbort && waiter.api.signal?.aborted) await cancelStatement(waiter.api, id);
+    if (role === "owner" || (role === "submitter" && waiter.api.signal?.aborted))
+      await cancelStatement(waiter.api, id);
     throw error;
   }
 }
@@ -95,4 +111,16 @@ async function cancelStatement(api: Api, statement_id: string): Promise<void> {
     .until(AbortSignal.timeout(CANCEL_TIMEOUT_MS))
     .call("sql.StatementExecution.cancelExecution", { statement_id })
     .catch(() => undefined);
+}
+
+/** The SDK's types lack the field. Where Databricks leaves it out too, the message usually has it. */
+export function sqlStateOf(
+  status: (sql.StatementStatus & { sql_state?: string }) | undefined,
+): string | undefined {
+  return status?.sql_state || /\bSQLSTATE: ([\dA-Z]{5})\b/.exec(status?.error?.message ?? "")?.[1];
+}
+
+/** An error in the SQL names its class, and may quote any word of the statement. So its words prove nothing. */
+export function namesErrorClass(message: string): boolean {
+  return /\[[A-Z][A-Z_.\d]+\]|SQLSTATE/.test(message);
 }

@@ -81,7 +81,7 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
     const head = { status, headers };
     const { streamResponse } = this.#request;
     if (status >= 300 && streamResponse !== "always") this.#reader = bufferBody(head, this);
-    else if (streamResponse) this.#reader = streamBody(head, this);
+    else if (streamResponse) this.#reader = streamBody(head, this, this.#request.readAheadBytes);
     else this.#reader = bufferBody(head, this, this.#request.createCollector?.());
   }
 
@@ -164,7 +164,7 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
   }
 
   readonly #onAbort = (): void => {
-    if (!this.#socket || !this.#request.finishesOnceSent) this.fail(cancelled());
+    if (!this.#socket || !this.#request.startsWork) this.fail(cancelled());
   };
 
   /** Cleans up. Returns false if the exchange was already done. */

@@ -9,10 +9,17 @@ export {
   redact,
   TransportError,
 } from "./errors.ts";
-export { type BodyCollector, type HttpResponse, type Body, isStream, type HttpRequest } from "./messages.ts";
+export {
+  type BodyCollector,
+  type HttpResponse,
+  type Body,
+  isStream,
+  type HttpRequest,
+  TRANSPORT_HEADERS,
+} from "./messages.ts";
 export { type Certificates, Network } from "./network.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-response.ts";
 export { readError } from "./read-error.ts";
 export { ApiError } from "./sdk-error.ts";
-export { type SendOptions, DEFAULT_TIMEOUT_SECONDS, send, sendOnce } from "./retry.ts";
+export { backoffMs, type SendOptions, DEFAULT_TIMEOUT_SECONDS, send, sendOnce } from "./retry.ts";

@@ -23,8 +23,13 @@ export interface HttpRequest {
   readonly streamResponse?: boolean | "always" | undefined;
   /** Creates the collector for a successful response. By default the whole body is kept. */
   readonly createCollector?: (() => BodyCollector) | undefined;
-  /** Once it has reached a socket it cannot be cancelled, since only the response identifies the work it started. */
-  readonly finishesOnceSent?: boolean | undefined;
+  /** How far a streamed response is read ahead of its reader. The default is 256 KiB. */
+  readonly readAheadBytes?: number | undefined;
+  /**
+   * It starts work that only its response identifies. So it cannot be cancelled once it has reached a socket, and it is
+   * not sent again after a 503, which a gateway may give after passing the request on.
+   */
+  readonly startsWork?: boolean | undefined;
 }
 
 export interface HttpResponse {
@@ -42,6 +47,16 @@ export interface Timeout {
   readonly timeoutMs: number;
   readonly signal?: AbortSignal | undefined;
 }
+
+/** The transport sets these itself. `host` would also let a request pick another site behind the same address. */
+export const TRANSPORT_HEADERS: readonly string[] = [
+  "host",
+  "connection",
+  "keep-alive",
+  "transfer-encoding",
+  "upgrade",
+  "expect",
+];
 
 export function isStream(body: unknown): body is AsyncIterable<Uint8Array | string> {
   return typeof body === "object" && body !== null && Symbol.asyncIterator in body;

@@ -18,7 +18,7 @@ export type Certificates = string | Uint8Array | readonly (string | Uint8Array)[
 
 export class Network {
   readonly calls = new InFlight();
-  /** Calls that are still reading a profile, and so have not reached the transport. */
+  /** Work that has yet to send a request, such as reading a profile or polling a statement. Closing lets it finish. */
   readonly starting = new InFlight();
   readonly sockets = new SocketQuotas();
   /** How many requests to a token endpoint have ended in each way. */

@@ -53,6 +53,7 @@ function isRetryableReset(request: HttpRequest, error: unknown): boolean {
 }
 
 function isRetryable(request: HttpRequest, { status, body }: HttpResponse): boolean {
+  if (status === 503 && request.startsWork) return false;
   // A streamed request body has been consumed by now, and cannot be sent again.
   if (status === 429 || status === 503) return !isStream(request.body);
   // An error's text does not prove that a write had no effect: it may quote the statement that it ran.
@@ -63,6 +64,6 @@ function isReadOnly({ method }: HttpRequest): boolean {
   return method === "GET" || method === "HEAD";
 }
 
-function backoffMs(attempt: number): number {
+export function backoffMs(attempt: number): number {
   return Math.min(FIRST_BACKOFF_MS * 2 ** attempt, MAX_BACKOFF_MS) * (0.5 + Math.random() / 2);
 }

@@ -6,7 +6,11 @@ import { cancelled } from "../util/cancelled.ts";
 const BUFFER_BYTES = 256 << 10;
 const NO_BYTES = Buffer.alloc(0);
 
-export function streamBody(head: ResponseHead, source: BodySource): BodyReader {
+export function streamBody(
+  head: ResponseHead,
+  source: BodySource,
+  readAheadBytes: number = BUFFER_BYTES,
+): BodyReader {
   let controller!: ReadableStreamDefaultController<Uint8Array>;
   let onEnd!: () => void;
   const stream = new ReadableStream<Uint8Array>(
@@ -15,7 +19,7 @@ export function streamBody(head: ResponseHead, source: BodySource): BodyReader {
       pull: source.resume,
       cancel: () => source.fail(cancelled()),
     },
-    { highWaterMark: BUFFER_BYTES, size: (chunk) => chunk.byteLength },
+    { highWaterMark: readAheadBytes, size: (chunk) => chunk.byteLength },
   );
   const streamEnded = new Promise<void>((resolve) => (onEnd = resolve));
   source.resolve({ ...head, body: NO_BYTES, stream, streamEnded });

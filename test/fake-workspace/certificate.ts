@@ -1,5 +1,6 @@
 import { generate } from "selfsigned";
 import { AZURE_CLOUDS } from "./azure.ts";
+import { STORAGE_NAMES } from "./storage.ts";
 
 // All but the first two lead here only through a `FakeProxy`.
 const NAMES = [
@@ -7,6 +8,7 @@ const NAMES = [
   "accounts.localhost",
   "*.cloud.databricks.com",
   "*.cloud.databricks.mil",
+  ...STORAGE_NAMES,
   ...Object.values(AZURE_CLOUDS).flatMap(({ workspace, login, resourceManager }) => [
     workspace,
     login,

@@ -22,6 +22,7 @@ import { Pipelines } from "./pipelines.ts";
 import { apiError, type FakeRequest, Reply, Router } from "./router.ts";
 import { Serving } from "./serving.ts";
 import { Statements } from "./statements.ts";
+import { ResultStorage } from "./storage.ts";
 import { Thrift } from "./thrift.ts";
 import { VectorSearch } from "./vector-search.ts";
 import { Volumes } from "./volumes.ts";
@@ -52,7 +53,8 @@ export class FakeWorkspace {
   readonly azure = new Azure(this.router, this.identities, this.federation);
   readonly catalog = new Catalog(this.router, this.identities);
   readonly warehouses = new Warehouses(this.router);
-  readonly statements = new Statements(this.router, this.warehouses);
+  readonly storage = new ResultStorage(this.router, () => this.url);
+  readonly statements = new Statements(this.router, this.warehouses, this.storage);
   readonly thrift = new Thrift(this.router, this.identities, this.warehouses, this.metadata);
   readonly lakebase = new Lakebase(this.router);
   readonly genie = new Genie(this.router);

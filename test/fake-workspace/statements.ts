@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { sql } from "@databricks/sdk-experimental";
 import { apiError, type Call, type Router } from "./router.ts";
+import type { ResultStorage } from "./storage.ts";
 import type { Warehouses } from "./warehouses.ts";
 
 const PATH = "/api/2.0/sql/statements";
@@ -20,6 +21,9 @@ export interface Plan {
   runsFor?: number;
   /** Ends it as FAILED, with this message. */
   error?: string;
+  /** Of the failure. Its code is BAD_REQUEST unless `errorCode` says otherwise. */
+  sqlState?: string;
+  errorCode?: sql.ServiceErrorCode;
 }
 
 export interface Statement {
@@ -27,7 +31,7 @@ export interface Statement {
   readonly user: string;
   readonly request: sql.ExecuteStatementRequest;
   readonly plan: Plan;
-  status: sql.StatementStatus;
+  status: sql.StatementStatus & { sql_state?: string | undefined };
   pollsLeft: number;
   chunks: Row[][];
   truncated: boolean;
@@ -51,12 +55,15 @@ export class Statements {
   backend: ((request: sql.ExecuteStatementRequest) => Promise<Plan>) | undefined;
   readonly #warehouses: Warehouses;
 
-  constructor(router: Router, warehouses: Warehouses) {
+  readonly #storage: ResultStorage;
+
+  constructor(router: Router, warehouses: Warehouses, storage: ResultStorage) {
+    this.#storage = storage;
     this.#warehouses = warehouses;
     router.on(`POST ${PATH}`, async (call) => this.submit(call, await this.backend?.(call.json())));
     router.on(`GET ${PATH}/:id`, (call) => this.poll(call));
     router.on(`GET ${PATH}/:id/result/chunks/:index`, (call) =>
-      chunkOf(this.#find(call), Number(call.params.index)),
+      chunkOf(this.#find(call), Number(call.params.index), storage),
     );
     router.on(`POST ${PATH}/:id/cancel`, (call) => cancel(this.#find(call)));
   }
@@ -69,7 +76,13 @@ export class Statements {
     if (!/^(0|[5-9]|[1-4]\d|50)s$/.test(wait_timeout))
       throw invalid("The wait_timeout field must be 0 seconds, or between 5 seconds and 50 seconds.");
     if (!["CONTINUE", "CANCEL"].includes(on_wait_timeout)) throw invalid("Unknown on_wait_timeout.");
+    if (!this.#warehouses.all.has(request.warehouse_id))
+      throw apiError(403, "PERMISSION_DENIED", "You do not have permission to use the SQL Warehouse.");
     this.#warehouses.start(request.warehouse_id);
+    const names = request.parameters?.map(({ name }) => name) ?? [];
+    if (new Set(names).size < names.length) throw invalid("Parameter names must be unique.");
+    if (request.parameters?.some(({ type = "" }) => /^(?:BINARY|ARRAY|MAP|STRUCT)/i.test(type)))
+      throw invalid("The type of a parameter is not supported.");
 
     const plan = outcome ?? (typeof this.plan === "function" ? this.plan(request, user) : this.plan);
     const waits = wait_timeout !== "0s";
@@ -86,14 +99,14 @@ export class Statements {
     this.all.set(statement.id, statement);
     advance(statement);
     if (waits && on_wait_timeout === "CANCEL") cancel(statement);
-    return describe(statement);
+    return describe(statement, this.#storage);
   }
 
   poll(call: Call): sql.StatementResponse {
     const statement = this.#find(call);
     if (isRunning(statement)) statement.status = { state: "RUNNING" };
     advance(statement);
-    return describe(statement);
+    return describe(statement, this.#storage);
   }
 
   /** Lets a statement end at its next poll. */
@@ -131,7 +144,7 @@ function cancel(statement: Statement): void {
 
 function advance(statement: Statement): void {
   if (!isRunning(statement) || statement.pollsLeft-- > 0) return;
-  const { rows = [], chunkSizes = [1000], error } = statement.plan;
+  const { rows = [], chunkSizes = [1000], error, sqlState, errorCode = "BAD_REQUEST" } = statement.plan;
   const { row_limit = Infinity, byte_limit = Infinity } = statement.request;
   let [count, bytes] = [0, 0];
   for (; count < Math.min(rows.length, row_limit); count++) {
@@ -139,9 +152,9 @@ function advance(statement: Statement): void {
     if (bytes + size > byte_limit) break;
     bytes += size;
   }
-  const message = bytes > INLINE_LIMIT_BYTES ? "Inline byte limit exceeded." : error;
+  const message = bytes > INLINE_LIMIT_BYTES && !isLinked(statement) ? "Inline byte limit exceeded." : error;
   statement.status = message
-    ? { state: "FAILED", error: { error_code: "BAD_REQUEST", message } }
+    ? { state: "FAILED", error: { error_code: errorCode, message }, sql_state: sqlState }
     : { state: "SUCCEEDED" };
   statement.truncated = count < rows.length;
   for (let first = 0; first < count;) {
@@ -150,7 +163,11 @@ function advance(statement: Statement): void {
   }
 }
 
-function describe(statement: Statement): sql.StatementResponse {
+function isLinked({ request }: Statement): boolean {
+  return request.disposition === "EXTERNAL_LINKS";
+}
+
+function describe(statement: Statement, storage: ResultStorage): sql.StatementResponse {
   const { id: statement_id, status, plan, chunks, truncated } = statement;
   if (status.state !== "SUCCEEDED") return { statement_id, status };
   const columns = (plan.columns ?? []).map((name, position): sql.ColumnInfo => {
@@ -164,20 +181,23 @@ function describe(statement: Statement): sql.StatementResponse {
     total_row_count: countRows(chunks),
     truncated,
   };
-  return { statement_id, status, manifest, result: chunks.length > 0 ? chunkOf(statement, 0) : {} };
+  return { statement_id, status, manifest, result: chunks.length > 0 ? chunkOf(statement, 0, storage) : {} };
 }
 
-function chunkOf({ status, chunks }: Statement, index: number): sql.ResultData {
+function chunkOf(statement: Statement, index: number, storage: ResultStorage): sql.ResultData {
+  const { status, chunks } = statement;
   const rows = status.state === "SUCCEEDED" ? chunks[index] : undefined;
   if (!rows) throw invalid(`The statement has no chunk ${index}.`);
-  return {
+  const place = {
     chunk_index: index,
     row_offset: countRows(chunks.slice(0, index)),
     row_count: rows.length,
-    // The SDK's type leaves out that a cell may be null.
-    ...(rows.length > 0 && { data_array: rows as string[][] }),
     ...(index + 1 < chunks.length && { next_chunk_index: index + 1 }),
   };
+  if (isLinked(statement))
+    return { external_links: [{ ...place, ...storage.link(() => JSON.stringify(rows)) }] };
+  // The SDK's type leaves out that a cell may be null.
+  return { ...place, ...(rows.length > 0 && { data_array: rows as string[][] }) };
 }
 
 function countRows(chunks: Row[][]): number {

@@ -10,10 +10,21 @@ type Handle = { guid: Buffer; secret: Buffer };
 
 const status = { statusCode: 0 };
 
-/** Every statement returns one row: the `user` who ran it, and the `statement` itself. */
+interface ArrowResult {
+  columns: { name: string; type: string }[];
+  schema: Buffer;
+  /** What each fetch returns. */
+  batches: { batch: Buffer; rowCount: number }[];
+  fetches: number;
+}
+
+/** Every statement returns `arrowResult`, or else one row: the `user` who ran it, and the `statement` itself. */
 export class Thrift {
   /** Who opened each session, by its id. */
   readonly sessions = new Map<string, string>();
+
+  arrowResult: ArrowResult | undefined;
+  #fetchesLeft = 0;
 
   constructor(router: Router, identities: Identities, warehouses: Warehouses, metadata: HostMetadata) {
     router.on("POST /sql/1.0/warehouses/:id", async (call) => {
@@ -54,12 +65,22 @@ export class Thrift {
           return {
             status: { statusCode: types.TStatusCode.ERROR_STATUS, errorMessage: "Invalid SessionHandle" },
           };
+        const operationHandle = { operationId: newHandle(), operationType: 0, hasResultSet: true };
+        this.#fetchesLeft = this.arrowResult?.fetches ?? 0;
+        const directResults = this.arrowResult
+          ? describeArrow(this.arrowResult, types)
+          : finishedWith({ user, statement: request.statement }, types);
+        return { status, operationHandle, directResults };
+      },
+      FetchResults: (_request: unknown) => {
+        const arrowBatches = this.#fetchesLeft-- > 0 ? this.arrowResult!.batches : [];
         return {
           status,
-          operationHandle: { operationId: newHandle(), operationType: 0, hasResultSet: true },
-          directResults: finishedWith({ user, statement: request.statement }, types),
+          hasMoreRows: this.#fetchesLeft > 0,
+          results: { startRowOffset: 0, rows: [], arrowBatches },
         };
       },
+      CloseOperation: (_request: unknown) => ({ status }),
       CloseSession: (_request: unknown) => ({ status }),
     };
   }
@@ -68,6 +89,18 @@ export class Thrift {
 function newHandle(): Handle {
   // The driver rejects an id that is not a well-formed UUID.
   return { guid: Buffer.from(randomUUID().replaceAll("-", ""), "hex"), secret: randomBytes(16) };
+}
+
+function describeArrow({ columns, schema: arrowSchema }: ArrowResult, types: any): object {
+  const described = columns.map(({ name: columnName, type }, index) => {
+    const typeDesc = { types: [{ primitiveEntry: { type: types.TTypeId[`${type}_TYPE`] } }] };
+    return { columnName, typeDesc, position: index + 1 };
+  });
+  const resultFormat = types.TSparkRowSetType.ARROW_BASED_SET;
+  return {
+    operationStatus: { status, operationState: types.TOperationState.FINISHED_STATE, hasResultSet: true },
+    resultSetMetadata: { status, schema: { columns: described }, resultFormat, arrowSchema },
+  };
 }
 
 /** A quick statement's status, schema and rows come back with the response that starts it. */

@@ -4,9 +4,11 @@ Every request is a POST of JSON that names a schema. Each schema has its own ses
 It stops when its standard input closes, so that it cannot outlive the tests.
 """
 
+import base64
 import functools
 import hashlib
 import json
+import math
 import os
 import sys
 import threading
@@ -76,17 +78,47 @@ def as_text(name, data_type):
     return functions.col(name).cast("string")
 
 
-def run_sql(schema, statement, parameters=()):
+def as_sent(value, data_type):
+    """A value as a SQL warehouse sends it: every leaf is text, and timestamps are cut to milliseconds."""
+    if value is None:
+        return None
+    if isinstance(data_type, types.ArrayType):
+        return [as_sent(item, data_type.elementType) for item in value]
+    if isinstance(data_type, types.MapType):
+        return {as_sent(key, data_type.keyType): as_sent(item, data_type.valueType) for key, item in value.items()}
+    if isinstance(data_type, types.StructType):
+        return {field.name: as_sent(item, field.dataType) for field, item in zip(data_type.fields, value)}
+    if isinstance(data_type, types.VariantType):
+        return value.toJson()
+    if isinstance(data_type, types.BinaryType):
+        return base64.b64encode(value).decode()
+    if isinstance(data_type, (types.TimestampType, types.TimestampNTZType)):
+        return value.isoformat(timespec="milliseconds") + ("Z" if isinstance(data_type, types.TimestampType) else "")
+    if isinstance(value, bool) or (isinstance(value, float) and not math.isfinite(value)):
+        return json.dumps(value)
+    return str(value)
+
+
+def as_cell(value, data_type):
+    sent = as_sent(value, data_type)
+    return json.dumps(sent) if isinstance(sent, (list, dict)) else sent
+
+
+def run_sql(schema, statement, parameters=(), as_warehouse=False):
     session = session_of(schema)
     frame = session.sql(statement, {one["name"]: literal(session, one) for one in parameters} or None)
     fields = frame.schema.fields
     # By position, since names may repeat.
     names = [f"c{position}" for position in range(len(fields))]
     texts = [as_text(name, field.dataType) for name, field in zip(names, fields)]
+    if as_warehouse:
+        rows = [[as_cell(value, field.dataType) for value, field in zip(row, fields)] for row in frame.collect()]
+    else:
+        rows = frame.toDF(*names).select(texts).collect() if fields else []
     return {
         "columns": [field.name for field in fields],
-        "types": [field.dataType.simpleString().upper() for field in fields],
-        "rows": frame.toDF(*names).select(texts).collect() if fields else [],
+        "types": [field.dataType.simpleString() if as_warehouse else field.dataType.simpleString().upper() for field in fields],
+        "rows": rows,
     }
 
 

@@ -63,17 +63,33 @@ export class SparkSchema {
 
   /** For the current test. `delivery` says how a result is chunked, and how many polls it takes. */
   async startAgent(options?: DatabricksMcpOptions, delivery: Pick<Plan, "chunkSizes" | "runsFor"> = {}) {
+    const workspace = await this.#startWorkspace(delivery, false);
+    return { workspace, agent: startAgent(workspace, options) };
+  }
+
+  /** For the current test. Its cells have a warehouse's forms, so they lose their microseconds. */
+  startWarehouse(): Promise<FakeWorkspace> {
+    return this.#startWorkspace({}, true);
+  }
+
+  async #startWorkspace(delivery: Plan, as_warehouse: boolean): Promise<FakeWorkspace> {
     const workspace = await FakeWorkspace.start();
     onTestFinished(() => workspace.close());
     workspace.statements.backend = async ({ statement, parameters }) => {
       try {
-        return { ...delivery, ...(await this.sql(statement, parameters)) };
+        const result = await post<SparkResult>("/sql", {
+          schema: this.name,
+          statement,
+          parameters,
+          as_warehouse,
+        });
+        return { ...delivery, ...result };
       } catch (error) {
         if (error instanceof StatementError) return { error: error.message };
         throw error;
       }
     };
-    return { workspace, agent: startAgent(workspace, options) };
+    return workspace;
   }
 }
 

@@ -78,7 +78,7 @@ async function checkWarehouse(api: Api): Promise<Finding> {
   } catch (error) {
     // An agent can name a stopped warehouse, and a token may run statements on one that it cannot look up.
     const mayWork =
-      hasStatus(error, 403) || (error instanceof NoWarehouseError && error.stopped?.length !== 0);
+      hasStatus(error, 403) || (error instanceof NoWarehouseError && error.choices?.length !== 0);
     return (mayWork ? warn : fail)(`${toldToAgent(error)} ${SET_WAREHOUSE}`);
   }
 }

@@ -36,7 +36,7 @@ export async function fetchUserName(
 }
 
 function createActor(
-  { network }: Context,
+  { network, allowsHost }: Context,
   { id, host, workspaceId, assumeGroupId, warehouseId }: ConnectionSettings & { readonly id: string },
   authenticator: Authenticator,
 ): Actor {
@@ -46,6 +46,7 @@ function createActor(
     authenticator,
     fingerprint: hashOf(id),
     network,
+    allowsHost,
     limiter: undefined,
     retry: true,
   };

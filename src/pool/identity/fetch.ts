@@ -8,6 +8,7 @@ import {
   RateLimitError,
   sendOnce,
   type SendOptions,
+  TRANSPORT_HEADERS,
 } from "../../transport/index.ts";
 import { type Actor, sendOptionsOf } from "../actor.ts";
 import { sendAs } from "../api-call.ts";
@@ -15,9 +16,6 @@ import { decodedBody, peek, toFetchError, toResponse } from "./response.ts";
 
 // As in Node's own fetch. A model may take minutes to send its first byte.
 const DEFAULT_TIMEOUT_MS = 300_000;
-
-// The transport sets these itself. `host` would also let a request pick another site behind the same address.
-const TRANSPORT_HEADERS = ["host", "connection", "keep-alive", "transfer-encoding", "upgrade", "expect"];
 
 export function authenticatedFetch(
   actor: Actor,

@@ -34,15 +34,27 @@ export interface Identity {
   readonly sqlOptions: (options?: { warehouseId?: string | undefined }) => SqlOptions;
 }
 
+// Keyed by the identity's `fetch`, which a copy such as `{ ...identity }` still has.
+const actors = new WeakMap<Identity["fetch"], Actor>();
+
+export function actorOf(identity: Identity): Actor {
+  const actor = actors.get(identity?.fetch);
+  if (actor) return actor;
+  const advice = identity instanceof Promise ? " Await it first." : "";
+  throw new TypeError(`identity must come from pool.identity or connections.identity.${advice}`);
+}
+
 export async function createIdentity(actor: Actor): Promise<Identity> {
   const { config } = actor;
   await config.ensureResolved();
   // Given only an Azure resource id, it takes authentication to find the host.
   const host = config.host ?? (await credentialsFor(actor)).origin;
+  const fetch = authenticatedFetch(actor, host);
+  actors.set(fetch, actor);
   return Object.freeze({
     host,
     workspaceId: config.workspaceId,
-    fetch: authenticatedFetch(actor, host),
+    fetch,
     getToken: () => bearerTokenOf(actor),
     sqlOptions: (options) => sqlOptionsFor(actor, host, options?.warehouseId),
   } satisfies Identity);

@@ -3,7 +3,7 @@
 import type { sql } from "@databricks/sdk-experimental";
 import { printableKey } from "../../normalize/index.ts";
 import { RejectedStatementError } from "../errors.ts";
-import { NotReadOnlyError, scan, type Steps, type Token, unquoted } from "./tokens.ts";
+import { NotReadOnlyError, scan, scanNow, type Steps, type Token, unquoted } from "./tokens.ts";
 
 // Databricks takes no complex type, and the field names of a struct would be pasted too.
 const SIMPLE_TYPE = /^[\w\s]*(?:\([\w\s,]*\)[\w\s]*)?$/;
@@ -11,14 +11,39 @@ const SIMPLE_TYPE = /^[\w\s]*(?:\([\w\s,]*\)[\w\s]*)?$/;
 const ASTRAL = /[\u{10000}-\u{10FFFF}]/gu;
 const ESCAPE_OR_ASTRAL = /\\?([\u{10000}-\u{10FFFF}])|\\[^]/gu;
 
+// A warehouse fails on the first, and silently corrupts the second. Each arrives whole as text.
+const CONVERTERS = new Map([
+  ["BINARY", { text: "base64", convert: "unbase64" }],
+  ["VARIANT", { text: "JSON", convert: "parse_json" }],
+]);
+
+export interface Marker {
+  readonly name: string;
+  /** The offset of its colon. */
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Each `:name`, unless its colon touches what comes before: that is a cast, a JSON path or a struct's field. */
+export function findMarkers(text: string): Marker[] {
+  const markers: Marker[] = [];
+  let colonAt: number | undefined;
+  scanNow(text, (token, start, end) => {
+    if (token.kind === "word" && colonAt === start - 1)
+      markers.push({ name: token.name!, start: colonAt, end });
+    const isFreeColon = unquoted(token) === ":" && !/[\p{L}\p{N}_`)\]:]/u.test(text.charAt(start - 1));
+    colonAt = isFreeColon ? start : undefined;
+  });
+  return markers;
+}
+
 /** Rewrites the statement so that no parameter's value can merge with the text around its marker, or replace it. */
 export function* isolateMarkers(
   text: string,
   parameters: readonly sql.StatementParameterListItem[],
 ): Steps<string> {
   if (parameters.length === 0) return text;
-  const odd = parameters.find(({ type }) => !SIMPLE_TYPE.test(type ?? ""));
-  if (odd) throw rejected(`${printableKey(odd.name)} needs a simple type, such as INT or DECIMAL(10,2)`);
+  parameters.forEach(checkType);
 
   const names = new Set(parameters.map(({ name }) => name.toUpperCase()));
   // The rewritten text up to the end of the last marker, and where that is in the original.
@@ -56,6 +81,17 @@ export function* isolateMarkers(
     throw error instanceof NotReadOnlyError ? rejected(error.message) : error;
   }
   return done + text.slice(doneEnd);
+}
+
+function checkType({ name, type = "" }: sql.StatementParameterListItem): void {
+  const shown = printableKey(name);
+  if (!SIMPLE_TYPE.test(type)) throw rejected(`${shown} needs a simple type, such as INT or DECIMAL(10,2)`);
+  const upperCase = type.trim().toUpperCase();
+  const converter = CONVERTERS.get(upperCase);
+  if (!converter) return;
+  throw rejected(
+    `a ${upperCase} parameter does not arrive whole; pass ${shown} as ${converter.text} with no type, and write ${converter.convert}(:${shown})`,
+  );
 }
 
 function escapeAstral(match: string, astral: string | undefined): string {

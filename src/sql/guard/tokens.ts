@@ -46,6 +46,15 @@ export function* tokenize(sql: string): Steps<Token[]> {
   return tokens;
 }
 
+/** Scans all of a statement at once, or as far as a quote or comment that is never closed. */
+export function scanNow(sql: string, onToken: Listener["onToken"]): void {
+  try {
+    Array.from(scan(sql, { onToken, onUnclear: () => undefined }));
+  } catch (error) {
+    if (!(error instanceof NotReadOnlyError)) throw error;
+  }
+}
+
 export function* scan(sql: string, listener: Listener): Steps<void> {
   // Spark fills these in before it lexes, even inside strings and comments.
   if (sql.includes("${")) listener.onUnclear("it has a ${variable}; pass such text in parameters");

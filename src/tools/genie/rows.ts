@@ -9,8 +9,9 @@ import { takePage } from "../toolkit/page.ts";
 import { poll } from "../../pool/poll.ts";
 import type { ToolContext } from "../toolkit/tool.ts";
 import { type Excerpt, fetchExcerpt } from "../../sql/excerpt.ts";
-import { columnsOf, pageFrom, readRowToken, writeRowToken } from "../sql/rows.ts";
-import { STATEMENT_FIELDS, isRunning } from "../../sql/statement.ts";
+import { pageFrom, readRowToken, writeRowToken } from "../sql/rows.ts";
+import { STATEMENT_FIELDS, isRunning, hasResult } from "../../sql/statement.ts";
+import { columnsOf } from "../../sql/rows.ts";
 import type { MessageIds } from "./message.ts";
 
 const NEEDED = STATEMENT_FIELDS.map((name) => `statement_response.${name}`);
@@ -64,7 +65,7 @@ export async function readRows(
     if (hasStatus(error, 400, 404, 410) && (hasExpired || /expired/i.test(error.message))) return undefined;
     throw error;
   });
-  if (!statement?.status || statement.status.state === "CLOSED")
+  if (!statement?.status || (statement.status.state === "CLOSED" && !hasResult(statement)))
     statement = await call(context.api, "dashboards.Genie.executeMessageAttachmentQuery");
   if (from && from.statementId !== (statement.statement_id ?? ""))
     throw new ToolError(
@@ -74,7 +75,7 @@ export async function readRows(
   statement = await poll<Statement>(statement, { deadline, isRunning, describe, fetch }, context);
   if (isRunning(statement)) return undefined;
   const { state = "without a result", error } = statement.status ?? {};
-  if (state === "SUCCEEDED") return pageOf(withPlainRows(statement, firstRow), metadata, firstRow, bytes);
+  if (hasResult(statement)) return pageOf(withPlainRows(statement, firstRow), metadata, firstRow, bytes);
   throw new ToolError(`Genie's query is ${state}. ${error?.message ?? ""}`.trim(), error?.error_code);
 }
 

@@ -6,6 +6,7 @@ import { InvalidArgumentsError, ToolError } from "../toolkit/errors.ts";
 import { noteOf } from "../toolkit/page.ts";
 import { RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
 import type { Excerpt, RowRange } from "../../sql/excerpt.ts";
+import { columnsOf } from "../../sql/rows.ts";
 import { getChunk } from "../../sql/statement.ts";
 
 const MANY_COLUMNS = 100;
@@ -44,13 +45,6 @@ export function readRowToken(statementId: string, token: string | undefined): Ro
 /** The check digits catch a token that was mistyped or is another statement's, which would skip rows unnoticed. */
 export function writeRowToken(statementId: string, { chunk, row }: RowPosition): string {
   return `${chunk}-${row}-${hash("sha256", `${statementId} ${chunk} ${row}`).slice(0, 6)}`;
-}
-
-export function columnsOf(manifest: sql.ResultManifest | undefined): Json[] {
-  return (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
-    name,
-    type: type_text ?? type_name,
-  }));
 }
 
 /** If `from` is in the first chunk, the excerpt must start there. */

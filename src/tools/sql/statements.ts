@@ -7,6 +7,7 @@ import { guardStatement } from "../../sql/guard/guard.ts";
 import {
   awaitStatement,
   getStatement,
+  hasResult,
   isRunning,
   type Statement,
   type StatementRequest,
@@ -16,7 +17,7 @@ import { findWarehouse } from "../../sql/warehouse.ts";
 import { ApiError, mayHaveTakenEffect } from "../../transport/index.ts";
 import { AdvisedError, ToolError } from "../toolkit/errors.ts";
 import type { Handler, ToolContext } from "../toolkit/tool.ts";
-import { failureOf, submittedAs, warehouseAdvice } from "./advice.ts";
+import { failureOf, forAgent, submitAdvice, submittedAs } from "./advice.ts";
 import { pageFrom, pageOfRows, readRowToken, type RowPosition, UnreadableRowsError } from "./rows.ts";
 
 // Databricks fails an inline result of over 25 MiB, unless a limit cuts it first.
@@ -24,7 +25,9 @@ const BYTE_LIMIT = 24_000_000;
 
 export const executeSql: Handler<"execute_sql"> = async ({ wait_seconds, ...args }, context) => {
   const deadline = deadlineIn(wait_seconds);
-  const { statement, api } = await guardStatement(context.api, args, { readOnly: !context.allowWrites });
+  const { statement, api } = await guardStatement(context.api, args, {
+    readOnly: !context.allowWrites,
+  }).catch((error: unknown) => Promise.reject(forAgent(error, args.statement)));
   const warehouse_id = args.warehouse_id ?? (await findWarehouse(context.api));
   const submitted = await submit(api, { ...args, statement, warehouse_id }, wait_seconds, context);
   const id = submitted.statement_id;
@@ -34,7 +37,12 @@ export const executeSql: Handler<"execute_sql"> = async ({ wait_seconds, ...args
       "Databricks gave no statement_id. The statement may be running, so do not send it again.",
     );
   const from = { chunk: 0, row: 0 };
-  return awaitResult(id, submitted, { deadline, from, isSubmitter: true, rowLimit: args.row_limit }, context);
+  return awaitResult(
+    id,
+    submitted,
+    { deadline, from, role: "submitter", text: statement, rowLimit: args.row_limit },
+    context,
+  );
 };
 
 export const getSqlResult: Handler<"get_sql_result"> = async (args, context) => {
@@ -45,7 +53,7 @@ export const getSqlResult: Handler<"get_sql_result"> = async (args, context) => 
     const advice = `This was for statement_id ${id}. Results last an hour; if it is more recent, call get_sql_result again.`;
     throw new AdvisedError(error, advice);
   });
-  return awaitResult(id, first, { deadline, from, isSubmitter: false }, context);
+  return awaitResult(id, first, { deadline, from, role: "reader" }, context);
 };
 
 async function submit(
@@ -63,7 +71,7 @@ async function submit(
       throw new AdvisedError(error.cause, submittedAs(error.statementId));
     }
     const advice = [
-      error instanceof ApiError && warehouseAdvice(error.message),
+      error instanceof ApiError && submitAdvice(error),
       mayHaveTakenEffect(error) &&
         "The statement may have started. If it writes, check its effect before you send it again.",
     ].filter(Boolean);
@@ -75,23 +83,24 @@ interface WaitOptions {
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
   readonly from: RowPosition;
-  readonly isSubmitter: boolean;
+  readonly role: "submitter" | "reader";
+  /** Its text, if this call submitted it. */
+  readonly text?: string;
   readonly rowLimit?: number;
 }
 
 async function awaitResult(
   id: string,
   first: Statement,
-  { deadline, from, isSubmitter, rowLimit }: WaitOptions,
+  { deadline, from, role, text, rowLimit }: WaitOptions,
   context: ToolContext,
 ): Promise<Json> {
   let statement: Statement;
   try {
-    const options = { deadline, range: pageFrom(from.row), cancelsOnAbort: isSubmitter };
+    const options = { deadline, range: pageFrom(from.row), role };
     statement = await awaitStatement(id, first, options, context);
     if (isRunning(statement)) return stillRunning(id, statement);
-    if (statement.status?.state === "SUCCEEDED")
-      return await pageOfRows(context.api, id, statement, from, rowLimit);
+    if (hasResult(statement)) return await pageOfRows(context.api, id, statement, from, rowLimit);
   } catch (error) {
     const advice =
       error instanceof UnreadableRowsError
@@ -99,7 +108,7 @@ async function awaitResult(
         : submittedAs(id);
     throw new AdvisedError(error, advice);
   }
-  throw failureOf(id, statement);
+  throw failureOf(id, statement, text);
 }
 
 function stillRunning(id: string, { status }: sql.StatementResponse): Json {

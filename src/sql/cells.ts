@@ -1,0 +1,107 @@
+// Turns a result's cells into JavaScript values. Databricks sends every cell as text, and so every leaf of a nested one.
+import { parseJsonWithBigInts } from "../util/parse-json.ts";
+import type { DataType } from "./data-type.ts";
+
+/** Throws for text that is not of its type. That error may quote the text, so it must go no further. */
+export type CellReader = (text: string) => unknown;
+
+/** Reads a part of a nested cell, which is JSON that has been parsed already. */
+type PartReader = (part: unknown) => unknown;
+
+const TIMESTAMP = /^([+-]?\d{4,6})(-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/;
+const USUAL_TIMESTAMP_LENGTH = "2024-01-02T03:04:05.123Z".length;
+
+const asText: CellReader = (text) => text;
+
+// A column without `type_text` has only Spark's own name for its type, such as LONG.
+const READERS = new Map<string, CellReader>([
+  ...["bigint", "long"].map((name) => [name, readBigInt] as const),
+  ...["tinyint", "byte", "smallint", "short", "int", "integer", "float", "double"].map(
+    (name) => [name, readNumber] as const,
+  ),
+  ["boolean", readBoolean],
+  ["timestamp", readTimestamp],
+  ["timestamp_ltz", readTimestamp],
+  ["binary", readBytes],
+  ["variant", parseJsonWithBigInts],
+]);
+
+export function cellReader(type: DataType): CellReader {
+  if (typeof type === "string") return READERS.get(type) ?? asText;
+  const read = partReader(type);
+  return (text) => read(parseJsonWithBigInts(text));
+}
+
+/** Databricks does not document nested cells, so a part that has an unexpected shape is left as it is. */
+function partReader(type: DataType): PartReader {
+  if (type === "variant") return readNestedVariant;
+  if (typeof type === "string") {
+    const read = cellReader(type);
+    return (part) => (typeof part === "object" ? part : read(String(part as string)));
+  }
+  if (type.type === "array") {
+    const readItem = partReader(type.elementType);
+    return (part) => (Array.isArray(part) ? part.map(readItem) : part);
+  }
+  if (type.type === "map") {
+    const readValue = partReader(type.valueType);
+    return (part) => readFields(part, () => readValue);
+  }
+  const readers = new Map(type.fields.map((field) => [field.name, partReader(field.type)]));
+  return (part) => readFields(part, (name) => readers.get(name));
+}
+
+/** Assigns only to keys that the parser made, so `__proto__` is an ordinary one. */
+function readFields(part: unknown, readerFor: (name: string) => PartReader | undefined): unknown {
+  if (typeof part !== "object" || part === null || Array.isArray(part)) return part;
+  const fields = part as Record<string, unknown>;
+  for (const name of Object.keys(fields)) {
+    const read = readerFor(name);
+    if (read) fields[name] = read(fields[name]);
+  }
+  return fields;
+}
+
+function readNestedVariant(part: unknown): unknown {
+  try {
+    return typeof part === "string" ? parseJsonWithBigInts(part) : part;
+  } catch {
+    return part;
+  }
+}
+
+function readBigInt(text: string): bigint {
+  if (text === "") throw new SyntaxError("Not an integer.");
+  return BigInt(text);
+}
+
+function readNumber(text: string): number {
+  const number = Number(text);
+  if (text === "" || (Number.isNaN(number) && text !== "NaN")) throw new SyntaxError("Not a number.");
+  return number;
+}
+
+function readBoolean(text: string): boolean {
+  if (text !== "true" && text !== "false") throw new SyntaxError("Not a boolean.");
+  return text === "true";
+}
+
+function readTimestamp(text: string): Date {
+  const isUsual = text.length === USUAL_TIMESTAMP_LENGTH && text[10] === "T" && text.endsWith("Z");
+  const date = new Date(isUsual ? text : toIsoTimestamp(text));
+  if (Number.isNaN(date.getTime())) throw new SyntaxError("Not a timestamp.");
+  return date;
+}
+
+/** `Date` would read a time without a zone as local, and needs six digits for a year that has a sign. */
+function toIsoTimestamp(text: string): string {
+  const [, year, monthAndDay, time, zone = "Z"] = TIMESTAMP.exec(text) ?? [];
+  if (!year) return "";
+  const digits = String(Math.abs(Number(year))).padStart(6, "0");
+  return `${Number(year) < 0 ? "-" : "+"}${digits}${monthAndDay}T${time}${zone}`;
+}
+
+/** A copy, since a small `Buffer` shares its memory with others, which may hold another tenant's data. */
+function readBytes(text: string): Uint8Array {
+  return new Uint8Array(Buffer.from(text, "base64"));
+}
