@@ -5,13 +5,13 @@ import type { FileType, VersionKey } from "./define-file.ts";
 import { formatOf } from "./formats/index.ts";
 import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
-import type { Warnings } from "./schema/names.ts";
 import { type Originals, useOriginals } from "./schema/originals.ts";
 import { check } from "./schema/parse.ts";
 import { typeBySchema } from "./schema/typing.ts";
 import { formsOfRows, loadRows } from "./slices.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
+import type { Warnings } from "./warnings.ts";
 
 const LARGE_FILE_BYTES = 1 << 18;
 

@@ -1,7 +1,8 @@
 // Finds the table in a CSV file: its separator, its header and its rows.
 import { ContentError } from "../content-error.ts";
-import { FieldNames, type Warnings } from "../schema/names.ts";
+import { FieldNames } from "../schema/names.ts";
 import type { Expectation } from "../schema/shapes.ts";
+import type { Warnings } from "../warnings.ts";
 import { type Columns, isNumeric } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
 import { type Layout, readRows, type Row } from "./csv-rows.ts";

@@ -1,8 +1,8 @@
 import { ContentError, type FieldPath } from "../content-error.ts";
-import type { Warnings } from "../schema/names.ts";
 import { Scalar } from "../schema/scalar.ts";
 import type { Expectation } from "../schema/shapes.ts";
 import type { Mapping } from "../values.ts";
+import type { Warnings } from "../warnings.ts";
 import { columnsOf, UNDECLARED } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
 import { dialectsOf, looksRounded, readUntyped } from "./csv-numbers.ts";

@@ -1,7 +1,7 @@
 import type { Locate } from "../content-error.ts";
-import type { Warnings } from "../schema/names.ts";
 import type { Dialect } from "../schema/scalar.ts";
 import type { Schema } from "../schema/shapes.ts";
+import type { Warnings } from "../warnings.ts";
 
 export type DecimalMark = "." | ",";
 

@@ -1,11 +1,9 @@
 // Compares a name as a person wrote it, in a CSV header or as a key, with the fields of a schema.
 import { nearest } from "../../util/nearest.ts";
+import { quoteName, type Warnings } from "../warnings.ts";
 
 // Limits the time spent on one header, or one kind of object. More unknown names are a program's data.
 const MAX_COMPARED_NAMES = 1000;
-
-/** Sentences about a file that still loads. A set, so that the rows of a list do not repeat them. */
-export type Warnings = Set<string>;
 
 export class FieldNames {
   readonly all: readonly string[];
@@ -33,7 +31,7 @@ export class FieldNames {
     const fields = this.#resembled.get(name) ?? this.all.filter((field) => resembles(name, field, isLabel));
     this.#resembled.set(name, fields);
     for (const field of fields) {
-      const subject = `the ${this.#kind} ${JSON.stringify(name.slice(0, 100))}`;
+      const subject = `the ${this.#kind} ${quoteName(name)}`;
       if (!isPresent(field)) warnings.add(`${subject} resembles ${field}, but was not read as that field`);
     }
   }

@@ -1,8 +1,9 @@
 // Walks a file's content alongside its schema, and converts each leaf. Unchanged parts are not copied.
 import { ContentError, type Locate } from "../content-error.ts";
 import { type Collection, isCollection, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
+import { addWarning, quoteName, type Warnings } from "../warnings.ts";
 import { type Mode, typeLeaf } from "./leaves.ts";
-import { FieldNames, type Warnings } from "./names.ts";
+import { FieldNames } from "./names.ts";
 import { type Originals, addOriginal } from "./originals.ts";
 import { fits, tryParseSync } from "./parse.ts";
 import { PYYAML_ERROR } from "./pyyaml.ts";
@@ -109,16 +110,23 @@ class Walker {
     const names = this.#names.get(shape)!;
     // People write `_` to switch a key off, and `$` marks a tool's own key.
     const spelt = dropped.map((key) => (/^[_$]/.test(key) ? undefined : names.find(key)));
+    const unmatched = new Set(dropped);
     for (const [name, field] of shape.fields) {
       const [key, last] = [dropped[spelt.indexOf(name)], dropped[spelt.lastIndexOf(name)]];
       if (key === undefined || key !== last || Object.hasOwn(given, name)) continue;
+      unmatched.delete(key);
       const value = this.#ifItFits(field, context, (inner) => this.#child(name, given[key], field, inner));
-      if (value === undefined) continue;
-      typed[name] = value;
-      delete typed[key];
+      if (value !== undefined) {
+        typed[name] = value;
+        delete typed[key];
+      } else if (given[key] != null) {
+        // An empty value gets no warning: it means "absent", as it does under the field's own spelling.
+        const warning = `the key ${quoteName(key)} has an invalid value for ${name}, so it was ignored`;
+        addWarning(context.warnings!, warning);
+      }
     }
     const has = (key: string): boolean => Object.hasOwn(typed, key);
-    for (const key of dropped.filter(has)) names.warn(key, has, context.warnings!);
+    for (const key of unmatched) if (has(key)) names.warn(key, has, context.warnings!);
     return typed;
   }
 

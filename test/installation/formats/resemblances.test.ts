@@ -2,16 +2,7 @@ import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { install, installationError, KINDS } from "../support.ts";
-
-async function load(extension: string, schema: z.ZodType, text: string) {
-  const file = `a.${extension}`;
-  const warnings: string[] = [];
-  const onWarning = (message: string): void => void warnings.push(message);
-  const value = await new MockInstallation({ [file]: text }).load(defineFile({ file, schema }), {
-    onWarning,
-  });
-  return { value, warnings };
-}
+import { type Extension, loadWithWarnings as load } from "./support.ts";
 
 function naming(key: string, field: string): unknown {
   return expect.stringContaining(`${JSON.stringify(key)} resembles ${field},`);
@@ -24,12 +15,11 @@ const flags = z.object({ dry_run: z.boolean().default(true) });
 const budgets = rows({ id: z.int(), budget: z.number().default(0), costCentre: z.int().optional() });
 
 describe("a resemblance", () => {
-  test.each<[string, string, z.ZodType, unknown, string, string]>([
+  test.each<[Extension, string, z.ZodType, unknown, string, string]>([
     ["json", '{ "job_id": 7 }', jobs, { job_ids: [] }, "job_id", "job_ids"],
     ["json", '{ "$schema": "x" }', optional("schema"), {}, "$schema", "schema"],
     ["json", '{ "model": "x" }', optional("mode"), {}, "model", "mode"],
     ["json", '{ "error": null, "errors": [1] }', optional("error"), {}, "errors", "error"],
-    ["json", '{ "userName": { "a": 1 } }', optional("username"), {}, "userName", "username"],
     ["yml", "_dry_run: false", flags, { dry_run: true }, "_dry_run", "dry_run"],
     ["yml", "_owner: x", optional("owner"), {}, "_owner", "owner"],
     ["yml", "dry_rnu: no", flags, { dry_run: true }, "dry_rnu", "dry_run"],
@@ -69,7 +59,7 @@ describe("a resemblance", () => {
     });
   });
 
-  test.each<[string, string, z.ZodType]>([
+  test.each<[Extension, string, z.ZodType]>([
     ["yml", "cots: 1", z.object({ cost: z.int() })],
     ["json", '{ "a": [{ "cots": 1 }] }', z.object({ a: rows({ cost: z.int() }) })],
     ["csv", "id,cots\n1,2", rows({ id: z.int(), cost: z.int() })],
@@ -85,8 +75,9 @@ describe("a resemblance", () => {
   });
 });
 
-test.each<[string, string, z.ZodType, unknown]>([
+test.each<[Extension, string, z.ZodType, unknown]>([
   ["yml", "Dry-Run: no", flags, { dry_run: false }],
+  ["yml", "dryRun:", flags, { dry_run: true }],
   ["yml", "dry_run: no\ndry_rnu: yes", flags, { dry_run: false }],
   ["yml", "My Flags: { dryRun: no }", z.object({ my_flags: flags }), { my_flags: { dry_run: false } }],
   ["yml", "error_count: 1", optional("error"), {}],
@@ -103,6 +94,42 @@ test.each<[string, string, z.ZodType, unknown]>([
   ["csv", '"Cost\nCentre"\n5', rows({ cost_centre: z.int() }), [{ cost_centre: 5 }]],
 ])("the %s file %j loads without a warning", async (extension, text, schema, value) => {
   expect(await load(extension, schema, text)).toEqual({ value, warnings: [] });
+});
+
+describe("a key that spells a field, but has an invalid value", () => {
+  const nested = z.object({ my_flags: flags.optional() });
+
+  test.each<[Extension, string, z.ZodType, unknown, string, string]>([
+    ["yml", "dryRun: ture", flags, { dry_run: true }, "dryRun", "dry_run"],
+    ["json", '{ "Dry Run": "ture" }', flags, { dry_run: true }, "Dry Run", "dry_run"],
+    ["json", '{ "userName": { "a": 1 } }', optional("username"), {}, "userName", "username"],
+    ["yml", "jobIds: [1, x]", jobs, { job_ids: [] }, "jobIds", "job_ids"],
+    ["yml", "maxRuns: 11", z.object({ max_runs: z.int().max(10).optional() }), {}, "maxRuns", "max_runs"],
+    ["yml", "dryRun: ture", z.object({ dry_run: z.coerce.boolean().optional() }), {}, "dryRun", "dry_run"],
+    ["yml", "myFlags: { dry_run: ture }", nested, {}, "myFlags", "my_flags"],
+    ["yml", "myFlags: { dryRun: ture }", nested, { my_flags: { dry_run: true } }, "dryRun", "dry_run"],
+    [
+      "yml",
+      "- dryRun: a\n- dryRun: b",
+      z.array(flags),
+      [{ dry_run: true }, { dry_run: true }],
+      "dryRun",
+      "dry_run",
+    ],
+  ])(
+    "in the %s file %j is one warning, without the value",
+    async (extension, text, schema, value, key, field) => {
+      const warning = `In /Users/mock/.mock/a.${extension}, the key "${key}" has an invalid value for ${field}, so it was ignored.`;
+      expect(await load(extension, schema, text)).toEqual({ value, warnings: [warning] });
+    },
+  );
+
+  test("is named in the error if the field is required", async () => {
+    const { message } = await installationError(
+      load("yml", z.object({ dry_run: z.boolean() }), "dryRun: ture"),
+    );
+    expect(message).toContain('the key "dryRun" has an invalid value for dry_run');
+  });
 });
 
 test("a row under a header of two lines is located by its own line", async () => {

@@ -13,6 +13,20 @@ export function load(
   return new MockInstallation({ [file]: content }).load(defineFile({ file, schema }));
 }
 
+export async function loadWithWarnings(
+  extension: Extension,
+  schema: z.ZodType,
+  content: string | Uint8Array,
+  decimalMark?: "." | ",",
+): Promise<{ value: unknown; warnings: string[] }> {
+  const file = `a.${extension}`;
+  const warnings: string[] = [];
+  const type = defineFile({ file, schema, decimalMark });
+  const onWarning = (message: string): void => void warnings.push(message);
+  const value = await new MockInstallation({ [file]: content }).load(type, { onWarning });
+  return { value, warnings };
+}
+
 /** The text that `save` writes. */
 export async function saved(extension: Extension, schema: z.ZodType, value: unknown): Promise<string> {
   const file = `a.${extension}`;
