@@ -2,6 +2,8 @@
 import { ContentError } from "../content-error.ts";
 import { asPyYaml } from "../schema/pyyaml.ts";
 import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
+import type { Expectation } from "../schema/shapes.ts";
+import { addWarning, quoteName, type Warnings } from "../warnings.ts";
 import { isNumeric } from "./csv-columns.ts";
 import type { Table } from "./csv-table.ts";
 import type { DecimalMark } from "./format.ts";
@@ -14,6 +16,7 @@ const PLAIN = /^(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d+)?$/;
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
 const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const MINUS_SIGN = /^\u2212/;
+const CURRENCY_OR_PERCENT = /[\p{Sc}%]/gu;
 
 // Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
 const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": ".", ";": "," };
@@ -22,15 +25,16 @@ const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": 
 type MarkRule = (text: string, mark: DecimalMark, index: number) => boolean;
 
 /** How each column spells its values. */
-export function dialectsOf(table: Table, declared?: DecimalMark): Dialect[] {
-  const rule: MarkRule = declared ? (_, mark) => mark === declared : inferMark(table);
+export function dialectsOf(table: Table, declared: DecimalMark | undefined, warnings: Warnings): Dialect[] {
+  const rule: MarkRule = declared ? (_, mark) => mark === declared : inferMark(table, warnings);
   const guess = (text: string): unknown => asPyYaml(text.replace(declared ?? ".", "."));
   const numberIn = (index: number) => (text: string) => readNumber(text, index, rule);
   return table.columns.map((_, index) => ({ number: numberIn(index), boolean, guess }));
 }
 
 /** Finds the decimal mark from the cells that have one reading, or else from the separator. */
-function inferMark({ header, columns, rows, separator }: Table): MarkRule {
+function inferMark(table: Table, warnings: Warnings): MarkRule {
+  const { header, columns, rows, separator } = table;
   const suggested = SUGGESTED_MARKS[separator];
   const shown = new Map<DecimalMark, { line: number; name: string }>();
   const showingColumns = new Set<number>();
@@ -53,6 +57,7 @@ function inferMark({ header, columns, rows, separator }: Table): MarkRule {
     });
   }
   const [other] = shown.values();
+  let isSuggestedMarkUsed: boolean | undefined;
 
   return (text, mark, index) => {
     const { mayBeFraction } = columns[index]!;
@@ -61,9 +66,17 @@ function inferMark({ header, columns, rows, separator }: Table): MarkRule {
     let doubt = "no other cell shows which; write a whole number without it, or add a 0 to a fraction";
     if (shown.size > 1)
       doubt = `line ${shown.get(".")!.line} has a decimal point but line ${shown.get(",")!.line} a decimal comma; write all numbers one way`;
-    else if (other && suggested && !shown.has(suggested) && !hasGrouping && isInDoubt)
+    else if (other && suggested && !shown.has(suggested) && !hasGrouping && isInDoubt) {
+      isSuggestedMarkUsed ??= mayUseMark(table, suggested);
+      if (mark !== suggested && mayBeFraction && !isSuggestedMarkUsed) {
+        addWarning(
+          warnings,
+          `the "${mark}" in column ${quoteName(header[index]!)} may be a thousands separator, but was read as a decimal mark, like the one in line ${other.line}, column ${quoteName(other.name)}; set decimalMark in defineFile to settle it`,
+        );
+        return true;
+      }
       doubt = `the separator suggests one but line ${other.line}, column ${other.name} the other; write all numbers one way`;
-    else if (other) return shown.has(mark);
+    } else if (other) return shown.has(mark);
     // `2.000` is a likely way to write 2 only beside a number like `1.125`.
     else if (mark === suggested && mayBeFraction && hasThreeDecimals) return true;
     else if (!mayBeFraction && suggested && mark !== suggested && !text.endsWith("000")) return false;
@@ -71,6 +84,19 @@ function inferMark({ header, columns, rows, separator }: Table): MarkRule {
       `its "${mark}" may be a decimal mark or a thousands separator, and ${doubt}, or set decimalMark in defineFile`,
     );
   };
+}
+
+/** Whether any cell may be a number with this decimal mark, even in a column that is text or is dropped. */
+function mayUseMark({ columns, rows }: Table, mark: DecimalMark): boolean {
+  function mayHaveMark(given: string, column: Expectation): boolean {
+    if (!given.includes(mark) || given.length > MAX_NUMBER_LENGTH) return false;
+    const text = given.replaceAll(CURRENCY_OR_PERCENT, "").trim().replace(MINUS_SIGN, "-");
+    const isIntegerColumn = isNumeric(column) && !column.mayBeFraction;
+    return AMBIGUOUS.test(text) ? !isIntegerColumn : markShownBy(text) === mark;
+  }
+  for (const { cells } of rows())
+    if (cells.some((cell, index) => mayHaveMark(cell.text, columns[index]!))) return true;
+  return false;
 }
 
 function markShownBy(text: string): DecimalMark | undefined {

@@ -28,7 +28,7 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
   const known = columnsOf(schema);
   const table = readTable(text, known, decimalMark === ",", warnings);
   const { header, columns } = table;
-  const dialects = dialectsOf(table, decimalMark);
+  const dialects = dialectsOf(table, decimalMark, warnings);
   const required = [...known.declared.keys()].filter((name) => !known.of(name).mayBeAbsent);
   const lacking = required.find((name) => !known.of(name).mayBeNull && !header.includes(name));
   // Copying a row is much faster than building one, and makes a column named `__proto__` an ordinary field.

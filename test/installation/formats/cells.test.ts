@@ -2,7 +2,7 @@ import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { failure, FORMATS, load, roundTrip, table } from "./support.ts";
+import { failure, FORMATS, load, loadWithWarnings, roundTrip, table } from "./support.ts";
 
 const listOf = (field: z.ZodType): z.ZodType => z.array(z.object({ n: field }));
 
@@ -117,13 +117,53 @@ describe("a number with two readings", () => {
   test.each([
     ["item;weight\na;1,125\nc;2.5", "line 3, column weight"],
     ["item;weight;version\na;1,125;14.3", "line 2, column version"],
-    ["item;weight;version\na;1.250;14.3", "line 2, column version"],
-    ['item,weight,version\na,"1,250","14,3"', "line 2, column version"],
+    ["item;weight;version\na;1.250;14.3\nb;1,125;1", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;2,5", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;1,125", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;1.200,50 €", "line 2, column version"],
+    ['item,weight,version,price\na,"1,250","14,3",2.5', "line 2, column version"],
   ])("is not settled by a plain fraction against the separator in %j", async (text, other) => {
     const schema = z.array(z.object({ weight: z.number(), version: z.number().optional() }));
     expect(await failure(load("csv", schema, text))).toMatch(
       new RegExp(`line 2 \\(row 1\\), column weight: .*${other}.*decimalMark`),
     );
+  });
+
+  describe("beside another column's fraction, against the separator", () => {
+    const schema = z.array(z.object({ weight: z.number(), ratio: z.number(), count: z.int().optional() }));
+    const text = "name;weight;ratio\na;2.5;1.125\nb;3.75;2.375";
+    const value = [
+      { weight: 2.5, ratio: 1.125 },
+      { weight: 3.75, ratio: 2.375 },
+    ];
+
+    test.each([
+      text,
+      "name;weight;ratio\nSmith, J;2.5;1.125\n10.100.200.250;3.75;2.375",
+      'name,weight,ratio\na,"2,5","1,125"\nb,"3,75","2,375"',
+      "name|weight|ratio\na|2,5|1,125\nb|3,75|2,375",
+    ])("is a fraction in %j, with one warning", async (content) => {
+      const warning =
+        /column "ratio" may be a thousands separator, .*line 2, column "weight"; set decimalMark/;
+      expect(await loadWithWarnings("csv", schema, content)).toEqual({
+        value,
+        warnings: [expect.stringMatching(warning)],
+      });
+    });
+
+    test("has no warning once decimalMark is set", async () => {
+      expect(await loadWithWarnings("csv", schema, text, ".")).toEqual({ value, warnings: [] });
+    });
+
+    test("is a fraction beside an integer's thousands separator", async () => {
+      const loaded = await loadWithWarnings("csv", schema, "weight;ratio;count\n2.5;1.125;1,250");
+      expect(loaded.value).toEqual([{ weight: 2.5, ratio: 1.125, count: 1250 }]);
+    });
+
+    test.each(["1.250", "2.000"])("is rejected as %s in an integer column", async (cell) => {
+      const message = await failure(load("csv", schema, `weight;ratio;count\n14.3;1;${cell}`));
+      expect(message).toMatch(/column count: .*decimalMark/);
+    });
   });
 
   test("is settled by decimalMark, which the error names", async () => {
