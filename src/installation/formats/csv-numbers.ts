@@ -1,7 +1,7 @@
 // Numbers and booleans as spreadsheets write them, in any locale.
 import { ContentError } from "../content-error.ts";
 import { asPyYaml } from "../schema/pyyaml.ts";
-import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal, writeNumber } from "../schema/scalar.ts";
+import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal } from "../schema/scalar.ts";
 import type { Expectation } from "../schema/shapes.ts";
 import { addWarning, quoteName, type Warnings } from "../warnings.ts";
 import { isNumeric } from "./csv-columns.ts";
@@ -120,12 +120,11 @@ function boolean(text: string): boolean | undefined {
   return /^(?:0|falsch|faux)$/i.test(text) ? false : readBoolean(text);
 }
 
-/** A cell that no schema types is text, unless `save` writes a value that way. Excel makes `True` into `TRUE`. */
-export function readUntyped(text: string, mark: DecimalMark = "."): unknown {
-  if (/^(?:true|false)$/i.test(text)) return readBoolean(text);
-  const number = text.length > MAX_NUMBER_LENGTH ? undefined : readDecimal(text.replace(mark, "."));
-  if (number !== undefined) return writeNumber(number).replace(".", mark) === text ? number : text;
-  return text.endsWith("Z") && new Date(text).toJSON() === text ? new Date(text) : text;
+/** Whether the text is a number in any locale. */
+export function looksLikeNumber(given: string): boolean {
+  if (given.length > MAX_NUMBER_LENGTH) return false;
+  const text = given.replace(MINUS_SIGN, "-");
+  return FRACTION.test(text) || GROUPED.test(text) || readDecimal(text) !== undefined;
 }
 
 /** Excel shows, and then saves, a number of twelve digits or more in scientific notation. */

@@ -6,7 +6,8 @@ import type { Expectation } from "../schema/shapes.ts";
 import { isMapping } from "../values.ts";
 import { columnsOf } from "./csv-columns.ts";
 import { escapeFormula } from "./csv-formulas.ts";
-import { looksRounded, readUntyped } from "./csv-numbers.ts";
+import { looksRounded } from "./csv-numbers.ts";
+import { readUntyped, resembledKind } from "./csv-untyped.ts";
 import type { DecimalMark, Definition } from "./format.ts";
 
 // Semicolons and tabs are included because spreadsheets in some locales split on them.
@@ -46,9 +47,10 @@ export function writeCsv(content: unknown, { schema, decimalMark: mark = "." }: 
   return [head].concat(lines, "").join("\r\n");
 }
 
-/** Returns a test for text that, without quotes, would load as another type in this column. */
+/** Returns a test for text that, without quotes, would load as another type in this column, or look like one. */
 function mistakenIn({ kinds }: Expectation, mark: DecimalMark): TextTest {
-  if (kinds.has("any")) return (text) => readUntyped(text, mark) !== text;
+  if (kinds.has("any"))
+    return (text) => resembledKind(text) !== undefined || readUntyped(text, mark) !== text;
   if (kinds.size === 1 && kinds.has("string")) return () => false;
   return (text) => asPyYaml(text) !== text || readBoolean(text) !== undefined;
 }

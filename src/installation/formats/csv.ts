@@ -5,9 +5,10 @@ import type { Mapping } from "../values.ts";
 import type { Warnings } from "../warnings.ts";
 import { columnsOf, UNDECLARED } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
-import { dialectsOf, looksRounded, readUntyped } from "./csv-numbers.ts";
+import { dialectsOf, looksRounded } from "./csv-numbers.ts";
 import type { Cell, Row } from "./csv-rows.ts";
 import { readTable } from "./csv-table.ts";
+import { MixedColumns, readUntyped } from "./csv-untyped.ts";
 import { writeCsv } from "./csv-writer.ts";
 import type { Definition, Format, ParsedRows } from "./format.ts";
 
@@ -29,6 +30,7 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
   const table = readTable(text, known, decimalMark === ",", warnings);
   const { header, columns } = table;
   const dialects = dialectsOf(table, decimalMark, warnings);
+  const mixedColumns = new MixedColumns();
   const required = [...known.declared.keys()].filter((name) => !known.of(name).mayBeAbsent);
   const lacking = required.find((name) => !known.of(name).mayBeNull && !header.includes(name));
   // Copying a row is much faster than building one, and makes a column named `__proto__` an ordinary field.
@@ -46,7 +48,10 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
       throw new ContentError(`line ${line}, column ${name}: ${ROUNDED_ID}`);
     const content = unescapeFormula(given);
     if (!column.kinds.has("any")) return new Scalar(content, isQuoted, dialects[index]!);
-    return isQuoted || content !== given || !schema ? content : readUntyped(content, decimalMark);
+    if (isQuoted || content !== given || !schema) return content;
+    const value = readUntyped(content, decimalMark);
+    if (column !== UNDECLARED) mixedColumns.note(value, index, line);
+    return value;
   }
 
   function* rows(): Iterable<Mapping> {
@@ -57,6 +62,7 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
       row.cells.forEach((cell, index) => (record[header[index]!] = toLeaf(cell, index, row!.line)));
       yield record;
     }
+    mixedColumns.warn(header, warnings);
     if (row && TOTAL.test(row.cells[0]?.text ?? ""))
       warnings.add(`line ${row.line} resembles a row of totals, but was read like any other`);
   }

@@ -2,7 +2,7 @@ import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { failure, FORMATS, load, loadWithWarnings, roundTrip, table } from "./support.ts";
+import { failure, FORMATS, load, loadWithWarnings, roundTrip, saved, table } from "./support.ts";
 
 const listOf = (field: z.ZodType): z.ZodType => z.array(z.object({ n: field }));
 
@@ -91,6 +91,53 @@ describe("a cell that the schema does not type", () => {
   test("is a number or a boolean as save or a spreadsheet writes one, unless quoted", async () => {
     const text = 'n\n42\n2.5\nTrue\ntrue\nfalse\nFALSE\n"42"\n"True"';
     expect(await column(z.unknown(), text)).toEqual([42, 2.5, true, true, false, false, "42", "True"]);
+  });
+
+  test.each<[string, unknown[], string]>([
+    ["4.25\n12.50\n3.10", [4.25, "12.50", "3.10"], "number"],
+    ["90210\n02134", [90_210, "02134"], "number"],
+    ["-1\n-2.0", [-1, "-2.0"], "number"],
+    ["1\n1e3", [1, "1e3"], "number"],
+    ["3\n4,25", [3, "4,25"], "number"],
+    ["3\n1 200", [3, "1 200"], "number"],
+    ["true\nno", [true, "no"], "boolean"],
+    ["1970-01-01T00:00:00.000Z\n2024-03-04", [new Date(0), "2024-03-04"], "date"],
+  ])("is warned of once where %j loads as two types", async (cells, values, kind) => {
+    const text = `n;\n${cells}`;
+    const warning = `In /Users/mock/.mock/a.csv, the column "n" has a ${kind} in line 2, but what looks like one in line 3 was read as text; give the column a type in the schema, or put its text in quotes.`;
+    for (const schema of [loose, listOf(z.unknown())])
+      expect(await loadWithWarnings("csv", schema, text)).toEqual({
+        value: values.map((n) => ({ n })),
+        warnings: [warning],
+      });
+  });
+
+  test.each<[string, z.ZodType]>([
+    ["n\n12.50\n4.20", loose],
+    ["n\nunknown\n4.25", loose],
+    ["n\nno\n4.25", loose],
+    ['n\n"12.50"\n4.25', loose],
+    ["n\n'-12.50\n4.25", loose],
+    ["a,b\n12.50,4.25", loose],
+    ["n,dropped\n1,12.50\n2,4.25", listOf(z.int())],
+  ])("is not warned of in %j", async (text, schema) => {
+    expect((await loadWithWarnings("csv", schema, text)).warnings).toEqual([]);
+  });
+
+  test("causes at most 1,000 warnings", async () => {
+    const names = Array.from({ length: 1500 }, (_, index) => `c${index}`);
+    const text = [names, names.map(() => "1"), names.map(() => "1.0")].join("\n");
+    expect((await loadWithWarnings("csv", loose, text)).warnings).toHaveLength(1000);
+  });
+
+  test("is saved in quotes if it is text that looks like another type, and then loads without a warning", async () => {
+    const values = ["12.50", 4.25, "017", "no", true, "2024-03-04", new Date(0), "1.2.3"];
+    const rows = values.map((n) => ({ n }));
+    const text = await saved("csv", loose, rows);
+    expect(text.split("\r\n").join(" ")).toBe(
+      'n "12.50" 4.25 "017" "no" True "2024-03-04" 1970-01-01T00:00:00.000Z 1.2.3 ',
+    );
+    expect(await loadWithWarnings("csv", loose, text)).toEqual({ value: rows, warnings: [] });
   });
 
   test("comes back as it was saved", async () => {

@@ -147,14 +147,15 @@ describe("a long table", () => {
 const untyped = z.array(z.object({ a: z.unknown(), b: z.int() }));
 
 test.each([untyped, untyped.readonly()])(
-  "an untyped cell is saved as the file had it (%#)",
+  "an untyped cell keeps its spelling, and gains quotes that mark it as text (%#)",
   async (schema) => {
     const text = `a,b\r\n${"2.0,1\r\n2025-01-01,2\r\n017,3\r\n".repeat(500)}`;
-    const [type, installation] = [
-      defineFile({ file: "a.csv", schema }),
-      new MockInstallation({ "a.csv": text }),
-    ];
+    const type = defineFile({ file: "a.csv", schema });
+    const installation = new MockInstallation({ "a.csv": text });
     await installation.save(type, await installation.load(type));
-    installation.assertFileWritten("a.csv", text);
+    installation.assertFileWritten(
+      "a.csv",
+      `a,b\r\n${'"2.0",1\r\n"2025-01-01",2\r\n"017",3\r\n'.repeat(500)}`,
+    );
   },
 );

@@ -1,8 +1,9 @@
-// The files in the fixture were written by the first release. Never rewrite them.
+// Version 0.1.0 wrote the files in fixtures/installation-1, and 0.2.0 those in installation-2. Never rewrite them.
 import { readFileSync } from "node:fs";
 import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import { expect, test } from "vitest";
 import { z } from "zod";
+import { loadWithWarnings } from "./support.ts";
 
 const rows = z.array(
   z.object({
@@ -30,6 +31,17 @@ test.each([
   expect(await new MockInstallation({ [file]: bytes }).load(defineFile({ file, schema, version }))).toEqual(
     value,
   );
+});
+
+test.each([
+  ["untyped.csv", undefined],
+  ["decimal-comma.csv", ","],
+] as const)("%s from 0.2.0 keeps its unquoted text", async (file, decimalMark) => {
+  const bytes = readFileSync(new URL(`../../fixtures/installation-2/${file}`, import.meta.url));
+  const schema = z.array(z.object({ id: z.int(), v: z.unknown(), rate: z.number() }));
+  const values = ["12.50", 4.25, "017", "no", true, "2024-03-04", new Date(0), "42", "-1.0", 2n ** 64n];
+  const { value } = await loadWithWarnings("csv", schema, bytes, decimalMark);
+  expect(value).toEqual(values.map((v, id) => ({ id, v, rate: id + 0.125 })));
 });
 
 const textOrNumber = z.union([z.object({ id: z.string() }), z.object({ id: z.number() })]);
