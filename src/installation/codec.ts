@@ -7,7 +7,7 @@ import { decodeText } from "./formats/text.ts";
 import { formsOf } from "./schema/forms.ts";
 import { type Originals, useOriginals } from "./schema/originals.ts";
 import { check } from "./schema/parse.ts";
-import { typeBySchema } from "./schema/typing.ts";
+import { typeDocument } from "./schema/typing.ts";
 import { formsOfRows, loadRows } from "./slices.ts";
 import { checkLimits, firstDifference, toWritable } from "./values.ts";
 import { upgrade, withVersion } from "./versions.ts";
@@ -37,7 +37,7 @@ export async function decode(
 async function readTyped(type: FileType, bytes: Uint8Array, warnings: Warnings): Promise<Decoded> {
   const { content, versionKey } = await upgrade(formatOf(type.file).parse(textOf(bytes)), type);
   await yieldIfLarge(bytes.length);
-  return { ...typeBySchema(content, type.schema, nameOf, warnings), versionKey };
+  return { ...typeDocument(content, type.schema, warnings), versionKey };
 }
 
 function textOf(bytes: Uint8Array): string {

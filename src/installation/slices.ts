@@ -6,7 +6,7 @@ import type { ParsedRows } from "./formats/format.ts";
 import { type Forms, formsOf } from "./schema/forms.ts";
 import { check } from "./schema/parse.ts";
 import type { Schema } from "./schema/shapes.ts";
-import { typeBySchema } from "./schema/typing.ts";
+import { typeRows } from "./schema/typing.ts";
 import { firstDifference, isMapping } from "./values.ts";
 
 const VALUES_PER_SLICE = 2048;
@@ -16,7 +16,7 @@ const MAX_COPIED_SLICES = 800;
 /** Where the list `known` already has the same rows, the result shares them. */
 export async function loadRows(schema: Schema, parsed: ParsedRows, known?: unknown): Promise<unknown> {
   const load = (part: Schema, rows: unknown[], locate: Locate): Promise<unknown> =>
-    check(part, typeBySchema(rows, part, locate).value, locate);
+    check(part, typeRows(rows, part, locate, parsed.dateOrder), locate);
   const parts = split(schema);
   if (!parts) return load(schema, [...parsed.rows], parsed.locate);
   const list: unknown[] = [];

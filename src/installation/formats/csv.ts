@@ -1,4 +1,5 @@
 import { ContentError, type FieldPath } from "../content-error.ts";
+import { asYearLastDate, type DateVisitor, inferDateOrder, readsDates } from "../schema/date-order.ts";
 import { Scalar } from "../schema/scalar.ts";
 import type { Expectation } from "../schema/shapes.ts";
 import type { Mapping } from "../values.ts";
@@ -7,7 +8,7 @@ import { columnsOf, UNDECLARED } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
 import { dialectsOf, looksRounded } from "./csv-numbers.ts";
 import type { Cell, Row } from "./csv-rows.ts";
-import { readTable } from "./csv-table.ts";
+import { readTable, type Table } from "./csv-table.ts";
 import { MixedColumns, readUntyped } from "./csv-untyped.ts";
 import { writeCsv } from "./csv-writer.ts";
 import type { Definition, Format, ParsedRows } from "./format.ts";
@@ -66,7 +67,21 @@ function readCsv(text: string, { schema, decimalMark }: Definition, warnings: Wa
     if (row && TOTAL.test(row.cells[0]?.text ?? ""))
       warnings.add(`line ${row.line} resembles a row of totals, but was read like any other`);
   }
-  return { rows: rows(), locate: (field) => locateRow(table.rows(), field) };
+  return {
+    rows: rows(),
+    locate: (field) => locateRow(table.rows(), field),
+    dateOrder: inferDateOrder((visit) => surveyDates(table, visit), warnings),
+  };
+}
+
+function surveyDates({ header, columns, rows }: Table, visit: DateVisitor): void {
+  const dateColumns = [...columns.keys()].filter((index) => readsDates(columns[index]!));
+  for (const { cells } of rows()) {
+    for (const index of dateColumns) {
+      const date = asYearLastDate(cells[index]!.text);
+      if (date) visit(date, header[index]!);
+    }
+  }
 }
 
 function locateRow(rows: Iterable<Row>, [index, column]: FieldPath): string {

@@ -1,4 +1,5 @@
 import type { Locate } from "../content-error.ts";
+import type { DateOrder } from "../schema/date-order.ts";
 import type { Dialect } from "../schema/scalar.ts";
 import type { Schema } from "../schema/shapes.ts";
 import type { Warnings } from "../warnings.ts";
@@ -9,7 +10,11 @@ export type DecimalMark = "." | ",";
 export type Definition = { readonly schema?: Schema; readonly decimalMark?: DecimalMark };
 
 /** The rows are parsed lazily. `locate` gives a field's line. */
-export type ParsedRows = { readonly rows: Iterable<unknown>; readonly locate: Locate };
+export type ParsedRows = {
+  readonly rows: Iterable<unknown>;
+  readonly locate: Locate;
+  readonly dateOrder: DateOrder;
+};
 
 /** A file format. Its methods throw a `ContentError` for what they cannot read or write. */
 export interface Format {

@@ -24,21 +24,23 @@ export function readDate(text: string): Date | undefined {
 }
 
 /** What `new Date` gives, in local time if no zone is named, unless it would have to guess. */
-export function coerceDate(value: string | number): Date | undefined {
+export function coerceDate(value: string | number, isMonthFirst = false): Date | undefined {
   const [number, date] = [Number(value), new Date(value)];
   if (String(value) === "0" || Math.abs(number) >= MIN_EPOCH_MILLISECONDS) return new Date(number);
   if (typeof value === "number" || value.length >= 100) return undefined;
-  return date.toJSON() === value || namesOneDay(value.replaceAll(TIME_AND_ZONE, " ")) ? date : undefined;
+  return date.toJSON() === value || namesOneDay(value.replaceAll(TIME_AND_ZONE, " "), isMonthFirst)
+    ? date
+    : undefined;
 }
 
 /** `new Date` invents a missing year, puts the month first in `03/04/2024`, and takes 30 February for March. */
-function namesOneDay(text: string): boolean {
+function namesOneDay(text: string, isMonthFirst: boolean): boolean {
   if (/^\d{4}(?:-\d\d)?$/.test(text)) return true;
   const numbers = (text.match(/\d+/g) ?? []).map(Number);
   const [first = 0, second = 0] = numbers;
   const isClear = MONTH_NAME.test(text)
     ? numbers.length === 2 || first > 999
-    : numbers.length === 3 && (first > 999 || second > 12 || first === second);
+    : numbers.length === 3 && (isMonthFirst || first > 999 || second > 12 || first === second);
   const day = new Date(`${text} UTC`);
   const parts = [day.getUTCFullYear(), day.getUTCFullYear() % 100, day.getUTCMonth() + 1, day.getUTCDate()];
   return isClear && numbers.every((number) => parts.includes(number));

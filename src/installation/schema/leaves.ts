@@ -29,6 +29,12 @@ export function typeLeaf(leaf: unknown, expected: Expectation, mode: Mode): unkn
   return leaf instanceof Scalar && leaf.text !== String(typed) ? typed : String(typed);
 }
 
+/** For a date that the file shows to be month first. A `preprocess` gets the text, as it does for `12.25.2024`. */
+export function typeMonthFirst(text: string, expected: Expectation, mode: Mode): unknown {
+  if (mode.isPreprocessed) return text;
+  return coerceDate(text.trim(), true) ?? mismatch(text, expected);
+}
+
 /** Replaces `z.coerce`, which turns an empty cell into 0, "0" into `true`, and 04/03/2024 into April 3. */
 function coerceStrictly(value: unknown, expected: Expectation): unknown {
   if (hasExpectedType(value, expected)) return value;
@@ -39,6 +45,10 @@ function coerceStrictly(value: unknown, expected: Expectation): unknown {
   if (hasExpectedType(read, expected)) return read;
   const date = text && kinds.has("date") && coerceDate(typeof value === "number" ? value : text);
   if (date) return date;
+  return mismatch(value, expected);
+}
+
+function mismatch(value: unknown, { kinds }: Expectation): TypeMismatch {
   // `Boolean()` takes anything, so Zod cannot be made to reject it.
   if (kinds.has("boolean")) throw new ContentError("expected true or false");
   return new TypeMismatch(value);

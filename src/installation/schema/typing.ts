@@ -1,14 +1,22 @@
 // Walks a file's content alongside its schema, and converts each leaf. Unchanged parts are not copied.
-import { ContentError, type Locate } from "../content-error.ts";
+import { ContentError, type Locate, nameOf } from "../content-error.ts";
 import { type Collection, isCollection, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
 import { addWarning, quoteName, type Warnings } from "../warnings.ts";
-import { type Mode, typeLeaf } from "./leaves.ts";
+import {
+  asYearLastDate,
+  type DateOrder,
+  type DateVisitor,
+  inferDateOrder,
+  readsDates,
+} from "./date-order.ts";
+import { readDate } from "./dates.ts";
+import { type Mode, typeLeaf, typeMonthFirst } from "./leaves.ts";
 import { FieldNames } from "./names.ts";
 import { type Originals, addOriginal } from "./originals.ts";
 import { fits, tryParseSync } from "./parse.ts";
 import { PYYAML_ERROR } from "./pyyaml.ts";
 import { Ambiguous, guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
-import { expectationOf, type Schema, type Shape } from "./shapes.ts";
+import { type Expectation, expectationOf, type Schema, type Shape } from "./shapes.ts";
 
 const ITEMS_BEFORE_SPOT_CHECKS = 2000;
 // A prime, so that invalid values at regular intervals are not missed.
@@ -17,16 +25,50 @@ const SPOT_CHECK_GAP = 61;
 const ORIGINALS_BUDGET = 400_000;
 
 type Typed = { value: unknown; originals: Originals };
-type Context = Mode & { readonly warnings: Warnings | undefined };
+type Context = Mode & {
+  readonly warnings: Warnings | undefined;
+  /** The walk only lists the dates. It does no spot checks, which could end it before the last one. */
+  readonly isSurvey?: boolean;
+};
 
-/** Without `warnings` to add to, keys are taken as they are: a CSV header has been matched already. */
-export function typeBySchema(content: unknown, schema: Schema, locate: Locate, warnings?: Warnings): Typed {
-  const walker = new Walker();
+/** Types the whole content of a YAML or JSON file. */
+export function typeDocument(content: unknown, schema: Schema, warnings: Warnings): Typed {
+  const dateOrder = inferDateOrder((visit) => surveyDates(content, schema, visit), warnings);
+  return typeContent(content, schema, new Walker(dateOrder), { warnings }, nameOf);
+}
+
+/** Types some or all rows of a table. Their keys are taken as they are, since the header has been matched already. */
+export function typeRows(rows: unknown[], schema: Schema, locate: Locate, dateOrder: DateOrder): unknown {
+  return typeContent(rows, schema, new Walker(dateOrder), { warnings: undefined }, locate).value;
+}
+
+function typeContent(
+  content: unknown,
+  schema: Schema,
+  walker: Walker,
+  context: Context,
+  locate: Locate,
+): Typed {
   try {
-    return { value: walker.type(content, schema, { warnings }), originals: walker.originals };
+    return { value: walker.type(content, schema, context), originals: walker.originals };
   } catch (error) {
     if (error instanceof ContentError) error.message = `${locate(walker.path)}: ${error.message}`;
     throw error;
+  }
+}
+
+/** Only a walk alongside the schema can tell which fields are dates, so this types the content and drops the result. */
+function surveyDates(content: unknown, schema: Schema, visit: DateVisitor): void {
+  const walker = new Walker((date, { column, acceptsMonthFirst }) => {
+    visit(date, column);
+    // A date that may yet be valid must not rule out a member of a union.
+    return acceptsMonthFirst && date.first <= 12;
+  });
+  try {
+    walker.type(content, schema, { warnings: new Set(), isSurvey: true });
+  } catch (error) {
+    // The main walk reaches the same value, and reports it with its place.
+    if (!(error instanceof ContentError)) throw error;
   }
 }
 
@@ -37,12 +79,17 @@ class Walker {
   readonly #names = new Map<Shape, FieldNames>();
   #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
   #originalsBudget = ORIGINALS_BUDGET;
+  readonly #dateOrder: DateOrder;
+
+  constructor(dateOrder: DateOrder) {
+    this.#dateOrder = dateOrder;
+  }
 
   type(value: unknown, schema: Schema, outer: Context): unknown {
     const expected = expectationOf(schema);
     if (expected.kinds.has("any")) return mapLeaves(value, this.#guess, this.path);
     const context = expected.scope ? { ...outer, ...expected.scope } : outer;
-    if (value instanceof Scalar || !isCollection(value)) return typeLeaf(value, expected, context);
+    if (value instanceof Scalar || !isCollection(value)) return this.#leaf(value, expected, context);
     const shapes = Array.isArray(value) ? expected.lists : expected.objects;
     if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
     const union = shapes.length > 1 ? shapes.filter((shape) => this.#hasTags(value, shape, context)) : shapes;
@@ -56,6 +103,22 @@ class Walker {
       }
     }
     return union[0] ? this.#collection(value, union[0], union, context) : guessAll(value);
+  }
+
+  #leaf(leaf: unknown, expected: Expectation, context: Context): unknown {
+    const text = leaf instanceof Scalar ? leaf.text : leaf;
+    if (typeof text === "string" && readsDates(expected) && this.#isMonthFirst(text, expected, context))
+      return typeMonthFirst(text, expected, context);
+    return typeLeaf(leaf, expected, context);
+  }
+
+  #isMonthFirst(text: string, { coerces }: Expectation, { isPreprocessed }: Context): boolean {
+    const date = asYearLastDate(text);
+    if (!date) return false;
+    // A `preprocess` reads most dates itself. Only one that would reach it as a `Date` needs an order.
+    const acceptsMonthFirst = isPreprocessed ? readDate(date.text) !== undefined : coerces;
+    const column = this.path.findLast((key) => typeof key === "string") ?? "";
+    return this.#dateOrder(date, { column, acceptsMonthFirst });
   }
 
   readonly #guess = (leaf: unknown): unknown => {
@@ -150,7 +213,8 @@ class Walker {
    * Under a `catch` it returns `false` for an invalid item, and does not throw.
    */
   #spotCheck(key: Key, item: unknown, schema: Schema, context: Context): boolean {
-    if (context.isPreprocessed || context.isLoose || --this.#untilSpotCheck > 0) return true;
+    if (context.isSurvey || context.isPreprocessed || context.isLoose || --this.#untilSpotCheck > 0)
+      return true;
     const result = tryParseSync(schema, item);
     this.#untilSpotCheck = result ? SPOT_CHECK_GAP : Infinity;
     const issue = result?.error?.issues[0];
