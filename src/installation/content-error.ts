@@ -2,9 +2,12 @@
 // Its message quotes no value, since any may be a secret.
 import { InstallationError } from "./error.ts";
 
-export const MAX_FILE_BYTES = 10 << 20;
+const MAX_FILE_MEGABYTES = 10;
+export const MAX_FILE_BYTES = MAX_FILE_MEGABYTES * 1024 * 1024;
 export const MAX_DEPTH = 100;
 const MAX_PARTS_IN_MESSAGE = 20;
+// Converting a file to Windows line ends twice leaves `\r\r\n`, which is still one line end.
+const LINE_END = /\r\r?\n|\r|\n/;
 
 export type FieldPath = readonly PropertyKey[];
 /** Describes where a field is, for an error message. */
@@ -35,20 +38,22 @@ export function tooDeep(): ContentError {
 }
 
 export function tooLong(): ContentError {
-  const message = `a typed file may have ${MAX_FILE_BYTES >> 20} MB at most; use upload and download for more`;
+  const message = `a typed file may have ${MAX_FILE_MEGABYTES} MB at most; use upload and download for more`;
   return new ContentError(message, "TOO_LARGE");
 }
 
 export function errorAt(text: string, offset: number, problem: string): ContentError {
-  return new ContentError(`line ${text.slice(0, offset).split(/\r\r?\n|\r|\n/).length}: ${problem}`);
+  const line = text.slice(0, offset).split(LINE_END).length;
+  return new ContentError(`line ${line}: ${problem}`);
 }
 
 export function errorIn(field: FieldPath, problem: string): ContentError {
   return new ContentError(`${nameOf(field)}: ${problem}`);
 }
 
-/** `stops[0].city` */
+/** Names a field for a message, as in `field stops[0].city`. */
 export function nameOf(path: FieldPath): string {
+  if (path.length === 0) return "the top level";
   const steps = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key).slice(0, 100)}`));
-  return path.length === 0 ? "the top level" : `field ${steps.join("").replace(/^\./, "")}`;
+  return `field ${steps.join("").replace(/^\./, "")}`;
 }

@@ -1,11 +1,14 @@
 import type { z } from "zod";
 import type { DecimalMark } from "./formats/format.ts";
-import { formatOf } from "./formats/index.ts";
+import { checkFormat } from "./formats/index.ts";
 import { checkFilename } from "./paths.ts";
 import { expectationOf } from "./schema/shapes.ts";
 
 export type VersionKey = "$version" | "version";
 export const VERSION_KEYS: readonly VersionKey[] = ["$version", "version"];
+
+const POSITIVE_INTEGER = /^[1-9]\d*$/;
+const CAPITAL_AFTER_START = /(?<!^)\p{Lu}/gu;
 
 /** Converts a file's content, without its version key, from one version to the next. */
 type Migration = (old: Record<string, unknown>) => object | Promise<object>;
@@ -66,11 +69,12 @@ export function defineFile<Schema extends z.core.$ZodType>(
   definition: FileDefinition<Schema>,
 ): FileType<Schema> {
   const { name, schema, version, migrations = {}, versionKey = "$version", decimalMark } = definition;
-  if ((name === undefined) === (definition.file === undefined))
-    throw new TypeError("defineFile takes either file or name.");
+  const hasName = name !== undefined;
+  const hasFile = definition.file !== undefined;
+  if (hasName === hasFile) throw new TypeError("defineFile takes either file or name.");
   if (!(schema as Partial<Schema> | undefined)?._zod) throw new TypeError("schema must be a Zod 4 schema.");
   const file = checkFilename(definition.file ?? `${toKebabCase(checkFilename(name!))}.json`);
-  formatOf(file, schema);
+  checkFormat(file, schema);
   if (![undefined, ".", ","].includes(decimalMark)) throw new TypeError('decimalMark must be "." or ",".');
 
   const isVersionKeyGiven = definition.versionKey !== undefined;
@@ -81,7 +85,7 @@ export function defineFile<Schema extends z.core.$ZodType>(
 
 /** Like blueprint, this puts a dash before every capital, so `HTTPConfig` is `h-t-t-p-config`. */
 function toKebabCase(name: string): string {
-  return name.replaceAll(/(?<!^)\p{Lu}/gu, "-$&").toLowerCase();
+  return name.replaceAll(CAPITAL_AFTER_START, "-$&").toLowerCase();
 }
 
 function checkVersioning({ schema, version, migrations, versionKey }: FileType): void {
@@ -90,7 +94,8 @@ function checkVersioning({ schema, version, migrations, versionKey }: FileType):
     throw new TypeError("version must be a whole number from 1.");
   const rule = `must be a function from a version below version, which is ${version ?? "not set"}`;
   for (const [from, migration] of Object.entries(migrations)) {
-    if (typeof migration !== "function" || !/^[1-9]\d*$/.test(from) || Number(from) >= (version ?? 1))
+    const isOlderVersion = POSITIVE_INTEGER.test(from) && Number(from) < (version ?? 1);
+    if (typeof migration !== "function" || !isOlderVersion)
       throw new TypeError(`migrations[${from}] ${rule}.`);
   }
   if (version === undefined) return;

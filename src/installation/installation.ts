@@ -5,7 +5,7 @@ import { decode, encode, type Style } from "./codec.ts";
 import { MAX_FILE_BYTES, rethrowFor } from "./content-error.ts";
 import type { FileType } from "./define-file.ts";
 import { InstallationError } from "./error.ts";
-import { formatOf } from "./formats/index.ts";
+import { checkFormat } from "./formats/index.ts";
 import {
   checkFilename,
   checkFolder,
@@ -30,6 +30,9 @@ interface LoadOptions extends FileOptions {
   /** Called once for each doubt about a file that still loads, such as a misspelt key. The default is `process.emitWarning`. */
   onWarning?: ((message: string) => void) | undefined;
 }
+
+/** Gives the value of a file that does not exist, or rejects. */
+type IfMissing = (path: string, type: FileType) => Promise<unknown>;
 
 /**
  * One product's folder in a workspace.
@@ -57,6 +60,7 @@ export class Installation {
   ) {
     this.#product = checkProduct(product);
     this.#folder = installFolder === undefined ? undefined : checkFolder(installFolder);
+    // `MockInstallation` passes its storage in place of a client, which keeps storage out of the public signature.
     this.#storage = client instanceof MemoryStorage ? client : new WorkspaceStorage(client);
   }
 
@@ -67,7 +71,8 @@ export class Installation {
     { assumeUser }: { assumeUser?: boolean | undefined } = {},
   ): Promise<Installation> {
     const own = new Installation(client, product);
-    const [home, global] = [await own.installFolder(), globalFolder(product)];
+    const home = await own.installFolder();
+    const global = globalFolder(product);
     const storage = new WorkspaceStorage(client);
     if (await storage.isFolder(home)) return own;
     if (await storage.isFolder(global)) return new Installation(client, product, { installFolder: global });
@@ -87,7 +92,8 @@ export class Installation {
   }
 
   async installFolder(): Promise<string> {
-    return (this.#folder ??= homeFolder(await this.#storage.userName(), this.#product));
+    this.#folder ??= homeFolder(await this.#storage.userName(), this.#product);
+    return this.#folder;
   }
 
   /** Parses, migrates and validates. It never writes. */
@@ -135,7 +141,8 @@ export class Installation {
     // Without a listener, an error before the first read would crash the process. That read rethrows it.
     const stream = source instanceof Readable ? source.on("error", () => undefined) : undefined;
     try {
-      const [chunks, path] = [toChunks(source), await this.#pathOf(filename)];
+      const chunks = toChunks(source);
+      const path = await this.#pathOf(filename);
       await this.#storage.writeDbfs(path, chunks);
       return path;
     } finally {
@@ -155,10 +162,10 @@ export class Installation {
     this.#styles.clear();
   }
 
-  async #load(type: FileType, options: LoadOptions, ifMissing: typeof defaultsOf): Promise<unknown> {
+  async #load(type: FileType, options: LoadOptions, ifMissing: IfMissing): Promise<unknown> {
     const { filename = type.file, onWarning = (message) => process.emitWarning(message) } = options;
     const path = await this.#pathOf(filename);
-    formatOf(path, type.schema);
+    checkFormat(path, type.schema);
     const warnings = new Set<string>();
     const rethrow = rethrowFor("load", path, warnings);
     const bytes = await this.#storage.read(path, MAX_FILE_BYTES).catch(rethrow);
@@ -166,7 +173,7 @@ export class Installation {
     const { value, ...style } = await decode({ ...type, file: path }, bytes, warnings).catch(rethrow);
     for (const warning of warnings) onWarning(`In ${path}, ${warning}.`);
     attachOriginals(value, style.originals);
-    if (style.versionKey ?? style.originals) this.#styles.set(path, style);
+    if (style.versionKey || style.originals) this.#styles.set(path, style);
     else this.#styles.delete(path);
     return value;
   }

@@ -55,7 +55,8 @@ export class MockInstallation extends Installation {
     const type = this.#savedAs.get(pathOf(filename));
     // Both go through the format, so that they differ only where the files would.
     const dataOf = (bytes: Uint8Array): unknown => guessAll(formatOf(filename).parse(decodeText(bytes)));
-    const [actual, wanted] = [dataOf(written), dataOf(bytesOf(filename, expected))];
+    const actual = dataOf(written);
+    const wanted = dataOf(bytesOf(filename, expected));
     if (type?.version !== undefined && isMapping(actual) && isMapping(wanted)) {
       const key = "$version" in actual ? "$version" : "version";
       if (!(key in wanted)) delete actual[key];

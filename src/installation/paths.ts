@@ -1,8 +1,14 @@
 // Validates names, so that no path can lead out of its folder.
 import { InstallationError } from "./error.ts";
 
+const BLANK_OR_DOTS = /^\s*\.{0,2}\s*$/;
+const SLASH_OR_CONTROL = /[/\\\p{Cc}]/u;
+const TRAILING_SLASH = /\/$/;
+// The root, `/Applications`, `/Shared`, `/Users`, `/Repos` and each home in the last two, with or without `/Workspace`.
+const SHARED_FOLDER = /^(?:\/Workspace)?(?:\/(?:Applications|Shared)|\/(?:Users|Repos)(?:\/[^/]+)?)?$/i;
+
 function isSegment(name: string): boolean {
-  return !/^\s*\.{0,2}\s*$|[/\\\p{Cc}]/u.test(name) && name.isWellFormed();
+  return !BLANK_OR_DOTS.test(name) && !SLASH_OR_CONTROL.test(name) && name.isWellFormed();
 }
 
 function check(given: string, isValid: (name: string) => boolean, rule: string): string {
@@ -13,6 +19,10 @@ function check(given: string, isValid: (name: string) => boolean, rule: string):
 
 function isRelative(path: string): boolean {
   return path.split("/").every(isSegment);
+}
+
+function isAbsolute(path: string): boolean {
+  return path.startsWith("/") && isRelative(path.slice(1).replace(TRAILING_SLASH, ""));
 }
 
 export function checkProduct(product: string): string {
@@ -28,18 +38,17 @@ export function checkFilename(filename: string): string {
 
 export function checkFolder(folder: string): string {
   const rule = 'an install folder: an absolute path below the root, with no "." or ".."';
-  const isValid = (path: string): boolean => path[0] === "/" && isRelative(path.slice(1).replace(/\/$/, ""));
-  return check(folder, isValid, rule).replace(/\/$/, "");
+  return check(folder, isAbsolute, rule).replace(TRAILING_SLASH, "");
 }
 
 /** A path template with an empty variable easily ends up naming a shared folder, such as `/Users/`. */
 export function checkRemovable(folder: string): string {
-  const shared = /^(?:\/Workspace)?(?:\/(?:Applications|Shared)|\/(?:Users|Repos)(?:\/[^/]+)?)?$/i;
-  return check(folder, () => !shared.test(folder), "one product's folder, so it is not removed");
+  return check(folder, (path) => !SHARED_FOLDER.test(path), "one product's folder, so it is not removed");
 }
 
 export function homeFolder(userName: string, product: string): string {
-  return `/Users/${check(userName, isSegment, "a user name that can have a home folder")}/.${product}`;
+  check(userName, isSegment, "a user name that can have a home folder");
+  return `/Users/${userName}/.${product}`;
 }
 
 export function globalFolder(product: string): string {

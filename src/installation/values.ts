@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { errorIn, type FieldPath, MAX_DEPTH, MAX_FILE_BYTES, tooDeep, tooLong } from "./content-error.ts";
 
 const WRITABLE_TYPES = new Set(["string", "number", "bigint", "boolean"]);
+const SHORTEST_DATE = "2025-1-1";
 
 export type Mapping = Record<string, unknown>;
 export type Collection = Mapping | unknown[];
@@ -10,7 +11,7 @@ export type Key = string | number;
 
 export function isMapping(value: unknown): value is Mapping {
   if (typeof value !== "object" || value === null) return false;
-  // Checks the length of the prototype chain, since a test runner's objects come from another realm.
+  // Comparing with `Object.prototype` would reject a test runner's objects, which come from another realm.
   const prototype = Object.getPrototypeOf(value) as object | null;
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
@@ -19,7 +20,7 @@ export function isCollection(value: unknown): value is Collection {
   return Array.isArray(value) || isMapping(value);
 }
 
-/** A field that is `undefined` counts as absent, and is dropped. If nothing changes, nothing is copied. */
+/** Drops a field that is or becomes `undefined`. To save memory, it returns `parent` itself if nothing changes. */
 export function mapChildren(parent: Collection, change: (child: unknown, key: Key) => unknown): Collection {
   const isList = Array.isArray(parent);
   let copy: Mapping | undefined;
@@ -50,27 +51,39 @@ export function mapLeaves(
   });
 }
 
+type Visitor = (item: unknown, key?: Key) => void;
+
 /** Visits every value, and enforces the limit on depth. Call it first: other walks never end on a cyclic value. */
-export function walk(value: unknown, visit: (item: unknown, key?: Key) => void, key?: Key, depth = 1): void {
+export function walk(value: unknown, visit: Visitor): void {
+  walkFrom(value, visit, undefined, 1);
+}
+
+function walkFrom(value: unknown, visit: Visitor, key: Key | undefined, depth: number): void {
   visit(value, key);
   if (!isCollection(value)) return;
   if (depth > MAX_DEPTH) throw tooDeep();
-  for (const inner of keysOf(value)) walk((value as Mapping)[inner], visit, inner, depth + 1);
+  for (const inner of keysOf(value)) walkFrom((value as Mapping)[inner], visit, inner, depth + 1);
 }
 
 function keysOf(collection: Collection): Iterable<Key> {
   return Array.isArray(collection) ? collection.keys() : Object.keys(collection);
 }
 
-/** Returns a lower bound on the size of the file that would hold `value`. */
-export function checkLimits(value: unknown, countsKeys = false): number {
+/** Throws if `value` is too deep or too large for a file. Returns a lower bound on that file's size in bytes. */
+export function checkLimits(value: unknown, { countsKeys = false } = {}): number {
   let bytes = 0;
   walk(value, (item, key) => {
+    // A key is followed by at least a colon and a space, and a value by a separator.
     if (countsKeys && typeof key === "string" && item !== undefined) bytes += key.length + 2;
-    const text = item instanceof Date ? "2025-1-1" : WRITABLE_TYPES.has(typeof item) ? String(item) : "";
-    if ((bytes += text.length + 1) > MAX_FILE_BYTES) throw tooLong();
+    bytes += leastLengthOf(item) + 1;
+    if (bytes > MAX_FILE_BYTES) throw tooLong();
   });
   return bytes;
+}
+
+function leastLengthOf(item: unknown): number {
+  if (item instanceof Date) return SHORTEST_DATE.length;
+  return WRITABLE_TYPES.has(typeof item) ? String(item).length : 0;
 }
 
 /** Throws unless every format can write it: mappings and lists of strings, numbers, booleans, dates and nulls. */
@@ -92,6 +105,9 @@ export function firstDifference(a: unknown, b: unknown): FieldPath | undefined {
     const below = firstDifference((a as Mapping)[key], (b as Mapping)[key]);
     if (below) return [key, ...below];
   }
-  for (const key of keysOf(b)) if ((b as Mapping)[key] !== undefined && !Object.hasOwn(a, key)) return [key];
+  for (const key of keysOf(b)) {
+    const isOnlyInB = (b as Mapping)[key] !== undefined && !Object.hasOwn(a, key);
+    if (isOnlyInB) return [key];
+  }
   return undefined;
 }

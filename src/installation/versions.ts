@@ -6,6 +6,9 @@ import { expectationOf } from "./schema/shapes.ts";
 import { restoreSpellings } from "./schema/spellings.ts";
 import { isMapping, type Mapping } from "./values.ts";
 
+// At most 15 digits, which a number holds exactly.
+const VERSION = /^[1-9]\d{0,14}$/;
+
 type Upgraded = { content: unknown; versionKey?: VersionKey };
 
 /** Migrates the content to the current version. Its version key is removed, and returned. */
@@ -24,31 +27,50 @@ export async function upgrade(content: unknown, type: FileType): Promise<Upgrade
   return { content: restoreSpellings(migrated, rest), versionKey: keys[0] };
 }
 
+/** Adds the version as the first key. `loadedKey` is the key that the file had when it was loaded. */
 export function withVersion(content: unknown, type: FileType, loadedKey: VersionKey | undefined): unknown {
   if (type.version === undefined || !isMapping(content)) return content;
-  const isFree = loadedKey && unusedVersionKeys(type).includes(loadedKey) && !(loadedKey in content);
-  const key = isFree && !type.isVersionKeyGiven ? loadedKey : type.versionKey;
+  const key = keyToWrite(content, type, loadedKey);
   if (key in content) throw errorIn([key], "this is where the file's version is kept");
   return { [key]: type.version, ...content };
 }
 
-function findVersion(content: Mapping, type: FileType): { version: number; keys: VersionKey[] } {
-  let keys = unusedVersionKeys(type).filter((key) => content[key] != null);
-  // In a record, "version" may be one of the entries.
-  if (expectationOf(type.schema).objects.every(({ rest }) => rest))
-    keys = type.version === undefined ? [] : keys.slice(0, 1);
-  const versions = new Map(keys.map((key) => [key, String(guessAll(content[key]))]));
-  const numbered = keys.filter((key) => /^[1-9]\d{0,14}$/.test(versions.get(key)!));
-
-  if (keys[0] && numbered[0] !== keys[0] && type.version !== undefined)
-    throw errorIn([keys[0]], "the version must be a whole number from 1");
-  const [version = "1", other = version] = numbered.map((key) => versions.get(key));
-  if (other !== version) throw new ContentError(`it has two versions, ${version} and ${other}; remove one`);
-  return { version: Number(version), keys: numbered };
+/** A file keeps its key, so that the program that wrote it, such as blueprint, can still read it. */
+function keyToWrite(content: Mapping, type: FileType, loadedKey: VersionKey | undefined): VersionKey {
+  if (!loadedKey || type.isVersionKeyGiven) return type.versionKey;
+  const isFree = keysOutsideSchema(type).includes(loadedKey) && !(loadedKey in content);
+  return isFree ? loadedKey : type.versionKey;
 }
 
-function unusedVersionKeys({ schema }: FileType): VersionKey[] {
-  return VERSION_KEYS.filter((key) => !expectationOf(schema).objects.some(({ fields }) => fields.has(key)));
+/** `keys` are the keys that hold the version. A file may have both, if they agree. */
+function findVersion(content: Mapping, type: FileType): { version: number; keys: VersionKey[] } {
+  const candidates = candidateKeys(content, type).map((key) => ({
+    key,
+    text: String(guessAll(content[key])),
+  }));
+  const [preferred] = candidates;
+  if (type.version !== undefined && preferred && !VERSION.test(preferred.text))
+    throw errorIn([preferred.key], "the version must be a whole number from 1");
+
+  const versions = candidates.filter(({ text }) => VERSION.test(text));
+  const [first, second] = versions;
+  if (first && second && first.text !== second.text)
+    throw new ContentError(`it has two versions, ${first.text} and ${second.text}; remove one`);
+  return { version: first ? Number(first.text) : 1, keys: versions.map(({ key }) => key) };
+}
+
+/** The keys of `content` that may hold its version, with `$version` first. */
+function candidateKeys(content: Mapping, type: FileType): VersionKey[] {
+  const present = keysOutsideSchema(type).filter((key) => content[key] != null);
+  const acceptsAnyKey = expectationOf(type.schema).objects.every(({ rest }) => rest);
+  if (!acceptsAnyKey) return present;
+  // In a record, "version" may be one of the entries, so no more keys are taken than the type needs.
+  return type.version === undefined ? [] : present.slice(0, 1);
+}
+
+function keysOutsideSchema({ schema }: FileType): VersionKey[] {
+  const { objects } = expectationOf(schema);
+  return VERSION_KEYS.filter((key) => !objects.some(({ fields }) => fields.has(key)));
 }
 
 async function migrate(content: Mapping, from: number, { migrations }: FileType): Promise<Mapping> {

@@ -50,7 +50,8 @@ export class MemoryStorage implements Storage {
     // As in a workspace, a write cannot turn a folder, a file or a notebook into one of the others.
     for (const [other, file] of this.#files) {
       const isNested = other.startsWith(`${stored}/`) || stored.startsWith(`${other}/`);
-      if (other === stored ? file.type === type : !isNested) continue;
+      const changesType = other === stored && file.type !== type;
+      if (!isNested && !changesType) continue;
       const message = `Cannot write ${stored}: ${other} already exists.`;
       throw new ApiError(message, "RESOURCE_ALREADY_EXISTS", 400, undefined, []);
     }

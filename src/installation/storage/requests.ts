@@ -1,12 +1,11 @@
 // Requests that the SDK's services cannot make. They work on a pooled client and on a plain one.
 import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
-import { setTimeout as sleep } from "node:timers/promises";
-import { ApiError, ReadableStream as SdkStream, type WorkspaceClient } from "@databricks/sdk-experimental";
+import { ReadableStream as SdkStream, type WorkspaceClient } from "@databricks/sdk-experimental";
 import { tooLong } from "../content-error.ts";
 
 // Small chunks let the timeout for a stalled upload see progress.
-const CHUNK_BYTES = 1 << 18;
+const CHUNK_BYTES = 256 * 1024;
 
 interface Call {
   /** Below `/api/2.0/`. */
@@ -22,7 +21,8 @@ export async function request<Body>(client: WorkspaceClient, call: Call, raw = f
   await client.config.ensureResolved();
   const headers = new Headers(payload && { "content-type": "application/json", ...call.headers });
   if (client.config.workspaceId) headers.set("x-databricks-workspace-id", client.config.workspaceId);
-  const [method, path] = [payload ? "POST" : "GET", `/api/2.0/${endpoint}`] as const;
+  const method = payload ? "POST" : "GET";
+  const path = `/api/2.0/${endpoint}`;
   return (await client.apiClient.request({ method, path, query, payload, headers, raw })) as Body;
 }
 
@@ -34,7 +34,8 @@ export async function requestBytes(client: WorkspaceClient, call: Call, max = In
       const chunks: Uint8Array[] = [];
       let size = 0;
       for await (const chunk of contents) {
-        if ((size += chunk.length) <= max) chunks.push(chunk);
+        size += chunk.length;
+        if (size <= max) chunks.push(chunk);
         else reject(tooLong());
       }
       return Buffer.concat(chunks);
@@ -43,20 +44,7 @@ export async function requestBytes(client: WorkspaceClient, call: Call, max = In
   });
 }
 
-/** Retries a call that hit the pool's own rate limit, as a long scan or upload is bound to. */
-export async function retryThrottled<T>(call: () => Promise<T>, signal?: AbortSignal): Promise<T> {
-  for (;;) {
-    signal?.throwIfAborted();
-    try {
-      return await call();
-    } catch (error) {
-      const { source, retryAfterSeconds = 1 } = error as { source?: string; retryAfterSeconds?: number };
-      if (source !== "pool") throw error;
-      await sleep(retryAfterSeconds * 1000, undefined, { signal });
-    }
-  }
-}
-
+/** A `multipart/form-data` upload of `content`, with `fields` before it. */
 export function multipart(endpoint: string, fields: object, content: Uint8Array): Call {
   const boundary = randomUUID();
   const part = (name: string): string => `--${boundary}\r\nContent-Disposition: form-data; name="${name}"`;
@@ -70,28 +58,7 @@ export function multipart(endpoint: string, fields: object, content: Uint8Array)
     "content-type": `multipart/form-data; boundary=${boundary}`,
     "content-length": String(chunks.reduce((sum, { length }) => sum + length, 0)),
   };
-  // The SDK sends only its own class of stream, and on a retry it reads the same one again.
+  // The SDK sends only its own class of stream. A retry reads the same stream again, so each reader starts afresh.
   const getReader = (): unknown => Readable.toWeb(Readable.from(chunks)).getReader();
   return { endpoint, headers, payload: Object.assign(new SdkStream(), { getReader }) };
-}
-
-/** Returns `undefined` for a missing path, known by its status since the wording varies. Rethrows the rest. */
-export function ignoreMissing(error: unknown): undefined {
-  const is404 = error instanceof ApiError && error.statusCode === 404;
-  return is404 && !hasCode(error, /FEATURE_DISABLED|ENDPOINT_NOT_FOUND/) ? undefined : rethrowWithHint(error);
-}
-
-/** When workspace files are turned off, Databricks' message may be nothing but the error code. */
-export function rethrowWithHint(error: unknown): never {
-  if (error instanceof ApiError && hasCode(error, /FEATURE_DISABLED/)) {
-    const advice =
-      "Workspace files are turned off in this workspace. Ask an admin to turn on enableWorkspaceFilesystem.";
-    Object.assign(error, { message: `${advice} Databricks said: ${error.message}` });
-  }
-  throw error;
-}
-
-/** The SDK sometimes leaves the error code only in the message. */
-function hasCode(error: ApiError, code: RegExp): boolean {
-  return code.test(error.errorCode + error.message);
 }

@@ -27,15 +27,18 @@ export interface Storage {
 }
 
 const COMMENT_PREFIXES: Readonly<Record<string, string>> = { py: "#", scala: "//", sql: "--" };
+const SOURCE_FILE = /^(?<stem>.*[^/])\.(?<extension>py|scala|sql)$/i;
+// Enough for a notebook's header and the line end after it.
+const HEADER_BYTES = 40;
 
 /** A source file with a notebook header becomes a notebook, and loses its extension. */
 export function storedPath(path: string, bytes: Uint8Array): string {
-  const [, stem, extension = ""] = /^(.*[^/])\.(py|scala|sql)$/i.exec(path) ?? [];
-  const [firstLine] = toBytes(bytes)
-    .toString("utf8", 0, 40)
-    .split(/[\r\n]/);
-  const header = `${COMMENT_PREFIXES[extension.toLowerCase()]} Databricks notebook source`;
-  return stem && firstLine === header ? stem : path;
+  const source = SOURCE_FILE.exec(path)?.groups;
+  if (!source) return path;
+  const header = `${COMMENT_PREFIXES[source.extension!.toLowerCase()]} Databricks notebook source`;
+  const start = toBytes(bytes).toString("utf8", 0, HEADER_BYTES);
+  const [firstLine] = start.split(/[\r\n]/);
+  return firstLine === header ? source.stem! : path;
 }
 
 export function isAFolder(): ContentError {

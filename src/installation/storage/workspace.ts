@@ -2,19 +2,13 @@
 import { posix } from "node:path";
 import type { WorkspaceClient, workspace } from "@databricks/sdk-experimental";
 import { tooLong } from "../content-error.ts";
+import { ignoreMissing, rethrowWithHint, retryThrottled } from "./api-errors.ts";
 import { writeDbfs } from "./dbfs.ts";
-import {
-  ignoreMissing,
-  multipart,
-  request,
-  requestBytes,
-  rethrowWithHint,
-  retryThrottled,
-} from "./requests.ts";
+import { multipart, request, requestBytes } from "./requests.ts";
 import { type Chunks, isAFolder, type Storage, storedPath, toBytes } from "./storage.ts";
 
 // Well under the API's 10 MB, even once it is base64.
-const MAX_INLINE_BYTES = 5 << 20;
+const MAX_INLINE_BYTES = 5 * 1024 * 1024;
 const SCIM_PAGE_SIZE = 1000;
 
 type ScimPage = { Resources?: Record<string, string>[] };
@@ -49,7 +43,7 @@ export class WorkspaceStorage implements Storage {
 
   async write(path: string, bytes: Uint8Array): Promise<string> {
     const stored = storedPath(path, bytes);
-    // With AUTO, Databricks may unpack a wheel or a zip file.
+    // Only a notebook is imported as AUTO, with which Databricks may also unpack a wheel or a zip file.
     const fields = { path, format: stored === path ? "RAW" : "AUTO", overwrite: true } as const;
     const isInline = bytes.length <= MAX_INLINE_BYTES;
     const upload = (): Promise<unknown> =>
@@ -57,7 +51,10 @@ export class WorkspaceStorage implements Storage {
         ? this.#client.workspace.import({ ...fields, content: toBytes(bytes).toString("base64") })
         : request(this.#client, multipart("workspace/import", fields, bytes));
     // The folder usually exists, so a small file is tried first. A large one is not worth sending twice.
-    if (isInline && (await upload().then(() => true, ignoreMissing))) return stored;
+    if (isInline) {
+      const wasUploaded = await upload().then(() => true, ignoreMissing);
+      if (wasUploaded) return stored;
+    }
     await this.#client.workspace.mkdirs({ path: posix.dirname(path) });
     await upload().catch(rethrowWithHint);
     return stored;
@@ -82,13 +79,17 @@ export class WorkspaceStorage implements Storage {
   /** Pages by hand, because the SDK's SCIM iterators repeat the first page forever. */
   async listScimNames(resource: string, attribute: string, signal: AbortSignal): Promise<string[]> {
     const names = new Set<string>();
-    for (let startIndex = 1, previous = ""; ;) {
+    let startIndex = 1;
+    let previousPage: string | undefined;
+    for (;;) {
       const query = { attributes: attribute, startIndex, count: SCIM_PAGE_SIZE };
       const rows = (await this.#get<ScimPage>(`preview/scim/v2/${resource}`, query, signal)).Resources ?? [];
       const page = JSON.stringify(rows);
-      if (rows.length === 0 || page === previous) return [...names];
+      // A server that ignores `startIndex` would send the same page forever.
+      if (rows.length === 0 || page === previousPage) return [...names];
       for (const row of rows) if (row[attribute]) names.add(row[attribute]);
-      [startIndex, previous] = [startIndex + rows.length, page];
+      startIndex += rows.length;
+      previousPage = page;
     }
   }
 
