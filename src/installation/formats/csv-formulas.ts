@@ -1,5 +1,6 @@
 // Text that a spreadsheet would run as a formula is written with a leading apostrophe.
 
+// A formula starts with a tab, a return, or one of `=+-@`, in ASCII or full width.
 // Text that already starts with apostrophes gets another, so that removing one on load is always correct.
 const FORMULA = /^'*(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 

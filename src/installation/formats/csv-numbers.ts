@@ -1,134 +1,76 @@
-// Numbers and booleans as spreadsheets write them, in any locale.
-import { ContentError } from "../content-error.ts";
-import { asPyYaml } from "../schema/pyyaml.ts";
-import { type Dialect, MAX_NUMBER_LENGTH, readBoolean, readDecimal } from "../schema/scalar.ts";
-import type { Expectation } from "../schema/shapes.ts";
-import { addWarning, quoteName, type Warnings } from "../warnings.ts";
-import { isNumeric } from "./csv-columns.ts";
-import type { Table } from "./csv-table.ts";
+// Numbers as spreadsheets write them, in any locale.
+import { MAX_NUMBER_LENGTH, readDecimal } from "../schema/scalar.ts";
 import type { DecimalMark } from "./format.ts";
 
-const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 // In `1,234` or `1.234`, the mark may be a thousands separator or a decimal mark.
-const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
-// Most numbers are these: they have one reading, and need none of the slower rules.
+const AMBIGUOUS = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
+// Digits with at most a decimal point, and not ambiguous. Most numbers are these, and need none of the slower rules.
 const PLAIN = /^(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d+)?$/;
+// `2.5`, `2,5` or `,5e3`: one mark, and no grouping.
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
-const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
-const MINUS_SIGN = /^\u2212/;
-const CURRENCY_OR_PERCENT = /[\p{Sc}%]/gu;
+// `1.200,50`, `1,250,000` or `1 200`: groups of three digits, and perhaps a fraction after another mark.
+const GROUPED =
+  /^(?<whole>[-+]?[1-9]\d{0,2}(?<grouping>[.,'’ \u00A0\u202F])\d{3}(?:\k<grouping>\d{3})*)(?:(?!\k<grouping>)(?<mark>[.,])(?<fraction>\d+))?$/;
+const NOT_DIGIT_OR_MINUS = /[^-\d]/g;
+const UNICODE_MINUS = /^\u2212/;
+const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
+// Excel shows, and then saves, a number of twelve digits or more in scientific notation.
+const MIN_ROUNDED_EXPONENT = 11;
 
-// Excel separates with ";" exactly where the decimal mark is a comma. A tab tells nothing.
-const SUGGESTED_MARKS: Readonly<Record<string, DecimalMark>> = { ",": ".", "|": ".", ";": "," };
+/** Decides whether the mark in an ambiguous number is a decimal mark, or throws a `ContentError`. */
+export type MarkRule = (text: string, mark: DecimalMark) => boolean;
 
-/** Returns whether the mark in a cell with two readings is a decimal mark. `index` is that of its column. */
-type MarkRule = (text: string, mark: DecimalMark, index: number) => boolean;
-
-/** How each column spells its values. */
-export function dialectsOf(table: Table, declared: DecimalMark | undefined, warnings: Warnings): Dialect[] {
-  const rule: MarkRule = declared ? (_, mark) => mark === declared : inferMark(table, warnings);
-  const guess = (text: string): unknown => asPyYaml(text.replace(declared ?? ".", "."));
-  const numberIn = (index: number) => (text: string) => readNumber(text, index, rule);
-  return table.columns.map((_, index) => ({ number: numberIn(index), boolean, guess }));
-}
-
-/** Finds the decimal mark from the cells that have one reading, or else from the separator. */
-function inferMark(table: Table, warnings: Warnings): MarkRule {
-  const { header, columns, rows, separator } = table;
-  const suggested = SUGGESTED_MARKS[separator];
-  const shown = new Map<DecimalMark, { line: number; name: string }>();
-  const showingColumns = new Set<number>();
-  let [hasGrouping, hasThreeDecimals] = [false, false];
-  for (const { cells, line } of columns.some(isNumeric) ? rows() : []) {
-    cells.forEach((cell, index) => {
-      const column = columns[index]!;
-      if (!isNumeric(column) || !/[.,]/.test(cell.text) || cell.text.length > MAX_NUMBER_LENGTH) return;
-      if (shown.has(".") && showingColumns.has(index) && PLAIN.test(cell.text)) return;
-      const text = cell.text.trim().replace(MINUS_SIGN, "-");
-      // In a column that also accepts strings, `10.100.200.250` is text.
-      if (column.kinds.has("string") && (cell.isQuoted || !FRACTION.test(text))) return;
-      if (AMBIGUOUS.test(text))
-        return void (hasThreeDecimals ||= text.at(-4) === suggested && !text.endsWith("000"));
-      const mark = markShownBy(text);
-      if (!mark) return;
-      hasGrouping ||= !FRACTION.test(text);
-      showingColumns.add(index);
-      if (!shown.has(mark)) shown.set(mark, { line, name: header[index]! });
-    });
-  }
-  const [other] = shown.values();
-  let isSuggestedMarkUsed: boolean | undefined;
-
-  return (text, mark, index) => {
-    const { mayBeFraction } = columns[index]!;
-    // A plain fraction may be a version such as 14.3, so it overrules the separator only for its own mark and column.
-    const isInDoubt = mark === suggested ? mayBeFraction : !showingColumns.has(index);
-    let doubt = "no other cell shows which; write a whole number without it, or add a 0 to a fraction";
-    if (shown.size > 1)
-      doubt = `line ${shown.get(".")!.line} has a decimal point but line ${shown.get(",")!.line} a decimal comma; write all numbers one way`;
-    else if (other && suggested && !shown.has(suggested) && !hasGrouping && isInDoubt) {
-      isSuggestedMarkUsed ??= mayUseMark(table, suggested);
-      if (mark !== suggested && mayBeFraction && !isSuggestedMarkUsed) {
-        addWarning(
-          warnings,
-          `the "${mark}" in column ${quoteName(header[index]!)} may be a thousands separator, but was read as a decimal mark, like the one in line ${other.line}, column ${quoteName(other.name)}; set decimalMark in defineFile to settle it`,
-        );
-        return true;
-      }
-      doubt = `the separator suggests one but line ${other.line}, column ${other.name} the other; write all numbers one way`;
-    } else if (other) return shown.has(mark);
-    // `2.000` is a likely way to write 2 only beside a number like `1.125`.
-    else if (mark === suggested && mayBeFraction && hasThreeDecimals) return true;
-    else if (!mayBeFraction && suggested && mark !== suggested && !text.endsWith("000")) return false;
-    throw new ContentError(
-      `its "${mark}" may be a decimal mark or a thousands separator, and ${doubt}, or set decimalMark in defineFile`,
-    );
-  };
-}
-
-/** Whether any cell may be a number with this decimal mark, even in a column that is text or is dropped. */
-function mayUseMark({ columns, rows }: Table, mark: DecimalMark): boolean {
-  function mayHaveMark(given: string, column: Expectation): boolean {
-    if (!given.includes(mark) || given.length > MAX_NUMBER_LENGTH) return false;
-    const text = given.replaceAll(CURRENCY_OR_PERCENT, "").trim().replace(MINUS_SIGN, "-");
-    const isIntegerColumn = isNumeric(column) && !column.mayBeFraction;
-    return AMBIGUOUS.test(text) ? !isIntegerColumn : markShownBy(text) === mark;
-  }
-  for (const { cells } of rows())
-    if (cells.some((cell, index) => mayHaveMark(cell.text, columns[index]!))) return true;
-  return false;
-}
-
-function markShownBy(text: string): DecimalMark | undefined {
-  const [, , grouping, mark] = GROUPED.exec(text) ?? [];
-  if (grouping === "." || grouping === ",") return grouping === "." ? "," : ".";
-  return (mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;
-}
-
-function readNumber(given: string, index: number, isDecimal: MarkRule): number | bigint | undefined {
-  if (PLAIN.test(given)) return Number(given);
+export function readNumber(given: string, isDecimalMark: MarkRule): number | bigint | undefined {
+  if (isPlain(given)) return Number(given);
   if (given.length > MAX_NUMBER_LENGTH) return undefined;
-  const text = given.replace(MINUS_SIGN, "-");
-  const mark = AMBIGUOUS.exec(text)?.[1] as DecimalMark | undefined;
-  if (mark ? isDecimal(text, mark, index) : FRACTION.test(text)) return Number(text.replace(",", "."));
-  const [, whole, , , fraction] = GROUPED.exec(text) ?? [];
-  return readDecimal(whole ? whole.replaceAll(/[^-\d]/g, "") + (fraction ? `.${fraction}` : "") : text);
+  const text = withAsciiMinus(given);
+  const mark = ambiguousMarkIn(text);
+  const hasOnlyDecimalMark = mark ? isDecimalMark(text, mark) : isFraction(text);
+  if (hasOnlyDecimalMark) return Number(text.replace(",", "."));
+
+  const grouped = GROUPED.exec(text)?.groups;
+  if (!grouped) return readDecimal(text);
+  const whole = grouped.whole!.replaceAll(NOT_DIGIT_OR_MINUS, "");
+  return readDecimal(grouped.fraction ? `${whole}.${grouped.fraction}` : whole);
 }
 
-function boolean(text: string): boolean | undefined {
-  if (/^(?:1|wahr|vrai)$/i.test(text)) return true;
-  return /^(?:0|falsch|faux)$/i.test(text) ? false : readBoolean(text);
+export function withAsciiMinus(text: string): string {
+  return text.replace(UNICODE_MINUS, "-");
+}
+
+export function isPlain(text: string): boolean {
+  return PLAIN.test(text);
+}
+
+export function isFraction(text: string): boolean {
+  return FRACTION.test(text);
+}
+
+/** The mark in a number that has two readings. It stands before the last three digits. */
+export function ambiguousMarkIn(text: string): DecimalMark | undefined {
+  return AMBIGUOUS.test(text) ? (text.at(-4) as DecimalMark) : undefined;
+}
+
+/** The decimal mark that a number with one reading implies. `1.250.000` implies a comma, though it has none. */
+export function markShownBy(text: string): DecimalMark | undefined {
+  const grouped = GROUPED.exec(text)?.groups;
+  if (grouped?.grouping === ".") return ",";
+  if (grouped?.grouping === ",") return ".";
+  return (grouped?.mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;
 }
 
 /** Whether the text is a number in any locale. */
 export function looksLikeNumber(given: string): boolean {
   if (given.length > MAX_NUMBER_LENGTH) return false;
-  const text = given.replace(MINUS_SIGN, "-");
-  return FRACTION.test(text) || GROUPED.test(text) || readDecimal(text) !== undefined;
+  const text = withAsciiMinus(given);
+  return isFraction(text) || GROUPED.test(text) || readDecimal(text) !== undefined;
 }
 
-/** Excel shows, and then saves, a number of twelve digits or more in scientific notation. */
+/** Whether the text is like `1.23457E+15`, which is how Excel saves a long id. */
 export function looksRounded(text: string, maxExponent = Infinity): boolean {
-  const exponent = text.includes("E+") ? Number(EXCEL_EXPONENT.exec(text.trim())?.[1]) : 0;
-  return exponent >= 11 && exponent <= maxExponent;
+  if (!text.includes("E+")) return false;
+  const match = EXCEL_EXPONENT.exec(text.trim());
+  if (!match) return false;
+  const exponent = Number(match[1]);
+  return exponent >= MIN_ROUNDED_EXPONENT && exponent <= maxExponent;
 }

@@ -1,8 +1,10 @@
 // From CSV text to rows of cells that know whether they were quoted.
-// csv-parse is many times slower when it reports quoting, and builds an error for each row of another length.
+// We do not use csv-parse: it is many times slower when it reports quoting, and builds an error for each uneven row.
 import { ContentError } from "../content-error.ts";
+import { countMatches } from "./count-matches.ts";
 
 const LINE_END = /\r\n|\r|\n/g;
+// Any white space but a line end.
 const PADDING = /[^\S\r\n]/;
 // Shared by all empty cells, since a row may have millions.
 const EMPTY: Cell = { text: "", isQuoted: false };
@@ -22,7 +24,11 @@ export interface Layout {
 
 export function* readRows(text: string, { offset, line, separator, isPadded }: Layout): Generator<Row, void> {
   let at = offset;
-  const endsCell = (char = "\n"): boolean => char === separator || char === "\n" || char === "\r";
+
+  /** `char` is `undefined` at the end of the text. */
+  function endsCell(char: string | undefined): boolean {
+    return char === separator || char === "\n" || char === "\r" || char === undefined;
+  }
 
   /** A quote inside it is text, as in `5" disk`, which is how Python and Excel take it. */
   function plainCell(): Cell {
@@ -33,24 +39,32 @@ export function* readRows(text: string, { offset, line, separator, isPadded }: L
 
   function quotedCell(): Cell {
     let end = text.indexOf('"', at + 1);
+    // A doubled quote stands for one quote, and does not close the cell.
     while (end >= 0 && text[end + 1] === '"') end = text.indexOf('"', end + 2);
     if (end < 0 || !endsCell(text[end + 1])) {
-      const other = end < 0 ? "the file is cut off" : "one inside a quoted cell is not doubled";
-      throw new ContentError(`line ${line}: a quote is not closed, or ${other}`);
+      const otherCause = end < 0 ? "the file is cut off" : "one inside a quoted cell is not doubled";
+      throw new ContentError(`line ${line}: a quote is not closed, or ${otherCause}`);
     }
     const inside = text.slice(at + 1, end);
-    while (LINE_END.test(inside)) line++;
+    line += countMatches(inside, LINE_END);
     at = end + 1;
     return { text: inside.replaceAll('""', '"'), isQuoted: true };
   }
 
-  for (; at < text.length; line++) {
-    const row = { line, cells: [] as Cell[] };
-    do {
-      if (isPadded) while (text[at] !== separator && PADDING.test(text.charAt(at))) at++;
-      row.cells.push(text[at] === '"' ? quotedCell() : plainCell());
-    } while (text[at++] === separator);
-    if (text[at - 1] === "\r" && text[at] === "\n") at++;
-    yield row;
+  function nextCell(): Cell {
+    if (isPadded) while (text[at] !== separator && PADDING.test(text.charAt(at))) at++;
+    return text[at] === '"' ? quotedCell() : plainCell();
+  }
+
+  while (at < text.length) {
+    const firstLine = line;
+    const cells = [nextCell()];
+    while (text[at] === separator) {
+      at++;
+      cells.push(nextCell());
+    }
+    at += text.startsWith("\r\n", at) ? 2 : 1;
+    line++;
+    yield { line: firstLine, cells };
   }
 }

@@ -1,16 +1,12 @@
-// Finds the table in a CSV file: its separator, its header and its rows.
+// Lines up the rows of a CSV file with its header, and its header with the schema.
 import { ContentError } from "../content-error.ts";
 import { FieldNames } from "../schema/names.ts";
 import type { Expectation } from "../schema/shapes.ts";
 import type { Warnings } from "../warnings.ts";
 import { type Columns, isNumeric } from "./csv-columns.ts";
 import { unescapeFormula } from "./csv-formulas.ts";
-import { type Layout, readRows, type Row } from "./csv-rows.ts";
-
-const SEPARATORS = [",", ";", "\t", "|"];
-const MAX_LINES_ABOVE_HEADER = 50;
-const MAX_HEADER_LENGTH = 100_000;
-const LINE = /([^\r\n]*)(?:\r\n|\r|\n|$)/g;
+import { findHeader } from "./csv-header.ts";
+import { type Cell, readRows, type Row } from "./csv-rows.ts";
 
 export interface Table {
   /** The name of each column, in the schema's spelling where it has the column. */
@@ -25,83 +21,77 @@ export function readTable(text: string, known: Columns, hasCommaMark: boolean, w
   const fields = new FieldNames("column", known.declared.keys());
   const layout = findHeader(text, fields, warnings);
   const { separator } = layout;
-  const [head] = readRows(text, layout);
-  const written = head!.cells.map((cell) => unescapeFormula(cell.text));
-  const names = written.map((name) => name && (fields.find(name) ?? name.trim()));
-  // A column without a name is a spreadsheet's margin, or a data frame's index.
-  const header = names.filter(Boolean);
-  const seen = new Set<string>();
-  const repeated = header.find((name) => seen.has(name) || !seen.add(name));
-  if (repeated) throw new ContentError(`the header has the column ${repeated.slice(0, 100)} twice`);
-  for (const name of header)
-    if (!known.declared.has(name)) fields.warn(name, (field) => seen.has(field), warnings);
-  const width = names.findLastIndex(Boolean) + 1;
+  const [headerRow] = readRows(text, layout);
+  const headerCells = headerRow!.cells;
+  const names = headerCells.map((cell) => columnName(cell, fields));
+  // A column without a name is a spreadsheet's margin, or a data frame's index, and is dropped.
+  const header = names.filter((name) => name !== "");
+  checkHeader(header, known, fields, warnings);
+
+  /** How many cells a row needs to reach the last named column. */
+  const width = names.findLastIndex((name) => name !== "") + 1;
   // In a file whose only column is a number, `1,5` is one cell.
-  const first = known.of(names[0]!);
-  const joinsCells = names.length === 1 && (hasCommaMark || (isNumeric(first) && !first.kinds.has("string")));
+  const joinsCells = names.length === 1 && (hasCommaMark || isOnlyNumeric(known.of(names[0]!)));
+
+  function repeatsHeader(cells: readonly Cell[]): boolean {
+    return (
+      width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === headerCells[index]?.text)
+    );
+  }
+
+  /** Returns the row with exactly one cell for each name in `header`. */
+  function lineUp(row: Row): Row {
+    const { cells, line } = row;
+    if (cells.length < width)
+      throw new ContentError(
+        `line ${line} has ${cells.length} of the header's ${width} cells; it may be cut off`,
+      );
+    if (repeatsHeader(cells)) throw new ContentError(`line ${line} repeats the header; remove it`);
+
+    const hasExtraCells = cells.length > width && cells.slice(width).some((cell) => cell.text.trim() !== "");
+    if (!hasExtraCells) {
+      if (cells.length === header.length) return row;
+      return { line, cells: cells.filter((_, index) => names[index]) };
+    }
+    if (joinsCells && !cells.some((cell) => cell.isQuoted)) {
+      const joined = cells.map((cell) => cell.text).join(separator);
+      return { line, cells: [{ text: joined, isQuoted: false }] };
+    }
+    throw new ContentError(
+      `line ${line} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
+    );
+  }
 
   function* rows(): Iterable<Row> {
     for (const row of readRows(text, layout)) {
-      const { cells, line } = row;
-      if (line === layout.line || cells.every((cell) => !cell.isQuoted && cell.text.trim() === "")) continue;
-      if (cells.length < width)
-        throw new ContentError(
-          `line ${line} has ${cells.length} of the header's ${width} cells; it may be cut off`,
-        );
-      if (width > 1 && cells.every((cell, index) => !cell.isQuoted && cell.text === head!.cells[index]?.text))
-        throw new ContentError(`line ${line} repeats the header; remove it`);
-      if (cells.length === width || cells.slice(width).every((cell) => cell.text.trim() === ""))
-        yield cells.length === header.length ? row : { line, cells: cells.filter((_, at) => names[at]) };
-      else if (joinsCells && !cells.some((cell) => cell.isQuoted))
-        yield { line, cells: [{ text: cells.map((cell) => cell.text).join(separator), isQuoted: false }] };
-      else
-        throw new ContentError(
-          `line ${line} has more cells than the header; put a cell that holds ${JSON.stringify(separator)} in quotes`,
-        );
+      const isHeader = row.line === layout.line;
+      if (!isHeader && !row.cells.every(isBlank)) yield lineUp(row);
     }
   }
   return { header, columns: header.map((name) => known.of(name)), separator, rows };
 }
 
-/** The line and the separator that give the most known columns. Whatever is above is a title. */
-function findHeader(text: string, fields: FieldNames, warnings: Warnings): Layout {
-  const count = fields.all.length;
-  let separators = SEPARATORS;
-  let best: (Layout & { score: number; width: number }) | undefined;
-  let line = 0;
-  for (const { 1: content = "", index: offset } of text.matchAll(LINE)) {
-    if (++line > MAX_LINES_ABOVE_HEADER || (best && count === 0)) break;
-    const declared = best ? undefined : /^"?sep=(.)"?[,;\s]*$/i.exec(content)?.[1];
-    if (declared) separators = [declared];
-    for (const separator of declared || content.trim() === "" ? [] : separators) {
-      const names = cellsAt(text, offset, separator);
-      const known = new Set(names.flatMap((name) => fields.find(unescapeFormula(name)) ?? []));
-      const score = count > 0 ? known.size : names.length;
-      const isPadded = names.length > 1 && names.slice(1).every((name) => name.startsWith(" "));
-      if (score <= (best?.score ?? 0)) continue;
-      const width = names.filter((name) => name.trim() !== "").length;
-      // Taking the lower line would drop the rows above it, and taking the upper would load a header as a row.
-      if (best && best.line < line && best.width === width)
-        throw new ContentError(`lines ${best.line} and ${line} could each be the header; keep only one`);
-      best = { offset, line, separator, isPadded, score, width };
-    }
-    if (best?.score === count) break;
-  }
-  if (best) return best;
-  const firstRows = separators.map((separator) => cellsAt(text.trimStart(), 0, separator));
-  for (const name of firstRows.sort((a, b) => b.length - a.length)[0]!.filter(Boolean))
-    fields.warn(name, () => false, warnings);
-  throw new ContentError(`it has no header with any of the columns ${fields.all.join(", ")}`);
+function columnName(cell: Cell, fields: FieldNames): string {
+  const written = unescapeFormula(cell.text);
+  if (written === "") return "";
+  return fields.find(written) ?? written.trim();
 }
 
-/** The row that starts at `offset`. A quoted cell may take it past the end of its line. */
-function cellsAt(text: string, offset: number, separator: string): string[] {
-  const start = text.slice(offset, offset + MAX_HEADER_LENGTH);
-  try {
-    const [row] = readRows(start, { offset: 0, line: 1, separator, isPadded: false });
-    return row!.cells.map(({ text }) => text);
-  } catch {
-    // If this is the header, reading it will report the error.
-    return start.split(/[\r\n]/, 1);
+/** Rejects a repeated column, and warns of an unknown one that resembles a missing one. */
+function checkHeader(header: string[], known: Columns, fields: FieldNames, warnings: Warnings): void {
+  const present = new Set<string>();
+  for (const name of header) {
+    if (present.has(name)) throw new ContentError(`the header has the column ${name.slice(0, 100)} twice`);
+    present.add(name);
   }
+  for (const name of header)
+    if (!known.declared.has(name)) fields.warn(name, (field) => present.has(field), warnings);
+}
+
+function isOnlyNumeric(column: Expectation): boolean {
+  return isNumeric(column) && !column.kinds.has("string");
+}
+
+function isBlank(cell: Cell): boolean {
+  return !cell.isQuoted && cell.text.trim() === "";
 }

@@ -20,7 +20,8 @@ export function readUntyped(text: string, mark: DecimalMark = "."): unknown {
   if (TRUE_OR_FALSE.test(text)) return readBoolean(text);
   const number = text.length > MAX_NUMBER_LENGTH ? undefined : readDecimal(text.replace(mark, "."));
   if (number !== undefined) return writeNumber(number).replace(".", mark) === text ? number : text;
-  return text.endsWith("Z") && new Date(text).toJSON() === text ? new Date(text) : text;
+  const isSavedDate = text.endsWith("Z") && new Date(text).toJSON() === text;
+  return isSavedDate ? new Date(text) : text;
 }
 
 /** What a person would take the text for, such as a number for `12.50` or `017`, and a boolean for `no`. */

@@ -9,9 +9,10 @@ export type DecimalMark = "." | ",";
 /** What a format needs of a file's type. */
 export type Definition = { readonly schema?: Schema; readonly decimalMark?: DecimalMark };
 
-/** The rows are parsed lazily. `locate` gives a field's line. */
 export type ParsedRows = {
+  /** Parsed lazily, and only once. */
   readonly rows: Iterable<unknown>;
+  /** Gives a field's line. */
   readonly locate: Locate;
   readonly dateOrder: DateOrder;
 };

@@ -7,14 +7,17 @@ import { isMapping, type Mapping, walk } from "../values.ts";
 import { explain } from "./yaml-errors.ts";
 import { parseSyntax } from "./yaml-syntax.ts";
 
-// How many values aliases may add: few aliases that add many are multiplying. A long text counts as several.
-const maxCopies = (aliases: number): number => Math.min(100_000 + 1000 * aliases, 1_000_000);
+// A few aliases that add very many values are multiplying each other, so the allowance grows with their number.
+const BASE_COPIES = 100_000;
+const COPIES_PER_ALIAS = 1000;
+const MAX_COPIES = 1_000_000;
+// A long text counts as several values.
 const CHARACTERS_PER_VALUE = 100;
+const OTHER_LINE_END = /\r\r?\n|\r/g;
 
 export function readYaml(text: string): unknown {
-  const { source, events } = parseSyntax(text.replaceAll(/\r\r?\n|\r/g, "\n"));
-  const aliases = events.filter(({ type }) => type === yaml.EVENT_ID.ALIAS).length;
-  const maxValues = events.length + text.length / CHARACTERS_PER_VALUE + maxCopies(aliases);
+  const { source, events } = parseSyntax(text.replaceAll(OTHER_LINE_END, "\n"));
+  const maxValues = maxValuesFor(text, events);
   let documents: unknown[];
   try {
     const schema = new yaml.Schema([...scalarTags(events), LIST_TAG, mappingTag(counterUpTo(maxValues))]);
@@ -22,56 +25,81 @@ export function readYaml(text: string): unknown {
   } catch (error) {
     throw explain(source, error);
   }
-  const root = documents.find((node) => !(node instanceof Scalar) || node.isQuoted || node.text !== "");
+  const root = documents.find((node) => !isEmptyDocument(node));
   if (root === undefined)
     throw new ContentError("it is empty but for comments or ---; add a value, or write {} for the defaults");
-  // An alias shares its anchor's value, which is cheap here, but every later step visits each copy.
-  const count = counterUpTo(maxValues);
-  walk(root, (node, key = "") => {
-    const { length } = node instanceof Scalar ? node.text : "";
-    count(1 + (length + (typeof key === "string" ? key.length : 0)) / CHARACTERS_PER_VALUE);
-  });
+  checkExpandedSize(root, maxValues);
   return valueOf(root);
 }
 
+/** What the file spells out, plus what its aliases may add. */
+function maxValuesFor(text: string, events: yaml.Event[]): number {
+  const aliases = events.filter(({ type }) => type === yaml.EVENT_ID.ALIAS).length;
+  const copies = Math.min(BASE_COPIES + COPIES_PER_ALIAS * aliases, MAX_COPIES);
+  return events.length + text.length / CHARACTERS_PER_VALUE + copies;
+}
+
+function isEmptyDocument(node: unknown): boolean {
+  return node instanceof Scalar && !node.isQuoted && node.text === "";
+}
+
+/** An alias shares its anchor's value, which is cheap here, but every later step visits each copy. */
+function checkExpandedSize(root: unknown, maxValues: number): void {
+  const count = counterUpTo(maxValues);
+  walk(root, (node, key) => {
+    const textLength = node instanceof Scalar ? node.text.length : 0;
+    const keyLength = typeof key === "string" ? key.length : 0;
+    count(1 + (textLength + keyLength) / CHARACTERS_PER_VALUE);
+  });
+}
+
+/** Returns a function that adds up values, and throws once they pass `max`. */
 function counterUpTo(max: number): (values: number) => void {
+  let remaining = max;
   return (values) => {
-    if ((max -= values) < 0) throw new ContentError("its aliases multiply into too many values", "TOO_LARGE");
+    remaining -= values;
+    if (remaining < 0) throw new ContentError("its aliases multiply into too many values", "TOO_LARGE");
   };
 }
 
 /** Every scalar stays text, whatever its tag, since the file's Zod schema decides the type. */
 function scalarTags(events: unknown[]): yaml.ScalarTagDefinition[] {
-  let read = 0;
+  let freed = 0;
   return ["str", "int", "float", "bool", "null", "timestamp"].map((name) =>
     yaml.defineScalarTag(`tag:yaml.org,2002:${name}`, {
       implicit: name !== "str",
       identify: () => false,
       resolve(text) {
-        // A 512 MB heap cannot hold both a large file's events and its values. Each scalar is one of the events read
-        // so far, so this never frees an unread one.
-        events[read++] = undefined;
-        return new Scalar(text, name === "str", YAML_DIALECT);
+        // A 512 MB heap cannot hold both a large file's events and its values, so each scalar frees the oldest event.
+        // The parser has read at least one event for each scalar, so this never frees an unread one.
+        events[freed] = undefined;
+        freed++;
+        // An unquoted scalar matches an implicit tag first, so only a quoted one, a block or `!!str` gets to "str".
+        const isQuoted = name === "str";
+        return new Scalar(text, isQuoted, YAML_DIALECT);
       },
     }),
   );
 }
 
-/** The copy also saves memory, since a list that grew by `push` has room for at least 17 items. */
+/** Turns null scalars into `null`. The copy also saves memory, since a list that grew by `push` has room for at least 17 items. */
 const LIST_TAG = yaml.defineSequenceTag(yaml.seqTag.tagName, {
   ...yaml.seqTag,
   finalize: (items: unknown[]) => items.map(valueOf),
 });
 
-/** This does the merging for `<<`, since js-yaml's takes no more than 100 mappings. */
+/** This does the merging for `<<` itself, since js-yaml merges no more than 100 mappings. */
 function mappingTag(countCopies: (values: number) => void) {
   return yaml.defineMappingTag<{ own: Mapping; merged: Mapping[] }, Mapping>(yaml.mapTag.tagName, {
     ...yaml.mapTag,
     create: () => ({ own: {}, merged: [] }),
+    // `addPair` finds a repeated key itself, so that it can name it.
     has: () => false,
+    // It returns the reason for an error, or "" if there is none.
     addPair({ own, merged }, key, value) {
       if (!(key instanceof Scalar)) return "a key is not plain text";
-      if (key.text !== "<<" || key.isQuoted) {
+      const isMerge = key.text === "<<" && !key.isQuoted;
+      if (!isMerge) {
         if (Object.hasOwn(own, key.text)) return `the key ${key.text.slice(0, 100)} is there twice`;
         return yaml.mapTag.addPair(own, key.text, valueOf(value));
       }
