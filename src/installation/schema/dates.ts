@@ -1,47 +1,73 @@
 // Dates as people and spreadsheets write them.
 
-const DAY = /(\d{4})[-/](\d\d?)[-/](\d\d?)/;
-// Spreadsheets omit the seconds, and Java omits the zone's colon.
-const TIME =
-  /(?:[Tt]|[ \t]+)(\d\d?):(\d\d)(?::(\d\d)(\.\d*)?)?[ \t]*(?:Z|([-+])(\d\d|\d(?!\d))(?::?(\d\d))?)?/;
-const TIMESTAMP = new RegExp(`^${DAY.source}(?:${TIME.source})?$`);
+const DAY = /(?<year>\d{4})[-/](?<month>\d\d?)[-/](?<day>\d\d?)/;
+// Spreadsheets omit the seconds.
+const TIME = /(?:[Tt]|[ \t]+)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?<fraction>\.\d*)?)?/;
+// Java omits the colon.
+const ZONE = /Z|(?<sign>[-+])(?<zoneHour>\d\d|\d(?!\d))(?::?(?<zoneMinute>\d\d))?/;
+const TIMESTAMP = new RegExp(`^${DAY.source}(?:${TIME.source}[ \\t]*(?:${ZONE.source})?)?$`);
+const DOTTED_DAY = /^(\d\d?)\.(\d\d?)\.(\d{4})/;
+
 // A smaller number is more likely to count seconds, or a spreadsheet's days.
 const MIN_EPOCH_MILLISECONDS = 1e10;
-const TIME_AND_ZONE = /T?\d\d?:\d\d[\d:.]*(?: ?[a-z]+)*(?: ?[-+][\d:]+)?|\(.*\)|(?:GMT|UTC)[-+][\d:]+/gi;
+const MAX_DATE_LENGTH = 99;
+// What `new Date` accepts beside the day: `1:30 PM -0800`, `(Central European Time)` and `GMT+0100`.
+const TIME_WITH_ZONE = /T?\d\d?:\d\d[\d:.]*(?: ?[a-z]+)*(?: ?[-+][\d:]+)?/;
+const ZONE_NAME = /\(.*\)/;
+const ZONE_OFFSET = /(?:GMT|UTC)[-+][\d:]+/;
+const NOT_THE_DAY = new RegExp(`${TIME_WITH_ZONE.source}|${ZONE_NAME.source}|${ZONE_OFFSET.source}`, "gi");
+const ISO_YEAR_OR_MONTH = /^\d{4}(?:-\d\d)?$/;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)/i;
 
 /** The year comes first, except in a dotted date, which spreadsheets write day first. Without a zone it is UTC. */
 export function readDate(text: string): Date | undefined {
-  const match = TIMESTAMP.exec(text.replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, "$3-$2-$1"));
-  if (!match) return undefined;
-  const [, year, month, day, hour, minute, second, fraction = ".", sign = "+", zoneHour, zoneMinute] = match;
-  const two = (digits = "0"): string => digits.padStart(2, "0");
-  const date = `${year}-${two(month)}-${two(day)}`;
-  const time = `${two(hour)}:${two(minute)}:${two(second)}${fraction.padEnd(4, "0").slice(0, 4)}`;
-  const value = new Date(`${date}T${time}${sign}${two(zoneHour)}:${two(zoneMinute)}`);
+  const parts = TIMESTAMP.exec(text.replace(DOTTED_DAY, "$3-$2-$1"))?.groups;
+  if (!parts) return undefined;
+  const date = `${parts.year}-${twoDigits(parts.month)}-${twoDigits(parts.day)}`;
+  const milliseconds = (parts.fraction ?? ".").padEnd(4, "0").slice(0, 4);
+  const time = `${twoDigits(parts.hour)}:${twoDigits(parts.minute)}:${twoDigits(parts.second)}${milliseconds}`;
+  const zone = `${parts.sign ?? "+"}${twoDigits(parts.zoneHour)}:${twoDigits(parts.zoneMinute)}`;
+  const value = new Date(`${date}T${time}${zone}`);
+  if (Number.isNaN(value.getTime())) return undefined;
   // JavaScript would take 30 February for a day in March.
-  return !Number.isNaN(value.getTime()) && new Date(date).getUTCDate() === Number(day) ? value : undefined;
+  return new Date(date).getUTCDate() === Number(parts.day) ? value : undefined;
 }
 
-/** What `new Date` gives, in local time if no zone is named, unless it would have to guess. */
+function twoDigits(digits = "0"): string {
+  return digits.padStart(2, "0");
+}
+
+/**
+ * What `new Date` gives, in local time if no zone is named, unless it would have to guess. With `isMonthFirst`,
+ * `03/04/2024` is no guess.
+ */
 export function coerceDate(value: string | number, isMonthFirst = false): Date | undefined {
-  const [number, date] = [Number(value), new Date(value)];
+  const number = Number(value);
   if (String(value) === "0" || Math.abs(number) >= MIN_EPOCH_MILLISECONDS) return new Date(number);
-  if (typeof value === "number" || value.length >= 100) return undefined;
-  return date.toJSON() === value || namesOneDay(value.replaceAll(TIME_AND_ZONE, " "), isMonthFirst)
-    ? date
-    : undefined;
+  if (typeof value === "number" || value.length > MAX_DATE_LENGTH) return undefined;
+  const date = new Date(value);
+  // This covers the years outside 0 to 9999, which `save` writes with a sign and six digits.
+  if (date.toJSON() === value) return date;
+  return namesOneDay(value.replaceAll(NOT_THE_DAY, " "), isMonthFirst) ? date : undefined;
 }
 
 /** `new Date` invents a missing year, puts the month first in `03/04/2024`, and takes 30 February for March. */
 function namesOneDay(text: string, isMonthFirst: boolean): boolean {
-  if (/^\d{4}(?:-\d\d)?$/.test(text)) return true;
+  if (ISO_YEAR_OR_MONTH.test(text)) return true;
   const numbers = (text.match(/\d+/g) ?? []).map(Number);
   const [first = 0, second = 0] = numbers;
-  const isClear = MONTH_NAME.test(text)
-    ? numbers.length === 2 || first > 999
-    : numbers.length === 3 && (isMonthFirst || first > 999 || second > 12 || first === second);
+  const startsWithYear = first > 999;
+  if (MONTH_NAME.test(text)) {
+    const hasYear = numbers.length === 2 || startsWithYear;
+    return hasYear && keepsNumbers(text, numbers);
+  }
+  const hasOneOrder = isMonthFirst || startsWithYear || second > 12 || first === second;
+  return numbers.length === 3 && hasOneOrder && keepsNumbers(text, numbers);
+}
+
+/** Whether each number in the text is the year, month or day that `new Date` reads from it. */
+function keepsNumbers(text: string, numbers: readonly number[]): boolean {
   const day = new Date(`${text} UTC`);
   const parts = [day.getUTCFullYear(), day.getUTCFullYear() % 100, day.getUTCMonth() + 1, day.getUTCDate()];
-  return isClear && numbers.every((number) => parts.includes(number));
+  return numbers.every((number) => parts.includes(number));
 }

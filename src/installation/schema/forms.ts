@@ -10,22 +10,29 @@ export type Forms = { readonly value: unknown; readonly stored: unknown };
 
 export async function formsOf(schema: Schema, given: unknown, locate = nameOf): Promise<Forms> {
   const parsed = await parse(schema, given);
-  if (!parsed.success)
-    return (await asOutput(schema, given)) ?? Promise.reject(schemaError(parsed.error, locate));
+  if (!parsed.success) {
+    const forms = await asOutput(schema, given);
+    if (!forms) throw schemaError(parsed.error, locate);
+    return forms;
+  }
 
   const value = parsed.data;
   if (!firstDifference(given, value)) return { value, stored: value };
+  // The schema changed something. Parsing the result shows whether it can be stored, as it can if defaults were filled.
   const again = await parse(schema, value);
   // The schema turns one type into another, so `given` can only be its input.
   if (!again.success) return { value, stored: given };
   const field = firstDifference(value, again.data);
   if (!field) return { value, stored: value };
 
-  // If a loaded value were treated as input, every save would transform it again.
+  // `given` may be a value that was loaded. If that were treated as input, every save would transform it again.
+  const forms = await asOutput(schema, given);
+  if (forms) return forms;
   const problem = "the schema changes this on every load; use z.codec(), and give every field";
-  return (await asOutput(schema, given)) ?? Promise.reject(new ContentError(`${locate(field)}: ${problem}`));
+  throw new ContentError(`${locate(field)}: ${problem}`);
 }
 
+/** Treats `given` as the schema's output, and finds the input that gives it. */
 async function asOutput(schema: Schema, given: unknown): Promise<Forms | undefined> {
   // A one-way transform throws here.
   const encoded = await z.safeEncodeAsync(schema, given).catch(() => undefined);

@@ -28,6 +28,7 @@ export interface Scope {
   readonly isUnderCatch?: boolean;
 }
 
+/** What a schema accepts at one place in a file. Get it from `expectationOf`, which keeps one for each schema. */
 export class Expectation {
   readonly schema: Schema;
   readonly scalars: ScalarShape[] = [];
@@ -44,10 +45,14 @@ export class Expectation {
 
   constructor(schema: Schema) {
     this.schema = schema;
+    // This comes first, because `collect` may meet a recursive schema again.
     expectations.set(schema, this);
     collect(schema, this);
     for (const { kind } of this.scalars) this.kinds.add(kind);
-    if (this.kinds.has("any")) this.mayBeNull = this.mayBeAbsent = true;
+    if (this.kinds.has("any")) {
+      this.mayBeNull = true;
+      this.mayBeAbsent = true;
+    }
   }
 }
 
@@ -59,49 +64,78 @@ export function expectationOf(schema: Schema): Expectation {
 
 function collect(schema: Schema, into: Expectation): void {
   const { def, values } = (schema as z.core.$ZodTypes)._zod;
-  into.mayBeAbsent ||= ["optional", "default", "prefault"].includes(def.type);
-  into.mayBeNull ||= def.type === "nullable";
-  into.mayBeFraction ||= def.type === "number" && !isInteger(def);
-  into.coerces ||= "coerce" in def && def.coerce === true;
+  if (["optional", "default", "prefault"].includes(def.type)) into.mayBeAbsent = true;
+  if (def.type === "nullable") into.mayBeNull = true;
+  if (def.type === "number" && !isInteger(def)) into.mayBeFraction = true;
+  if ("coerce" in def && def.coerce === true) into.coerces = true;
   if (def.type === "catch") into.scope = { ...into.scope, isUnderCatch: true };
   if ("mode" in def && def.mode === "loose") into.scope = { ...into.scope, isLoose: true };
-  if ("innerType" in def && def.type !== "promise" && def.type !== "success")
-    return collect(def.innerType, into);
-  const add = (shapes: Shape[], fields: object, rest?: Schema | null, dropsKeys = false): void =>
-    void shapes.push({ schema, fields: new Map(Object.entries(fields)), rest: rest ?? undefined, dropsKeys });
+  const isWrapper = "innerType" in def && def.type !== "promise" && def.type !== "success";
+  if (isWrapper) return collect(def.innerType, into);
 
   switch (def.type) {
     case "lazy":
-      return collect(def.getter(), into);
+      collect(def.getter(), into);
+      break;
     case "pipe":
-      if (def.in._zod.def.type !== "transform") return collect(def.in, into);
-      into.scope = { ...into.scope, isPreprocessed: true };
-      return collect(def.out, into);
+      collectPipe(def, into);
+      break;
     case "union":
-      return def.options.forEach((option) => collect(option, into));
-    case "object":
-      return add(into.objects, def.shape, isNever(def.catchall) ? undefined : def.catchall, !def.catchall);
-    case "record":
-      return add(into.objects, {}, def.valueType);
-    case "array":
-      return add(into.lists, [], def.element);
-    case "tuple":
-      return add(into.lists, def.items, def.rest);
-    case "intersection": {
-      const [lefts, rights] = [expectationOf(def.left).objects, expectationOf(def.right).objects];
-      if (lefts.length === 0 || rights.length === 0) return collect(def.left, into);
-      for (const [left, right] of lefts.flatMap((left) => rights.map((right) => [left, right] as const))) {
-        const fields = Object.fromEntries([...left.fields, ...right.fields]);
-        add(into.objects, fields, left.rest ?? right.rest, left.dropsKeys && right.dropsKeys);
-      }
-      return;
+      for (const option of def.options) collect(option, into);
+      break;
+    case "intersection":
+      collectIntersection(schema, def, into);
+      break;
+    case "object": {
+      // `z.strictObject` has `z.never()` for its other keys, and a plain `z.object` has nothing.
+      const rest = isNever(def.catchall) ? undefined : def.catchall;
+      into.objects.push({ schema, fields: mapOf(def.shape), rest, dropsKeys: !def.catchall });
+      break;
     }
+    case "record":
+      into.objects.push({ schema, fields: new Map(), rest: def.valueType, dropsKeys: false });
+      break;
+    case "array":
+      into.lists.push({ schema, fields: new Map(), rest: def.element, dropsKeys: false });
+      break;
+    case "tuple":
+      into.lists.push({ schema, fields: mapOf(def.items), rest: def.rest ?? undefined, dropsKeys: false });
+      break;
     case "template_literal":
-      return void into.scalars.push({ kind: "string" });
+      into.scalars.push({ kind: "string" });
+      break;
     default:
-      if (values || isNever(schema)) return collectValues([...(values ?? [])], into);
-      into.scalars.push({ kind: SCALAR_KINDS.includes(def.type) ? def.type : "any" });
+      if (values || isNever(schema)) collectValues([...(values ?? [])], into);
+      else into.scalars.push({ kind: SCALAR_KINDS.includes(def.type) ? def.type : "any" });
   }
+}
+
+/** `z.preprocess` is a pipe that starts with a transform, which accepts anything. Only its output has a type. */
+function collectPipe(def: z.core.$ZodPipeDef, into: Expectation): void {
+  const isPreprocess = def.in._zod.def.type === "transform";
+  if (isPreprocess) into.scope = { ...into.scope, isPreprocessed: true };
+  collect(isPreprocess ? def.out : def.in, into);
+}
+
+/** Objects are merged, each of the left side's with each of the right's. For anything else, the left side decides. */
+function collectIntersection(schema: Schema, def: z.core.$ZodIntersectionDef, into: Expectation): void {
+  const lefts = expectationOf(def.left).objects;
+  const rights = expectationOf(def.right).objects;
+  if (lefts.length === 0 || rights.length === 0) return collect(def.left, into);
+  for (const left of lefts) {
+    for (const right of rights) {
+      into.objects.push({
+        schema,
+        fields: mapOf(Object.fromEntries([...left.fields, ...right.fields])),
+        rest: left.rest ?? right.rest,
+        dropsKeys: left.dropsKeys && right.dropsKeys,
+      });
+    }
+  }
+}
+
+function mapOf(fields: Readonly<Record<string, Schema>> | readonly Schema[]): Map<string, Schema> {
+  return new Map(Object.entries(fields));
 }
 
 function isNever(schema: Schema | undefined): boolean {

@@ -1,35 +1,56 @@
 // An old version has no schema, so its migration sees `017` as PyYAML does: 15. Afterwards the text is found again,
 // in case the value has landed in a string field.
+import type { FieldPath } from "../content-error.ts";
 import { mapLeaves } from "../values.ts";
 import { Ambiguous, guess, guessAll, JSON_NUMBER, Scalar } from "./scalar.ts";
 
+/** Turns each value in `migrated` that came from `original` back into its `Scalar`. */
 export function restoreSpellings(migrated: unknown, original: unknown): unknown {
-  const byPath = new Map<string, Scalar>();
-  if (guessAll(original) === original) return migrated;
-  mapLeaves(original, (leaf, path) => {
-    // Record JSON's plain `2` as well, or it would be mistaken for a copy of a `2.0` elsewhere.
-    const scalar = Number.isSafeInteger(leaf) ? new Scalar(String(leaf), false, JSON_NUMBER) : leaf;
-    if (scalar instanceof Scalar) byPath.set(JSON.stringify([path, keyOf(guess(scalar))]), scalar);
-    return leaf;
-  });
+  // `guessAll` copies nothing unless it finds a scalar.
+  const hasScalars = guessAll(original) !== original;
+  if (!hasScalars) return migrated;
 
-  const moved = new Map(byPath);
+  // First, the values that are still in their places.
+  const byPlace = scalarsByPlace(original);
+  const moved = new Map(byPlace);
   const inPlace = mapLeaves(migrated, (leaf, path) => {
-    const place = JSON.stringify([path, keyOf(leaf)]);
+    const place = placeOf(path, leaf);
     moved.delete(place);
-    return byPath.get(place) ?? leaf;
+    return byPlace.get(place) ?? leaf;
   });
   // A value in a new place is one that left its old place, or else a copy of one that stayed.
-  const byValue = new Map([...groupByValue(byPath.values()), ...groupByValue(moved.values())]);
-  return mapLeaves(inPlace, (leaf) => (leaf instanceof Scalar ? leaf : (byValue.get(keyOf(leaf)) ?? leaf)));
+  const byValue = new Map([...groupByValue(byPlace.values()), ...groupByValue(moved.values())]);
+  return mapLeaves(inPlace, (leaf) => {
+    if (leaf instanceof Scalar) return leaf;
+    return byValue.get(keyOf(leaf)) ?? leaf;
+  });
 }
 
+function scalarsByPlace(content: unknown): Map<string, Scalar> {
+  const byPlace = new Map<string, Scalar>();
+  mapLeaves(content, (leaf, path) => {
+    // Record JSON's plain `2` as well, or it would be mistaken for a copy of a `2.0` elsewhere.
+    const scalar = Number.isSafeInteger(leaf) ? new Scalar(String(leaf), false, JSON_NUMBER) : leaf;
+    if (scalar instanceof Scalar) byPlace.set(placeOf(path, guess(scalar)), scalar);
+    return leaf;
+  });
+  return byPlace;
+}
+
+/** It includes the value, so that one which the migration changed does not get the old spelling. */
+function placeOf(path: FieldPath, value: unknown): string {
+  return JSON.stringify([path, keyOf(value)]);
+}
+
+/** One scalar for each value. It is `Ambiguous` if the file spells that value in several ways. */
 function groupByValue(scalars: Iterable<Scalar>): Map<string, Scalar> {
   const groups = new Map<string, Scalar>();
   for (const scalar of scalars) {
     const key = keyOf(guess(scalar));
-    const other = groups.get(key) ?? scalar;
-    groups.set(key, other.text === scalar.text ? other : new Ambiguous(other.text, false, other.dialect));
+    const earlier = groups.get(key);
+    if (!earlier) groups.set(key, scalar);
+    else if (earlier.text !== scalar.text)
+      groups.set(key, new Ambiguous(earlier.text, false, earlier.dialect));
   }
   return groups;
 }

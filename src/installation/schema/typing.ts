@@ -1,7 +1,7 @@
 // Walks a file's content alongside its schema, and converts each leaf. Unchanged parts are not copied.
 import { ContentError, type Locate, nameOf } from "../content-error.ts";
 import { type Collection, isCollection, type Key, mapChildren, mapLeaves, type Mapping } from "../values.ts";
-import { addWarning, quoteName, type Warnings } from "../warnings.ts";
+import type { Warnings } from "../warnings.ts";
 import {
   asYearLastDate,
   type DateOrder,
@@ -10,22 +10,18 @@ import {
   readsDates,
 } from "./date-order.ts";
 import { readDate } from "./dates.ts";
+import { KeyMatcher } from "./keys.ts";
 import { type Mode, typeLeaf, typeMonthFirst } from "./leaves.ts";
-import { FieldNames } from "./names.ts";
-import { type Originals, addOriginal } from "./originals.ts";
-import { fits, tryParseSync } from "./parse.ts";
+import { type Originals, OriginalsCollector } from "./originals.ts";
+import { fits, MAX_ISSUE_LENGTH } from "./parse.ts";
 import { PYYAML_ERROR } from "./pyyaml.ts";
-import { Ambiguous, guess, guessAll, Scalar, writeNumber } from "./scalar.ts";
+import { Ambiguous, guess, guessAll, Scalar } from "./scalar.ts";
 import { type Expectation, expectationOf, type Schema, type Shape } from "./shapes.ts";
-
-const ITEMS_BEFORE_SPOT_CHECKS = 2000;
-// A prime, so that invalid values at regular intervals are not missed.
-const SPOT_CHECK_GAP = 61;
-// Limits memory. It is counted in path segments, because each segment may need its own `Map`.
-const ORIGINALS_BUDGET = 400_000;
+import { SpotChecks } from "./spot-checks.ts";
 
 type Typed = { value: unknown; originals: Originals };
 type Context = Mode & {
+  /** Keys are matched to fields only where there are warnings to add to. */
   readonly warnings: Warnings | undefined;
   /** The walk only lists the dates. It does no spot checks, which could end it before the last one. */
   readonly isSurvey?: boolean;
@@ -50,7 +46,7 @@ function typeContent(
   locate: Locate,
 ): Typed {
   try {
-    return { value: walker.type(content, schema, context), originals: walker.originals };
+    return { value: walker.type(content, schema, context), originals: walker.originals.tree };
   } catch (error) {
     if (error instanceof ContentError) error.message = `${locate(walker.path)}: ${error.message}`;
     throw error;
@@ -75,10 +71,9 @@ function surveyDates(content: unknown, schema: Schema, visit: DateVisitor): void
 class Walker {
   /** The field that is being typed. After an error, it is still the field that caused it. */
   readonly path: PropertyKey[] = [];
-  originals: Originals;
-  readonly #names = new Map<Shape, FieldNames>();
-  #untilSpotCheck = ITEMS_BEFORE_SPOT_CHECKS;
-  #originalsBudget = ORIGINALS_BUDGET;
+  readonly originals = new OriginalsCollector();
+  readonly #keyMatchers = new Map<Shape, KeyMatcher>();
+  readonly #spotChecks = new SpotChecks();
   readonly #dateOrder: DateOrder;
 
   constructor(dateOrder: DateOrder) {
@@ -87,22 +82,38 @@ class Walker {
 
   type(value: unknown, schema: Schema, outer: Context): unknown {
     const expected = expectationOf(schema);
-    if (expected.kinds.has("any")) return mapLeaves(value, this.#guess, this.path);
+    if (expected.kinds.has("any")) return mapLeaves(value, this.#untypedLeaf, this.path);
     const context = expected.scope ? { ...outer, ...expected.scope } : outer;
     if (value instanceof Scalar || !isCollection(value)) return this.#leaf(value, expected, context);
-    const shapes = Array.isArray(value) ? expected.lists : expected.objects;
-    if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
-    const union = shapes.length > 1 ? shapes.filter((shape) => this.#hasTags(value, shape, context)) : shapes;
 
-    // A member of a union that takes the integers as they are comes before one that takes them as text.
-    for (const keepsIntegers of union.length > 1 ? new Set([true, context.keepsIntegers]) : []) {
-      for (const shape of union) {
-        const attempt = (inner: Context): unknown => this.#collection(value, shape, union, inner);
-        const typed = this.#ifItFits(shape.schema, { ...context, keepsIntegers }, attempt);
-        if (typed) return typed;
-      }
+    const shapes = Array.isArray(value) ? expected.lists : expected.objects;
+    // The schema wants a single value here. `typeLeaf` keeps `z.coerce` from making one out of the collection.
+    if (shapes.length === 0) return typeLeaf(guessAll(value), expected, context);
+    if (shapes.length === 1) return this.#collection(value, shapes[0]!, shapes, context);
+    return this.#union(value, shapes, context);
+  }
+
+  /** Types a collection by the first member that it fits. If it fits none, Zod will say why. */
+  #union(value: Collection, shapes: Shape[], context: Context): unknown {
+    const members = shapes.filter((shape) => this.#hasTags(value, shape, context));
+    if (members.length === 0) return guessAll(value);
+    if (members.length > 1) {
+      // A member that takes the integers as they are comes before one that takes them as text.
+      let typed = this.#firstThatFits(value, members, { ...context, keepsIntegers: true });
+      if (!context.keepsIntegers) typed ??= this.#firstThatFits(value, members, context);
+      if (typed !== undefined) return typed;
     }
-    return union[0] ? this.#collection(value, union[0], union, context) : guessAll(value);
+    return this.#collection(value, members[0]!, members, context);
+  }
+
+  #firstThatFits(value: Collection, members: Shape[], context: Context): unknown {
+    for (const shape of members) {
+      const typed = this.#ifItFits(shape.schema, context, (inner) =>
+        this.#collection(value, shape, members, inner),
+      );
+      if (typed !== undefined) return typed;
+    }
+    return undefined;
   }
 
   #leaf(leaf: unknown, expected: Expectation, context: Context): unknown {
@@ -121,76 +132,63 @@ class Walker {
     return this.#dateOrder(date, { column, acceptsMonthFirst });
   }
 
-  readonly #guess = (leaf: unknown): unknown => {
+  readonly #untypedLeaf = (leaf: unknown): unknown => {
     const value = guess(leaf);
     if (!(leaf instanceof Scalar) || leaf.isQuoted || leaf instanceof Ambiguous) return value;
     if (PYYAML_ERROR.test(leaf.text)) throw new ContentError(`${leaf.text} must be in quotes`);
-    const isAsWritten =
-      value === leaf.text || (typeof value === "number" && writeNumber(value) === leaf.text);
-    if (!isAsWritten && (this.#originalsBudget -= this.path.length) >= 0)
-      this.originals = addOriginal(this.originals, this.path, leaf);
+    this.originals.note(this.path, leaf, value);
     return value;
   };
 
   /** Returns `undefined`, and gives no warnings, unless the attempt's result fits the schema. */
   #ifItFits(schema: Schema, context: Context, attempt: (context: Context) => unknown): unknown {
-    const [depth, warnings] = [this.path.length, context.warnings && new Set<string>()];
+    const depth = this.path.length;
+    const heldWarnings = context.warnings ? new Set<string>() : undefined;
     try {
-      const typed = attempt({ ...context, warnings });
+      const typed = attempt({ ...context, warnings: heldWarnings });
       if (!fits(schema, typed)) return undefined;
-      warnings?.forEach((warning) => context.warnings?.add(warning));
+      heldWarnings?.forEach((warning) => context.warnings?.add(warning));
       return typed;
     } catch (error) {
       if (!(error instanceof ContentError)) throw error;
+      // The error left the path at the field that caused it.
       this.path.length = depth;
       return undefined;
     }
   }
 
+  /** `union` has `shape`, and any other shapes that the collection might have. */
   #collection(given: Collection, shape: Shape, union: Shape[], context: Context): unknown {
     let isValid = true;
     const typed = mapChildren(given, (value, key) => {
       const field = shape.fields.get(`${key}`);
-      if (value === null && field && !Array.isArray(given) && !expectationOf(field).mayBeNull)
-        return undefined;
+      // YAML's `key:` and Python's `None` mean "not set", which is absent unless the field accepts null.
+      const isAbsent = value === null && field && !Array.isArray(given) && !expectationOf(field).mayBeNull;
+      if (isAbsent) return undefined;
       const item = this.#child(key, value, field ?? shape.rest, context);
-      if (!field && shape.rest) isValid &&= this.#spotCheck(key, item, shape.rest, context);
+      if (isValid && !field && shape.rest) isValid = this.#passesSpotCheck(key, item, shape.rest, context);
       return item;
     });
-    // Zod rejects a symbol with one issue, and the `catch` then replaces it.
+    // This is under a `catch`. Zod rejects a symbol with only one issue, and the `catch` then gives its value.
     if (!isValid) return Symbol("invalid");
-    if (!shape.dropsKeys || !context.warnings || context.isPreprocessed) return typed;
-    // A key that another member of the union accepts is left alone.
-    const isDropped = (key: string): boolean => !union.some(({ fields, rest }) => rest ?? fields.has(key));
-    const dropped = Object.keys(given).filter(isDropped);
-    if (dropped.length === 0) return typed;
-    return this.#matchKeys(dropped, given as Mapping, { ...(typed as Mapping) }, shape, context);
+    if (!shape.dropsKeys) return typed;
+    return this.#matchKeys(given as Mapping, typed as Mapping, shape, union, context);
   }
 
-  /** A key that would be dropped is an absent field, if it alone spells that field in another way and its value fits. */
-  #matchKeys(dropped: string[], given: Mapping, typed: Mapping, shape: Shape, context: Context): Mapping {
-    if (!this.#names.has(shape)) this.#names.set(shape, new FieldNames("key", shape.fields.keys()));
-    const names = this.#names.get(shape)!;
-    // People write `_` to switch a key off, and `$` marks a tool's own key.
-    const spelt = dropped.map((key) => (/^[_$]/.test(key) ? undefined : names.find(key)));
-    const unmatched = new Set(dropped);
-    for (const [name, field] of shape.fields) {
-      const [key, last] = [dropped[spelt.indexOf(name)], dropped[spelt.lastIndexOf(name)]];
-      if (key === undefined || key !== last || Object.hasOwn(given, name)) continue;
-      unmatched.delete(key);
-      const value = this.#ifItFits(field, context, (inner) => this.#child(name, given[key], field, inner));
-      if (value !== undefined) {
-        typed[name] = value;
-        delete typed[key];
-      } else if (given[key] != null) {
-        // An empty value gets no warning: it means "absent", as it does under the field's own spelling.
-        const warning = `the key ${quoteName(key)} has an invalid value for ${name}, so it was ignored`;
-        addWarning(context.warnings!, warning);
-      }
-    }
-    const has = (key: string): boolean => Object.hasOwn(typed, key);
-    for (const key of unmatched) if (has(key)) names.warn(key, has, context.warnings!);
-    return typed;
+  #matchKeys(given: Mapping, typed: Mapping, shape: Shape, union: Shape[], context: Context): Mapping {
+    const { warnings } = context;
+    if (!warnings || context.isPreprocessed) return typed;
+    // A key that another member of the union accepts is left alone.
+    const isAccepted = (key: string): boolean =>
+      union.some(({ fields, rest }) => rest !== undefined || fields.has(key));
+    const droppedKeys = Object.keys(given).filter((key) => !isAccepted(key));
+    if (droppedKeys.length === 0) return typed;
+
+    const matcher = this.#keyMatchers.get(shape) ?? new KeyMatcher(shape);
+    this.#keyMatchers.set(shape, matcher);
+    const typeAsField = (value: unknown, name: string, field: Schema): unknown =>
+      this.#ifItFits(field, context, (inner) => this.#child(name, value, field, inner));
+    return matcher.match({ given, typed, droppedKeys, typeAsField, warnings });
   }
 
   #child(key: Key, value: unknown, schema: Schema | undefined, context: Context): unknown {
@@ -202,24 +200,22 @@ class Walker {
 
   /** Whether the value has the shape's literals and enums, as a member of a discriminated union must. */
   #hasTags(given: Collection, { fields }: Shape, context: Context): boolean {
+    if (Array.isArray(given)) return true;
     return [...fields].every(([key, field]) => {
-      const value = Array.isArray(given) ? undefined : given[key];
-      return !field._zod.values || value == null || fits(field, this.#child(key, value, field, context));
+      const isTag = field._zod.values !== undefined;
+      const value = given[key];
+      if (!isTag || value == null) return true;
+      return fits(field, this.#child(key, value, field, context));
     });
   }
 
-  /**
-   * Validates a sample of items to fail early: Zod keeps an issue for each invalid value, and millions fill the heap.
-   * Under a `catch` it returns `false` for an invalid item, and does not throw.
-   */
-  #spotCheck(key: Key, item: unknown, schema: Schema, context: Context): boolean {
-    if (context.isSurvey || context.isPreprocessed || context.isLoose || --this.#untilSpotCheck > 0)
-      return true;
-    const result = tryParseSync(schema, item);
-    this.#untilSpotCheck = result ? SPOT_CHECK_GAP : Infinity;
-    const issue = result?.error?.issues[0];
-    if (!issue || context.isUnderCatch) return !issue;
+  /** Throws for an item that is found to be invalid. Under a `catch`, it returns `false` instead. */
+  #passesSpotCheck(key: Key, item: unknown, schema: Schema, context: Context): boolean {
+    if (context.isSurvey || context.isPreprocessed || context.isLoose) return true;
+    const issue = this.#spotChecks.issueIn(item, schema);
+    if (!issue) return true;
+    if (context.isUnderCatch) return false;
     this.path.push(key, ...issue.path);
-    throw new ContentError(issue.message.slice(0, 300));
+    throw new ContentError(issue.message.slice(0, MAX_ISSUE_LENGTH));
   }
 }
