@@ -19,7 +19,7 @@ const LARGE_FILE_BYTES = 256 * 1024;
 export type Style = { readonly versionKey?: VersionKey; readonly originals?: Originals };
 type Decoded = Style & { readonly value: unknown };
 
-/** `expected` is the value that `encode` has just written. To save memory, a table reuses its rows where they are equal. */
+/** `expected` is the value that `encode` has just written. To save memory, a table reuses its equal rows. */
 export async function decode(
   type: FileType,
   bytes: Uint8Array,

@@ -27,7 +27,10 @@ interface FileOptions {
 }
 
 interface LoadOptions extends FileOptions {
-  /** Called once for each doubt about a file that still loads, such as a misspelt key. The default is `process.emitWarning`. */
+  /**
+   * Called once for each doubt about a file that still loads, such as a misspelt key. The default is
+   * `process.emitWarning`.
+   */
   onWarning?: ((message: string) => void) | undefined;
 }
 

@@ -5,9 +5,9 @@ import { ContentError, errorAt, MAX_DEPTH, tooDeep } from "../content-error.ts";
 import { JSON_NUMBER, readDecimal, Scalar } from "../schema/scalar.ts";
 import { mapLeaves, walk } from "../values.ts";
 
-// A string ends at the first quote that is not escaped, or at the end of a file that is cut off. A key includes its colon.
+// A string ends at the first quote that is not escaped, or where the file is cut off. A key includes its colon.
 const STRING = /"[^]*?(?<!\\)(?:\\\\)*(?:"(?:\s*:)?|\\?$)/;
-// Only a number that `JSON.parse` may change is matched: -0, one of 16 digits or more, or one with a fraction or exponent.
+// A number that `JSON.parse` may change: -0, one of 16 digits or more, or one with a fraction or exponent.
 const RISKY_NUMBER = /(?:-0|-?[1-9]\d{15}\d*|-?(?:0|[1-9]\d*)(?=[.eE]))(?:\.\d+)?(?:[eE][-+]?\d+)?/;
 const NUMBER_START = /(?<![\w.+-])/;
 // A number before a colon is invalid JSON. It is left alone, since quotes would make it a valid key.

@@ -82,7 +82,7 @@ function scalarTags(events: unknown[]): yaml.ScalarTagDefinition[] {
   );
 }
 
-/** Turns null scalars into `null`. The copy also saves memory, since a list that grew by `push` has room for at least 17 items. */
+/** Resolves nulls. The copy also saves memory, since a list that grew by `push` has room for at least 17 items. */
 const LIST_TAG = yaml.defineSequenceTag(yaml.seqTag.tagName, {
   ...yaml.seqTag,
   finalize: (items: unknown[]) => items.map(valueOf),
