@@ -9,13 +9,15 @@ const PLAIN = /^(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d+)?$/;
 // `2.5`, `2,5` or `,5e3`: one mark, and no grouping.
 const FRACTION = /^[-+]?\d*([.,])\d+(?:e[-+]?\d+)?$/i;
 // `1.200,50`, `1,250,000` or `1 200`: groups of three digits, and perhaps a fraction after another mark.
-const GROUPED =
-  /^(?<whole>[-+]?[1-9]\d{0,2}(?<grouping>[.,'’ \u00A0\u202F])\d{3}(?:\k<grouping>\d{3})*)(?:(?!\k<grouping>)(?<mark>[.,])(?<fraction>\d+))?$/;
+// It captures the whole part, its thousands separator, the decimal mark and the fraction. Named groups are slower.
+const GROUPED = /^([-+]?[1-9]\d{0,2}([.,'’ \u00A0\u202F])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const NOT_DIGIT_OR_MINUS = /[^-\d]/g;
 const UNICODE_MINUS = /^\u2212/;
 const EXCEL_EXPONENT = /^-?\d(?:[.,]\d+)?E\+(\d{2,})$/;
 // Excel shows, and then saves, a number of twelve digits or more in scientific notation.
 const MIN_ROUNDED_EXPONENT = 11;
+
+type Grouped = { whole: string; grouping: string; mark: string | undefined; fraction: string | undefined };
 
 /** Decides whether the mark in an ambiguous number is a decimal mark, or throws a `ContentError`. */
 export type MarkRule = (text: string, mark: DecimalMark) => boolean;
@@ -28,10 +30,16 @@ export function readNumber(given: string, isDecimalMark: MarkRule): number | big
   const hasOnlyDecimalMark = mark ? isDecimalMark(text, mark) : isFraction(text);
   if (hasOnlyDecimalMark) return Number(text.replace(",", "."));
 
-  const grouped = GROUPED.exec(text)?.groups;
+  const grouped = splitGrouped(text);
   if (!grouped) return readDecimal(text);
-  const whole = grouped.whole!.replaceAll(NOT_DIGIT_OR_MINUS, "");
+  const whole = grouped.whole.replaceAll(NOT_DIGIT_OR_MINUS, "");
   return readDecimal(grouped.fraction ? `${whole}.${grouped.fraction}` : whole);
+}
+
+function splitGrouped(text: string): Grouped | undefined {
+  const match = GROUPED.exec(text);
+  if (!match) return undefined;
+  return { whole: match[1]!, grouping: match[2]!, mark: match[3], fraction: match[4] };
 }
 
 export function withAsciiMinus(text: string): string {
@@ -53,7 +61,7 @@ export function ambiguousMarkIn(text: string): DecimalMark | undefined {
 
 /** The decimal mark that a number with one reading implies. `1.250.000` implies a comma, though it has none. */
 export function markShownBy(text: string): DecimalMark | undefined {
-  const grouped = GROUPED.exec(text)?.groups;
+  const grouped = splitGrouped(text);
   if (grouped?.grouping === ".") return ",";
   if (grouped?.grouping === ",") return ".";
   return (grouped?.mark ?? FRACTION.exec(text)?.[1]) as DecimalMark | undefined;

@@ -1,10 +1,10 @@
 // Dates as people and spreadsheets write them.
 
-const DAY = /(?<year>\d{4})[-/](?<month>\d\d?)[-/](?<day>\d\d?)/;
+const DAY = /(\d{4})[-/](\d\d?)[-/](\d\d?)/;
 // Spreadsheets omit the seconds.
-const TIME = /(?:[Tt]|[ \t]+)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?<fraction>\.\d*)?)?/;
+const TIME = /(?:[Tt]|[ \t]+)(\d\d?):(\d\d)(?::(\d\d)(\.\d*)?)?/;
 // Java omits the colon.
-const ZONE = /Z|(?<sign>[-+])(?<zoneHour>\d\d|\d(?!\d))(?::?(?<zoneMinute>\d\d))?/;
+const ZONE = /Z|([-+])(\d\d|\d(?!\d))(?::?(\d\d))?/;
 const TIMESTAMP = new RegExp(`^${DAY.source}(?:${TIME.source}[ \\t]*(?:${ZONE.source})?)?$`);
 const DOTTED_DAY = /^(\d\d?)\.(\d\d?)\.(\d{4})/;
 
@@ -21,16 +21,18 @@ const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)/i;
 
 /** The year comes first, except in a dotted date, which spreadsheets write day first. Without a zone it is UTC. */
 export function readDate(text: string): Date | undefined {
-  const parts = TIMESTAMP.exec(text.replace(DOTTED_DAY, "$3-$2-$1"))?.groups;
-  if (!parts) return undefined;
-  const date = `${parts.year}-${twoDigits(parts.month)}-${twoDigits(parts.day)}`;
-  const milliseconds = (parts.fraction ?? ".").padEnd(4, "0").slice(0, 4);
-  const time = `${twoDigits(parts.hour)}:${twoDigits(parts.minute)}:${twoDigits(parts.second)}${milliseconds}`;
-  const zone = `${parts.sign ?? "+"}${twoDigits(parts.zoneHour)}:${twoDigits(parts.zoneMinute)}`;
+  const match = TIMESTAMP.exec(text.replace(DOTTED_DAY, "$3-$2-$1"));
+  if (!match) return undefined;
+  // Named groups would make a table of dates measurably slower to load.
+  const [, year, month, day, hour, minute, second, fraction, sign, zoneHour, zoneMinute] = match;
+  const date = `${year}-${twoDigits(month)}-${twoDigits(day)}`;
+  const milliseconds = (fraction ?? ".").padEnd(4, "0").slice(0, 4);
+  const time = `${twoDigits(hour)}:${twoDigits(minute)}:${twoDigits(second)}${milliseconds}`;
+  const zone = `${sign ?? "+"}${twoDigits(zoneHour)}:${twoDigits(zoneMinute)}`;
   const value = new Date(`${date}T${time}${zone}`);
   if (Number.isNaN(value.getTime())) return undefined;
   // JavaScript would take 30 February for a day in March.
-  return new Date(date).getUTCDate() === Number(parts.day) ? value : undefined;
+  return new Date(date).getUTCDate() === Number(day) ? value : undefined;
 }
 
 function twoDigits(digits = "0"): string {
