@@ -2,7 +2,7 @@ import { defineFile, MockInstallation } from "dbx-tools-config/installation";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { failure, FORMATS, load, roundTrip, table } from "./support.ts";
+import { failure, FORMATS, load, loadWithWarnings, roundTrip, saved, table } from "./support.ts";
 
 const listOf = (field: z.ZodType): z.ZodType => z.array(z.object({ n: field }));
 
@@ -93,6 +93,53 @@ describe("a cell that the schema does not type", () => {
     expect(await column(z.unknown(), text)).toEqual([42, 2.5, true, true, false, false, "42", "True"]);
   });
 
+  test.each<[string, unknown[], string]>([
+    ["4.25\n12.50\n3.10", [4.25, "12.50", "3.10"], "number"],
+    ["90210\n02134", [90_210, "02134"], "number"],
+    ["-1\n-2.0", [-1, "-2.0"], "number"],
+    ["1\n1e3", [1, "1e3"], "number"],
+    ["3\n4,25", [3, "4,25"], "number"],
+    ["3\n1 200", [3, "1 200"], "number"],
+    ["true\nno", [true, "no"], "boolean"],
+    ["1970-01-01T00:00:00.000Z\n2024-03-04", [new Date(0), "2024-03-04"], "date"],
+  ])("is warned of once where %j loads as two types", async (cells, values, kind) => {
+    const text = `n;\n${cells}`;
+    const warning = `In /Users/mock/.mock/a.csv, the column "n" has a ${kind} in line 2, but what looks like one in line 3 was read as text; give the column a type in the schema, or put its text in quotes.`;
+    for (const schema of [loose, listOf(z.unknown())])
+      expect(await loadWithWarnings("csv", schema, text)).toEqual({
+        value: values.map((n) => ({ n })),
+        warnings: [warning],
+      });
+  });
+
+  test.each<[string, z.ZodType]>([
+    ["n\n12.50\n4.20", loose],
+    ["n\nunknown\n4.25", loose],
+    ["n\nno\n4.25", loose],
+    ['n\n"12.50"\n4.25', loose],
+    ["n\n'-12.50\n4.25", loose],
+    ["a,b\n12.50,4.25", loose],
+    ["n,dropped\n1,12.50\n2,4.25", listOf(z.int())],
+  ])("is not warned of in %j", async (text, schema) => {
+    expect((await loadWithWarnings("csv", schema, text)).warnings).toEqual([]);
+  });
+
+  test("causes at most 1,000 warnings", async () => {
+    const names = Array.from({ length: 1500 }, (_, index) => `c${index}`);
+    const text = [names, names.map(() => "1"), names.map(() => "1.0")].join("\n");
+    expect((await loadWithWarnings("csv", loose, text)).warnings).toHaveLength(1000);
+  });
+
+  test("is saved in quotes if it is text that looks like another type, and then loads without a warning", async () => {
+    const values = ["12.50", 4.25, "017", "no", true, "2024-03-04", new Date(0), "1.2.3"];
+    const rows = values.map((n) => ({ n }));
+    const text = await saved("csv", loose, rows);
+    expect(text.split("\r\n").join(" ")).toBe(
+      'n "12.50" 4.25 "017" "no" True "2024-03-04" 1970-01-01T00:00:00.000Z 1.2.3 ',
+    );
+    expect(await loadWithWarnings("csv", loose, text)).toEqual({ value: rows, warnings: [] });
+  });
+
   test("comes back as it was saved", async () => {
     const values = [-0, 1e21, 1e-7, 2n ** 64n, new Date(0), new Date(0).toISOString(), "42", "NO"];
     const rows = values.map((v, id) => ({ id, v }));
@@ -117,13 +164,53 @@ describe("a number with two readings", () => {
   test.each([
     ["item;weight\na;1,125\nc;2.5", "line 3, column weight"],
     ["item;weight;version\na;1,125;14.3", "line 2, column version"],
-    ["item;weight;version\na;1.250;14.3", "line 2, column version"],
-    ['item,weight,version\na,"1,250","14,3"', "line 2, column version"],
+    ["item;weight;version\na;1.250;14.3\nb;1,125;1", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;2,5", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;1,125", "line 2, column version"],
+    ["item;weight;version;price\na;1.250;14.3;1.200,50 €", "line 2, column version"],
+    ['item,weight,version,price\na,"1,250","14,3",2.5', "line 2, column version"],
   ])("is not settled by a plain fraction against the separator in %j", async (text, other) => {
     const schema = z.array(z.object({ weight: z.number(), version: z.number().optional() }));
     expect(await failure(load("csv", schema, text))).toMatch(
       new RegExp(`line 2 \\(row 1\\), column weight: .*${other}.*decimalMark`),
     );
+  });
+
+  describe("beside another column's fraction, against the separator", () => {
+    const schema = z.array(z.object({ weight: z.number(), ratio: z.number(), count: z.int().optional() }));
+    const text = "name;weight;ratio\na;2.5;1.125\nb;3.75;2.375";
+    const value = [
+      { weight: 2.5, ratio: 1.125 },
+      { weight: 3.75, ratio: 2.375 },
+    ];
+
+    test.each([
+      text,
+      "name;weight;ratio\nSmith, J;2.5;1.125\n10.100.200.250;3.75;2.375",
+      'name,weight,ratio\na,"2,5","1,125"\nb,"3,75","2,375"',
+      "name|weight|ratio\na|2,5|1,125\nb|3,75|2,375",
+    ])("is a fraction in %j, with one warning", async (content) => {
+      const warning =
+        /column "ratio" may be a thousands separator, .*line 2, column "weight"; set decimalMark/;
+      expect(await loadWithWarnings("csv", schema, content)).toEqual({
+        value,
+        warnings: [expect.stringMatching(warning)],
+      });
+    });
+
+    test("has no warning once decimalMark is set", async () => {
+      expect(await loadWithWarnings("csv", schema, text, ".")).toEqual({ value, warnings: [] });
+    });
+
+    test("is a fraction beside an integer's thousands separator", async () => {
+      const loaded = await loadWithWarnings("csv", schema, "weight;ratio;count\n2.5;1.125;1,250");
+      expect(loaded.value).toEqual([{ weight: 2.5, ratio: 1.125, count: 1250 }]);
+    });
+
+    test.each(["1.250", "2.000"])("is rejected as %s in an integer column", async (cell) => {
+      const message = await failure(load("csv", schema, `weight;ratio;count\n14.3;1;${cell}`));
+      expect(message).toMatch(/column count: .*decimalMark/);
+    });
   });
 
   test("is settled by decimalMark, which the error names", async () => {
