@@ -1,10 +1,12 @@
 // `npm run demo`: the service in service.ts between its callers and two fake workspaces, all on loopback.
-// Then one caller's identity goes to a client other than the SDK, and one service principal acts as two roles.
+// Then one caller's identity goes to a client other than the SDK and runs SQL, and one service principal acts as two roles.
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { createClientPool } from "dbx-tools-config/pool";
+import { query, sql } from "dbx-tools-config/sql";
 import OpenAI from "openai";
+import { z } from "zod";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
 import { CHAT_MODEL } from "../test/fake-workspace/serving.ts";
 import { createService } from "./service.ts";
@@ -80,6 +82,22 @@ for await (const chunk of await openai.chat.completions.create({
   pieces.push(piece);
 }
 assert.deepEqual(pieces, ["tenant-b", " said:", " Hello"]);
+
+console.log("\nThe same identity runs SQL. The value is bound, and an id beyond 2^53 keeps its digits.");
+other.statements.plan = {
+  columns: ["id", "total"],
+  types: ["BIGINT", "DECIMAL(10,2)"],
+  rows: [["9007199254740993", "120.50"]],
+};
+const { rows, statementId } = await query(
+  identity,
+  sql`SELECT id, total FROM main.sales.orders WHERE total > ${100}`,
+  {
+    row: z.object({ id: z.bigint(), total: z.string() }),
+  },
+);
+console.log(`  > ${other.statements.all.get(statementId)?.request.statement}\n  <`, rows);
+assert.deepEqual(rows, [{ id: 9_007_199_254_740_993n, total: "120.50" }]);
 
 console.log("\nTenant B's service principal assumes two roles, and each sees only its own catalog.");
 for (const catalog of ["main", "sandbox"]) {

@@ -7,6 +7,10 @@ const { way, host, token, ca } = JSON.parse(process.env.SETTINGS);
 const pool = createClientPool({ ca });
 const identity = await pool.identity({ config: { host, token, warehouseId: "5ca1ab1e00000001" } });
 
+// Each way loads its libraries and opens its first socket before it is timed.
+const ME = "/api/2.0/preview/scim/v2/Me";
+await (await identity.fetch(ME)).text();
+
 /** Each returns a function that reads every row, and returns how many there were. */
 const WAYS = {
   stream: () => async () => {
@@ -27,6 +31,7 @@ const WAYS = {
     const get = async (url, options) =>
       JSON.parse(await (await request(url, { dispatcher, ...options })).body.text());
     const [statements, headers] = [`${host}/api/2.0/sql/statements`, { authorization: `Bearer ${token}` }];
+    await get(host + ME, { headers });
     return async () => {
       let count = 0;
       let { result } = await get(statements, { method: "POST", headers });
@@ -47,7 +52,7 @@ const WAYS = {
     return async () => {
       let count = 0;
       const operation = await session.executeStatement("SELECT 1");
-      for await (const rows of operation.iterateChunks()) for (const row of rows) if (row.id > 0n) count++;
+      for await (const row of operation.iterateRows()) if (row.id > 0n) count++;
       return count;
     };
   },

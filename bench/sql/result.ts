@@ -6,14 +6,14 @@ import { Reply } from "../../test/fake-workspace/router.ts";
 export const ROWS_PER_CHUNK = 100_000;
 const ROWS_PER_BATCH = 10_000;
 
-const NAMES = ["id", "quantity", "price", "is_paid", "placed_at", "note"];
-const TYPES = ["BIGINT", "INT", "DOUBLE", "BOOLEAN", "TIMESTAMP", "STRING"];
+const NAMES = ["id", "total", "weight", "is_paid", "placed_at", "note"];
+const TYPES = ["BIGINT", "DECIMAL(10,2)", "DOUBLE", "BOOLEAN", "TIMESTAMP", "STRING"];
 
 function valuesOf(row: number) {
   const placedAt = new Date(1_700_000_000_000 + row * 7919);
   return [
     7_000_000_000n + BigInt(row),
-    row % 1000,
+    (row / 100).toFixed(2),
     row / 8,
     row % 3 === 0,
     placedAt,
@@ -31,12 +31,26 @@ function jsonChunk(): Buffer {
 /** The schema and one batch of rows, each as an Arrow message. */
 function arrowMessages(): { schema: Buffer; batch: Buffer } {
   const arrow = createRequire(createRequire(import.meta.url).resolve("@databricks/sql"))("apache-arrow");
-  const types = [arrow.Int64, arrow.Int32, arrow.Float64, arrow.Bool, arrow.TimestampMicrosecond, arrow.Utf8];
-  const rows = Array.from({ length: ROWS_PER_BATCH }, (_, row) => valuesOf(row));
-  const columns = NAMES.map((name, index) => {
-    const values = rows.map((row) => (row[index] instanceof Date ? Number(row[index]) : row[index]));
-    return [name, arrow.vectorFromArray(values, new types[index]())];
+  const types = [
+    new arrow.Int64(),
+    new arrow.Decimal(2, 10),
+    new arrow.Float64(),
+    new arrow.Bool(),
+    new arrow.TimestampMicrosecond(),
+    new arrow.Utf8(),
+  ];
+  const rows = Array.from({ length: ROWS_PER_BATCH }, (_, row) => {
+    const [id, , weight, isPaid, placedAt, note] = valuesOf(row);
+    // A decimal is its digits as a 128-bit integer.
+    return [id, Uint32Array.of(row, 0, 0, 0), weight, isPaid, Number(placedAt), note];
   });
+  const columns = NAMES.map((name, index) => [
+    name,
+    arrow.vectorFromArray(
+      rows.map((row) => row[index]),
+      types[index],
+    ),
+  ]);
   const stream = Buffer.from(arrow.tableToIPC(new arrow.Table(Object.fromEntries(columns)), "stream"));
   // A message starts with a marker and its length, and the stream ends with an empty one.
   const schemaBytes = 8 + stream.readInt32LE(4);
@@ -82,7 +96,7 @@ export function sqlCommands(workspace: FakeWorkspace) {
         batch,
         rowCount: ROWS_PER_BATCH,
       }));
-      const columns = NAMES.map((name, index) => ({ name, type: TYPES[index]! }));
+      const columns = NAMES.map((name, index) => ({ name, type: /^\w+/.exec(TYPES[index]!)![0] }));
       workspace.thrift.arrowResult = { columns, schema, batches, fetches: chunkCount };
       return chunkCount * body.length;
     },

@@ -9,7 +9,8 @@ export type CellReader = (text: string) => unknown;
 type PartReader = (part: unknown) => unknown;
 
 const TIMESTAMP = /^([+-]?\d{4,6})(-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/;
-const USUAL_TIMESTAMP_LENGTH = "2024-01-02T03:04:05.123Z".length;
+const USUAL_TIMESTAMP = /^[1-9]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
+const ZERO = "0".charCodeAt(0);
 
 const asText: CellReader = (text) => text;
 
@@ -87,10 +88,18 @@ function readBoolean(text: string): boolean {
 }
 
 function readTimestamp(text: string): Date {
-  const isUsual = text.length === USUAL_TIMESTAMP_LENGTH && text[10] === "T" && text.endsWith("Z");
-  const date = new Date(isUsual ? text : toIsoTimestamp(text));
+  if (USUAL_TIMESTAMP.test(text)) return readUsualTimestamp(text);
+  const date = new Date(toIsoTimestamp(text));
   if (Number.isNaN(date.getTime())) throw new SyntaxError("Not a timestamp.");
   return date;
+}
+
+/** `2024-01-02T03:04:05.123Z`. Reading the digits takes a third of the time that `Date` takes to parse the text. */
+function readUsualTimestamp(text: string): Date {
+  const pair = (at: number): number => (text.charCodeAt(at) - ZERO) * 10 + text.charCodeAt(at + 1) - ZERO;
+  const year = pair(0) * 100 + pair(2);
+  const milliseconds = pair(20) * 10 + text.charCodeAt(22) - ZERO;
+  return new Date(Date.UTC(year, pair(5) - 1, pair(8), pair(11), pair(14), pair(17), milliseconds));
 }
 
 /** `Date` would read a time without a zone as local, and needs six digits for a year that has a sign. */
