@@ -1,8 +1,12 @@
 // Each folder in test/fixtures/ was written by a release, and is never written again. A new format adds a folder.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { DatabricksMcp } from "dbx-tools-config/mcp";
 import { onTestFinished } from "vitest";
 import { FakeProxy } from "../../fake-workspace/proxy.ts";
+import { startConnections } from "../../support/connections.ts";
+import { rpc } from "../../support/mcp.ts";
+import { jsonOf } from "../../support/portal.ts";
 import { setProcessEnv, startWorkspace } from "../../support/workspace.ts";
 import { type NewPlace, readRecords } from "./backend.ts";
 import { travel } from "./scene.ts";
@@ -24,4 +28,30 @@ export async function restore(name: string, newPlace: NewPlace) {
   setProcessEnv({ HTTP_PROXY: proxy.url });
   travel(Date.parse(known.writtenAt) - Date.now());
   return { known, place, workspace };
+}
+
+/** Restores a fixture, and serves it. */
+export async function open(name: string, newPlace: NewPlace) {
+  const { known, place, workspace } = await restore(name, newPlace);
+  const server = startConnections(workspace, {
+    store: place.store,
+    secretKey: known.secretKey,
+    allowedHosts: [known.host ?? known.portal.host, workspace.url],
+    // The server allows everything, so that only the records limit the tools.
+    mcp: { allowWrites: true, tags: ["catalog", "sql", "jobs", "files"] },
+  });
+  return { ...server, known, workspace };
+}
+
+/** A tool for each tag that the fixtures name, and one that writes. */
+const SAMPLE_TOOLS = ["list_catalogs", "execute_sql", "list_jobs", "run_job", "read_file"];
+
+/** Those of `SAMPLE_TOOLS` that a link or a portal offers. */
+export async function toolsAt(
+  mcp: DatabricksMcp,
+  url: string,
+  headers?: Record<string, string>,
+): Promise<string[]> {
+  const { result } = await jsonOf(await mcp.fetch(rpc(url, "tools/list", {}, { headers })));
+  return SAMPLE_TOOLS.filter((name) => result.tools.some((tool: { name: string }) => tool.name === name));
 }
