@@ -1,0 +1,56 @@
+// During a rolling upgrade, replicas of an earlier release read what today's code has stored.
+import { describe, expect, onTestFinished, test } from "vitest";
+import { newDirectory } from "../connections/suite/backend.ts";
+import { setUp } from "../connections/suite/scene.ts";
+import { SECRET_KEY } from "../support/connections.ts";
+import { resultOf, rpc } from "../support/mcp.ts";
+import { addPortal, bearerHeader } from "../support/portal-scene.ts";
+import { earlierRelease } from "./earlier.ts";
+import { hasCommit } from "./history.ts";
+import { RELEASES } from "./releases.ts";
+
+/** An earlier release's server on the store at `path`, for the current test. */
+async function startEarlier(commit: string, path: string, host: string) {
+  const earlier = await earlierRelease(commit);
+  const { createConnections, directoryStore } = await earlier.import("connections");
+  const { createDatabricksMcp } = await earlier.import("mcp");
+  const shared = { publicUrl: "https://mcp.example.com", allowedHosts: [host], logEvent: () => {} };
+  const connections = createConnections({ ...shared, store: directoryStore(path), secretKey: SECRET_KEY });
+  const mcp = createDatabricksMcp({ ...shared, connections, log: () => {} });
+  onTestFinished(() => mcp.close().then(() => connections.close()));
+
+  /** The user that a link or a portal's token acts as. */
+  async function whoIs(url: string, headers?: Record<string, string>): Promise<unknown> {
+    const response = await mcp.fetch(rpc(url, "tools/call", { name: "get_current_user" }, { headers }));
+    return (await resultOf(response)).structuredContent?.userName;
+  }
+  return { connections, mcp, whoIs };
+}
+
+const commits = RELEASES.map(({ commit }) => commit);
+
+describe.skipIf(!commits.every(hasCommit)).each(commits)("%s", (commit) => {
+  test("serves today's links", async () => {
+    const { place, workspace, connections, connectUser, connectRobot } = await setUp(newDirectory);
+    const ofUser = await connections.createLink(await connectUser("ada"));
+    const ofRobot = await connections.createLink(await connectRobot());
+    const { whoIs } = await startEarlier(commit, place.path, workspace.url);
+    expect([await whoIs(ofUser.url), await whoIs(ofRobot.url)]).toEqual(["ada", "robot"]);
+  });
+
+  // The first release had no portals.
+  test.skipIf(commit === "ca2e19e")("serves today's sign-ins", async () => {
+    const scene = await setUp(newDirectory);
+    const { url, client } = await addPortal(scene.workspace, scene);
+    const tokens = await client.signIn("bo");
+    const { whoIs } = await startEarlier(commit, scene.place.path, scene.workspace.url);
+    expect(await whoIs(url, bearerHeader(tokens))).toBe("bo");
+  });
+
+  test("has a command that runs, and reports its own version", async () => {
+    const earlier = await earlierRelease(commit);
+    const version = commit === "b4bd1fa" ? "0.2.0" : "0.1.0";
+    expect(await earlier.run(["--version"])).toMatchObject({ code: 0, stdout: `${version}\n` });
+    expect(await earlier.run(["--no-such-flag"])).toMatchObject({ code: 2, stdout: "" });
+  });
+});
