@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { escapeRegExp } from "./escape.ts";
 
 /** Puts today's wording into the source of old tests, and notes which rewordings were of use. */
 export class Reworder {
@@ -26,6 +27,10 @@ export class Reworder {
 
   /** Rewords a TypeScript or JSON file's strings and regular expressions. Titles stay, since they identify tests. */
   reword(fileName: string, source: string): string {
+    // Parsing is slow, and most files have no old text.
+    const mayHave = (text: string): boolean => text.split(/\W+/).every((word) => source.includes(word));
+    if (!this.#oldTexts.some(mayHave)) return source;
+
     const file = ts.createSourceFile(fileName, source, ts.ScriptTarget.Latest, true);
     let result = "";
     let copiedTo = 0;
@@ -52,7 +57,10 @@ export class Reworder {
     if (ts.isStringLiteral(node)) return JSON.stringify(text);
     const opening = node.getText()[0]!;
     const closing = ts.isTemplateHead(node) || ts.isTemplateMiddle(node) ? "${" : "`";
-    return opening + text.replace(/[\\`$]/g, "\\$&") + closing;
+    // A recorded failure names its line, so the literal must keep its number of lines.
+    let breaksLeft = node.getText().split("\n").length - 1;
+    const escaped = text.replace(/[\\`$]/g, "\\$&").replaceAll("\n", () => (breaksLeft-- > 0 ? "\n" : "\\n"));
+    return opening + escaped + "\\\n".repeat(Math.max(breaksLeft, 0)) + closing;
   }
 
   #replace(text: string, pattern: RegExp, escape: (newText: string) => string): string | undefined {
@@ -63,10 +71,6 @@ export class Reworder {
     });
     return replaced === text ? undefined : replaced;
   }
-}
-
-function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replaceAll("\n", "\\n");
 }
 
 /** Whether the node is the first argument of a call such as `test(…)` or `describe.each(rows)(…)`. */

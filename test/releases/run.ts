@@ -1,38 +1,74 @@
 import { availableParallelism } from "node:os";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type { TestError } from "vitest";
-import { createVitest, type TestModule } from "vitest/node";
-import { NOT_PUBLIC } from "./stage.ts";
+import { BaseSequencer, createVitest, type TestModule, type TestSpecification } from "vitest/node";
+import { summarize } from "./failure.ts";
+import { NOT_PUBLIC, RESET } from "./stage.ts";
 
 export interface Outcome {
   /** `commit/file > suite > title`. A file or a suite has an outcome only if it fails outside any test. */
   test: string;
   state: "passed" | "failed" | "left out";
-  /** Why it failed. */
-  error: string;
+  /** `commit/file` of the code that failed, which may be a suite that the test file imports. */
+  source: string;
+  /** How it failed, in one line. */
+  failure: string;
+  /** How it failed, in full. */
+  details: string;
+}
+
+/** Stands in for the name of a test, for an uncaught error. */
+export const OUTSIDE_TESTS = "An error outside any test";
+
+interface RunOptions {
+  commits: string[];
+  isWanted: (file: string) => boolean;
+  /** Runs one file at a time, each in a new process. Otherwise files share processes, which load the package once. */
+  isAlone: boolean;
+}
+
+/** These files mostly wait, on locks, shutdowns and child processes. If one started last, the run would wait for it alone. */
+const LONGEST = /connections\/directory|server\/operations|formats\/memory|\/cli\//;
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (LONGEST.test(moduleId) ? 0 : 1);
+    // A worker is reused only within a release, so each release's files stay together.
+    return (await super.sort(files)).toSorted(
+      (a, b) => a.project.name.localeCompare(b.project.name) || rank(a) - rank(b),
+    );
+  }
+}
+
+export interface Run {
+  files: string[];
+  outcomes: Outcome[];
 }
 
 /** Runs the staged test files that `isWanted` takes, each with its own release's set-up. */
-export async function runTests(
-  folder: string,
-  commits: string[],
-  isWanted: (file: string) => boolean,
-): Promise<Outcome[]> {
+export async function runTests(folder: string, { commits, isWanted, isAlone }: RunOptions): Promise<Run> {
   const vitest = await createVitest("test", {
     config: false,
     root: folder,
     watch: false,
-    maxWorkers: Math.min(availableParallelism(), 8),
+    // Twice the cores keeps them busy while tests wait.
+    maxWorkers: isAlone ? 1 : Math.min(2 * availableParallelism(), 8),
+    sequence: { sequencer: LongestFirst },
     reporters: [{ onTestModuleEnd: printProgress }],
     projects: commits.map((commit) => ({
       test: {
         name: commit,
         root: join(folder, commit),
         include: ["test/**/*.test.ts"],
-        setupFiles: ["test/setup.ts"],
-        testTimeout: 30_000,
-        hookTimeout: 30_000,
+        setupFiles: [RESET, "test/setup.ts"],
+        sequence: { setupFiles: "list" },
+        isolate: isAlone,
+        // Many tests provoke a warning. They still get the event.
+        execArgv: ["--no-warnings"],
+        // Twice the releases' own, since each worker has half a core.
+        testTimeout: 60_000,
+        hookTimeout: 60_000,
       },
     })),
   });
@@ -41,10 +77,11 @@ export async function runTests(
     const files = await vitest.globTestSpecifications();
     const wanted = files.filter(({ moduleId }) => isWanted(moduleId.slice(folder.length + 1)));
     const { testModules, unhandledErrors } = await vitest.runTestSpecifications(wanted);
-    return [
-      ...testModules.flatMap(outcomesOf),
-      ...unhandledErrors.map((error) => outcomeOf("An error outside any test", [error as TestError])),
+    const outcomes = [
+      ...testModules.flatMap((file) => outcomesOf(folder, file)),
+      ...unhandledErrors.map((error) => outcomeOf(folder, OUTSIDE_TESTS, [error as TestError])),
     ];
+    return { files: testModules.map(nameOf), outcomes };
   } finally {
     await vitest.close();
   }
@@ -56,27 +93,43 @@ function printProgress(file: TestModule): void {
   console.log(`${(file.diagnostic().duration / 1000).toFixed(1).padStart(5)} s  ${nameOf(file)}`);
 }
 
-function outcomesOf(file: TestModule): Outcome[] {
-  const outcomes = file.errors().length > 0 ? [outcomeOf(nameOf(file), file.errors())] : [];
+function outcomesOf(folder: string, file: TestModule): Outcome[] {
+  const outcomes = file.errors().length > 0 ? [outcomeOf(folder, nameOf(file), file.errors())] : [];
   for (const suite of file.children.allSuites())
     if (suite.errors().length > 0)
-      outcomes.push(outcomeOf(`${nameOf(file)} > ${suite.fullName}`, suite.errors()));
+      outcomes.push(outcomeOf(folder, `${nameOf(file)} > ${suite.fullName}`, suite.errors()));
   for (const test of file.children.allTests()) {
     const { state, errors = [] } = test.result();
     if (state === "skipped") continue;
     const name = `${nameOf(file)} > ${test.fullName}`;
-    outcomes.push(outcomeOf(name, state === "pending" ? [{ message: "It did not finish." }] : errors));
+    outcomes.push(
+      outcomeOf(folder, name, state === "pending" ? [{ message: "It did not finish." }] : errors),
+    );
   }
   return outcomes;
 }
 
-function outcomeOf(test: string, errors: readonly TestError[]): Outcome {
-  const error = stripVTControlCharacters(errors.map(describe).join("\n"));
-  if (errors.length === 0) return { test, state: "passed", error };
-  return { test, state: error.includes(NOT_PUBLIC) ? "left out" : "failed", error };
+function outcomeOf(folder: string, test: string, errors: readonly TestError[]): Outcome {
+  const inOldTests = (error: TestError): TestError => ({
+    ...error,
+    stacks: (error.stacks ?? [])
+      .map((frame) => ({ ...frame, file: relative(folder, frame.file) }))
+      .filter(({ file }) => /^\w+\/test\//.test(file)),
+    cause: error.cause && inOldTests(error.cause),
+  });
+  const own = errors.map(inOldTests);
+  const details = stripVTControlCharacters(own.map(describe).join("\n"));
+  const failedState = details.includes(NOT_PUBLIC) ? "left out" : "failed";
+  return {
+    test,
+    state: errors.length === 0 ? "passed" : failedState,
+    source: own[0]?.stacks?.at(-1)?.file ?? test.split(" > ")[0]!,
+    failure: own.map(summarize).join(" AND "),
+    details,
+  };
 }
 
-function describe({ message, diff, stack, cause }: TestError): string {
-  const line = /\w+\/test\/\S+\.ts:\d+/.exec(stack ?? "")?.[0];
-  return [message, diff, line && `at ${line}`, cause && describe(cause)].filter(Boolean).join("\n");
+function describe({ message, diff, stacks = [], cause }: TestError): string {
+  const places = stacks.map(({ file, line }) => `at ${file}:${line}`);
+  return [message, diff, ...places, cause && describe(cause)].filter(Boolean).join("\n");
 }

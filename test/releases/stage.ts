@@ -1,24 +1,29 @@
 // Lays out a folder in which old tests meet today's package as a user's program would: installed, and by name.
-import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import manifest from "../../package.json" with { type: "json" };
 import { bundle } from "../../scripts/bundle.ts";
 import { root } from "../../scripts/manifest.ts";
-import { LEFT_OUT, type Release, RELEASES } from "./releases.ts";
+import type { Edit } from "./differences.ts";
+import { applyEdit, keepingLines } from "./edits.ts";
+import { unpack } from "./history.ts";
+import { LEFT_OUT, type Release } from "./releases.ts";
 import type { Reworder } from "./reword.ts";
 
 /** What an old test throws when it uses something that the package does not export. */
 export const NOT_PUBLIC = "This test uses the release's internals.";
 
-// The first release had no `logEvent`, so its tests would print a line for every connection and link that they make.
-const HIDE_EVENTS = `
-const writeToStderr = process.stderr.write.bind(process.stderr);
-process.stderr.write = (text, ...rest) => /^{"time":"[^"]+","event":/.test(text) || writeToStderr(text, ...rest);
-`;
+/** The copy of reset.ts in each release's folder. */
+export const RESET = "reset.ts";
+
+interface StageOptions {
+  releases: Release[];
+  edits: Edit[];
+  reworder: Reworder;
+}
 
 /** Builds today's package once, and unpacks each release's tests beside it. Returns the folder that has them. */
-export async function stage(temporary: string, reworder: Reworder): Promise<string> {
+export async function stage(temporary: string, { releases, edits, reworder }: StageOptions): Promise<string> {
   symlinkSync(join(root, "node_modules"), join(temporary, "node_modules"), "junction");
   const folder = join(temporary, "releases");
   const installed = join(folder, "node_modules", manifest.name);
@@ -27,12 +32,15 @@ export async function stage(temporary: string, reworder: Reworder): Promise<stri
     cpSync(join(root, path), join(installed, path), { recursive: true });
 
   const command = join(installed, manifest.bin["dbx-tools-config"]);
-  for (const release of RELEASES) {
+  for (const release of releases) {
     const project = join(folder, release.commit);
     unpackTests(release, project);
     forwardEntryPoints(release, project);
     edit(join(project, "test/support/command.ts"), (source) => runInstalledCommand(source, command));
-    edit(join(project, "test/setup.ts"), (source) => source + HIDE_EVENTS);
+    cpSync(new URL("./reset.ts", import.meta.url), join(project, RESET));
+    for (const change of edits)
+      for (const file of change.in.filter((path) => path.startsWith(`${release.commit}/`)))
+        edit(join(folder, file), (source) => applyEdit(file, source, change));
     for (const path of readdirSync(join(project, "test"), { recursive: true, encoding: "utf8" })) {
       // The fake workspace speaks for Databricks, and the fixtures are what users stored: neither has our wording.
       if (/^(fake-workspace|fixtures)\b/.test(path) || !/\.ts$|^cases.[\w-]+\.json$/.test(path)) continue;
@@ -42,11 +50,10 @@ export async function stage(temporary: string, reworder: Reworder): Promise<stri
   return folder;
 }
 
-function unpackTests({ commit }: Release, project: string): void {
+function unpackTests({ commit, pages = [] }: Release, project: string): void {
   // The tests compare `--version` with the package.json beside them.
   write(join(project, "package.json"), JSON.stringify({ type: "module", version: manifest.version }));
-  const archive = execFileSync("git", ["archive", commit, "test"], { cwd: root, maxBuffer: Infinity });
-  execFileSync("tar", ["-xf", "-"], { cwd: project, input: archive });
+  unpack(commit, ["test", ...pages], project);
   for (const name of LEFT_OUT) rmSync(join(project, "test", name), { recursive: true, force: true });
 }
 
@@ -63,7 +70,9 @@ function forwardEntryPoints(release: Release, project: string): void {
 function runInstalledCommand(source: string, command: string): string {
   return source
     .replace("let isBuilt = false", "let isBuilt = true")
-    .replace('join(outdir, "main.mjs")', () => JSON.stringify(command));
+    .replace('inject("bundleDirectory")', '""')
+    .replace("if (!existsSync(dist)) await buildDist();", "")
+    .replace(/join\(outdir, "main.mjs"\)|join\(dist, "cli\/main.js"\)/, () => JSON.stringify(command));
 }
 
 /** Replaces what is imported from src/, codegen/ or scripts/ with values that throw `NOT_PUBLIC` when used. */
@@ -71,9 +80,10 @@ function withoutInternals(source: string): string {
   const imports = /^import \{([^}]+)\} from "(?:\.\.\/)+(?:src|codegen|scripts)\/.+";/gm;
   const reject = `function () { throw new Error(${JSON.stringify(NOT_PUBLIC)}); }`;
   const standIn = `new Proxy(${reject}, { get: ${reject}, ownKeys: ${reject} })`;
-  return source.replace(imports, (_, list: string) =>
-    Array.from(list.matchAll(/(\w+)\s*(?:,|$)/g), ([, name]) => `const ${name} = ${standIn};`).join(" "),
-  );
+  return source.replace(imports, (statement, list: string) => {
+    const names = Array.from(list.matchAll(/(\w+)\s*(?:,|$)/g), ([, name]) => name);
+    return keepingLines(statement, names.map((name) => `const ${name} = ${standIn};`).join(" "));
+  });
 }
 
 function write(path: string, text: string): void {
