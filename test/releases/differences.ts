@@ -450,4 +450,61 @@ export const DIFFERENCES: Difference[] = [
         "line 56: expected 'version: 1\\ncatalog: a\\n' to be '$version: 1\\ncatalog: a\\n' // Object.is equality - $version: 1 + version: 1",
     },
   },
+  {
+    reason: "counts something that grew",
+    change: "There is a field for roles.",
+    edits: [
+      {
+        in: ["d2c12b4/test/core/tables.test.ts", "b4bd1fa/test/core/tables.test.ts"],
+        from: "...FEDERATION];",
+        to: '...FEDERATION, { name: "assumeGroupId", confName: "assume_group_id", envVar: "DATABRICKS_GROUP_ID" }];',
+      },
+    ],
+  },
+  {
+    reason: "corrected a wrong result",
+    change: "Past 50, a person's sign-ins end only once they have been unused for a week.",
+    tests: {
+      "b4bd1fa/test/connections/directory.test.ts > portals > maintenance lists a sign-in that its user's list lacks, so that it counts towards their 50":
+        "line 173: expected 200 to be 401 // Object.is equality - 401 + 200",
+      "b4bd1fa/test/connections/custom.test.ts > portals > maintenance lists a sign-in that its user's list lacks, so that it counts towards their 50":
+        "line 173: expected 200 to be 401 // Object.is equality - 401 + 200",
+      "b4bd1fa/test/server/audit-log.test.ts > a sign-in at a portal > is logged, and so is its end, as limit, when its user signs in 50 more times":
+        'line 215: expected [ { …(6) } ] to deeply equal [ { time: Any<String>, …(5) }, …(1) ] - { - "clientName": "Test client", - "event": "signed_out", - "portalId": "<any>", - "reason": "limit", - "signInId": "<any>", - "time": Any<String>, - "user": "ada", - },',
+      "b4bd1fa/test/server/portal-consent.test.ts > a person's 51st sign-in ends their longest unused, and nobody else's":
+        "line 116: expected 200 to be 401 // Object.is equality - 401 + 200",
+    },
+  },
+  {
+    reason: "accepts what was rejected",
+    change: "Three decimals load between semicolons where no cell may have a decimal comma.",
+    tests: {
+      'b4bd1fa/test/installation/formats/cells.test.ts > a number with two readings > is not settled by a plain fraction against the separator in "item;weight;version\\na;1.250;14.3"':
+        "line 124: Expected an InstallationError.",
+      'b4bd1fa/test/installation/formats/cells.test.ts > a number with two readings > is not settled by a plain fraction against the separator in "item,weight,version\\na,\\"1,250\\",\\"14,3\\""':
+        "line 124: Expected an InstallationError.",
+    },
+  },
+  {
+    reason: "corrected a wrong result",
+    change: "Untyped text that looks like a number or a date is saved in quotes.",
+    tests: {
+      "b4bd1fa/test/installation/formats/csv.test.ts > an untyped cell is saved as the file had it (0)":
+        "line 158: Expected values to be strictly deep-equal: <any>",
+      "b4bd1fa/test/installation/formats/csv.test.ts > an untyped cell is saved as the file had it (1)":
+        "line 158: Expected values to be strictly deep-equal: <any>",
+      "d2c12b4/test/installation/formats/csv.test.ts > an untyped cell is saved as the file had it (0)":
+        "line 172: Expected values to be strictly deep-equal: <any>",
+      "d2c12b4/test/installation/formats/csv.test.ts > an untyped cell is saved as the file had it (1)":
+        "line 172: Expected values to be strictly deep-equal: <any>",
+    },
+  },
+  {
+    reason: "reworded a message",
+    change: "The warning for a loosely spelt key says so when its value is invalid.",
+    tests: {
+      'b4bd1fa/test/installation/formats/resemblances.test.ts > a resemblance > in the json file "{ \\"userName\\": { \\"a\\": 1 } }" is one warning':
+        'expected { value: {}, …(1) } to deeply equal { value: {}, warnings: [ …(1) ] } - StringContaining "\\"userName\\" resembles username,", + "In /Users/mock/.mock/a.json, the key \\"userName\\" has an invalid value for username, so it was ignored.",',
+    },
+  },
 ];

@@ -47,6 +47,25 @@ describe.skipIf(!commits.every(hasCommit)).each(commits)("%s", (commit) => {
     expect(await whoIs(url, bearerHeader(tokens))).toBe("bo");
   });
 
+  test("rejects a connection and a portal that have a role, and leaves them as they are", async () => {
+    const scene = await setUp(newDirectory);
+    const { place, workspace, connections, connectUser } = scene;
+    const assumeGroupId = workspace.identities.addRole("ada");
+    const id = await connectUser("ada", { assumeGroupId });
+    const link = await connections.createLink(id);
+    const portal = await addPortal(workspace, scene, { assumeGroupId });
+    const tokens = await portal.client.signIn("ada");
+    const [stored, sent] = [await place.dump(), workspace.requests.length];
+
+    const earlier = await startEarlier(commit, place.path, workspace.url);
+    await expect(earlier.connections.workspace(id)).rejects.toThrow(/format 2.*Upgrade/);
+    for (const [url, headers] of [[link.url], [portal.url, bearerHeader(tokens)]] as const)
+      expect(
+        (await earlier.mcp.fetch(rpc(url, "tools/call", { name: "get_current_user" }, { headers }))).ok,
+      ).toBe(false);
+    expect([await place.dump(), workspace.requests.length]).toEqual([stored, sent]);
+  });
+
   test("has a command that runs, and reports its own version", async () => {
     const earlier = await earlierRelease(commit);
     const version = commit === "b4bd1fa" ? "0.2.0" : "0.1.0";
