@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import manifest from "../package.json" with { type: "json" };
+import { toolsFileJsonSchema } from "./tools/file-schema.ts";
 import { generateConfig } from "./config/generate.ts";
 import { generateMethods } from "./methods/generate.ts";
 import { Output } from "./output.ts";
@@ -23,6 +24,7 @@ export async function runCodegen(
     for (const line of await generateConfig(sdk, output)) print(line);
     for (const line of await generateTools(sdk, output, TOOL_LIST)) print(line);
     for (const line of await generateMethods(sdk, output)) print(line);
+    await output.add("schema/tools-file.schema.json", toolsFileJsonSchema());
     // Importing package.json at run time would tie the bundle to its place on disk.
     const identity = JSON.stringify({ name: manifest.name, version: manifest.version });
     const sdkRange = manifest.peerDependencies["@databricks/sdk-experimental"];

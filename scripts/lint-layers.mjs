@@ -31,7 +31,7 @@ const PACKAGES = {
   core: [],
   schemas: ["zod"],
   sql: ["@databricks/sdk-experimental"],
-  tools: ["@databricks/sdk-experimental", "lossless-json", "zod"],
+  tools: ["@databricks/sdk-experimental", "lossless-json", "lru-cache", "zod"],
 };
 
 /** Layers that these may not import, although they are below. */

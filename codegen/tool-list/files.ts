@@ -20,6 +20,7 @@ export const FILES_TOOLS: readonly ToolEntry[] = [
   {
     name: "read_file",
     tag: "files",
+    readsData: true,
     method: "workspace.Workspace.getStatus",
     alsoCalls: ["workspace.Workspace.download", "files.Files.download"],
     description: "Gives a file's text or a notebook's source, in pages. A binary file is only described.",

@@ -37,6 +37,7 @@ export const FUNCTIONS_TOOLS: readonly ToolEntry[] = [
       },
       wait_seconds: WAIT,
     },
+    readsData: true,
     takesJson: ["value"],
     warehouseArgument: "warehouse_id",
     brings: ["get_sql_result", "cancel_sql"],

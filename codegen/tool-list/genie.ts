@@ -18,6 +18,8 @@ export const GENIE_TOOLS: readonly ToolEntry[] = [
     method: "dashboards.Genie.startConversation",
     alsoCalls: ["dashboards.Genie.createMessage"],
     effect: "asks",
+    readsData: true,
+    brings: ["get_genie_answer"],
     description:
       "Asks a Genie space about its data. Returns text, the SQL that Genie wrote, and rows. If it is still working, or there is a next_page_token, go on with get_genie_answer.",
     args: {
@@ -30,6 +32,7 @@ export const GENIE_TOOLS: readonly ToolEntry[] = [
   {
     name: "get_genie_answer",
     tag: "genie",
+    readsData: true,
     method: "dashboards.Genie.getMessage",
     alsoCalls: [
       "dashboards.Genie.getMessageAttachmentQueryResult",

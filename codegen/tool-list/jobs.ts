@@ -56,6 +56,7 @@ export const JOBS_TOOLS: readonly ToolEntry[] = [
   {
     name: "get_job_run_output",
     tag: "jobs",
+    readsData: true,
     method: "jobs.Jobs.getRunOutput",
     description:
       "Gives the output, logs and error of a task's run. For a whole run, gives its tasks', failed ones first.",
@@ -68,6 +69,7 @@ export const JOBS_TOOLS: readonly ToolEntry[] = [
     tag: "jobs",
     method: "jobs.Jobs.runNow",
     effect: "anything",
+    brings: ["get_job_run"],
     description: "Starts a run of a job, and returns its run_id without waiting for it.",
     args: {
       ...JOB,

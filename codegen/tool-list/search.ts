@@ -21,6 +21,7 @@ export const SEARCH_TOOLS: readonly ToolEntry[] = [
       "catalog.Tables.get",
     ],
     effect: "reads",
+    readsData: true,
     description: "Finds the rows of an index that best match a text, each with its score.",
     args: {
       index_name: { description: "As catalog.schema.index." },

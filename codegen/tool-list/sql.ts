@@ -17,6 +17,8 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
       description: `Runs one statement in Databricks (Spark) SQL, which may change or delete data. ${SQL_RESULT}`,
     },
     warehouseArgument: "warehouse_id",
+    readsData: true,
+    brings: ["get_sql_result", "cancel_sql"],
     args: {
       statement: {
         description:
@@ -45,6 +47,7 @@ export const SQL_TOOLS: readonly ToolEntry[] = [
   },
   {
     name: "get_sql_result",
+    readsData: true,
     tag: "sql",
     method: "sql.StatementExecution.getStatement",
     alsoCalls: ["sql.StatementExecution.getStatementResultChunkN"],

@@ -16,6 +16,9 @@ export function toolsModule(tools: readonly ToolDefinition[]): string {
 
     export const TAGS: readonly ToolTag[] = ${JSON.stringify(tags)};
 
+    /** The newest revision of the tool list. A link, a portal or a consent records the one whose tools its tags mean. */
+    export const TOOLS_REVISION = ${Math.max(...tools.map(({ since }) => since))};
+
     /** Each tool's arguments, once they are checked and have their defaults. */
     export interface ToolArguments { ${argumentTypes.join("\n")} }
 
@@ -34,29 +37,32 @@ function typeOf(schema: JsonSchema): string {
 }
 
 export function toolsPage(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
-  const sections = tools.map(({ name, tag, writes, description, withWrites, method, inputSchema }) => {
-    const { method: verb, path } = endpoints[method]!;
-    const offeredWith = tools.filter(({ brings }) => brings?.includes(name)).map((tool) => tool.name);
-    const offered = [
-      tag ? `Tag ${code([tag])}.` : "Always offered.",
-      offeredWith.length > 0 && `Also offered with ${code(offeredWith)}.`,
-      writes && "Needs `--allow-writes`.",
-    ];
-    const rows = Object.entries(inputSchema.properties ?? {}).map(([argument, schema]) => [
-      code([argument]),
-      `${schema.type}`,
-      inputSchema.required?.includes(argument) ? "required" : `${schema.default ?? ""}`,
-      `${schema.description}`,
-    ]);
-    const paragraphs = [
-      `## ${code([name])}`,
-      description,
-      withWrites && `With \`--allow-writes\`: ${withWrites.description.split(/(?<=\.) /)[0]}`,
-      [...offered, `Calls ${code([`${verb} ${path}`])}.`].filter(Boolean).join(" "),
-      rows.length > 0 && markdownTable(["Argument", "Type", "Default", "Meaning"], rows),
-    ];
-    return paragraphs.filter(Boolean).join("\n\n");
-  });
+  const sections = tools.map(
+    ({ name, tag, writes, description, withWrites, method, inputSchema, brings }) => {
+      const { method: verb, path } = endpoints[method]!;
+      const offeredWith = tools.filter(({ brings }) => brings?.includes(name)).map((tool) => tool.name);
+      const offered = [
+        tag ? `Tag ${code([tag])}.` : "Always offered.",
+        offeredWith.length > 0 && `Also offered with ${code(offeredWith)}.`,
+        brings && `Brings ${code(brings)}.`,
+        writes && "Needs `--allow-writes`.",
+      ];
+      const rows = Object.entries(inputSchema.properties ?? {}).map(([argument, schema]) => [
+        code([argument]),
+        `${schema.type}`,
+        inputSchema.required?.includes(argument) ? "required" : `${schema.default ?? ""}`,
+        `${schema.description}`,
+      ]);
+      const paragraphs = [
+        `## ${code([name])}`,
+        description,
+        withWrites && `With \`--allow-writes\`: ${withWrites.description.split(/(?<=\.) /)[0]}`,
+        [...offered, `Calls ${code([`${verb} ${path}`])}.`].filter(Boolean).join(" "),
+        rows.length > 0 && markdownTable(["Argument", "Type", "Default", "Meaning"], rows),
+      ];
+      return paragraphs.filter(Boolean).join("\n\n");
+    },
+  );
   return [
     "# Tools",
     `The ${tools.length} tools of the [MCP server](mcp.md), as an agent sees them.`,

@@ -1,21 +1,5 @@
-import type { Annotations, JsonSchema, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
-
-/** What a tool does to the workspace. A read-only server does not offer a tool that `writes`. */
-export const EFFECTS = {
-  reads: effect(false, { readOnlyHint: true, destructiveHint: false, idempotentHint: true }),
-  /** Cancels work that the caller started. */
-  withdraws: effect(false, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
-  /** Changes no data, but is recorded, and gives a different result each time. */
-  asks: effect(false, { readOnlyHint: true, destructiveHint: false, idempotentHint: false }),
-  starts: effect(true, { readOnlyHint: false, destructiveHint: false, idempotentHint: true }),
-  /** May end work that is under way. */
-  stops: effect(true, { readOnlyHint: false, destructiveHint: true, idempotentHint: true }),
-  anything: effect(true, { readOnlyHint: false, destructiveHint: true, idempotentHint: false }),
-};
-
-function effect(writes: boolean, annotations: Annotations): Pick<ToolDefinition, "writes" | "annotations"> {
-  return { writes, annotations };
-}
+import type { JsonSchema, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
+import type { EFFECTS } from "../../src/tools/toolkit/effects.ts";
 
 export interface ArgumentEntry {
   /** The default is the first sentence of the SDK's doc comment. */
@@ -34,8 +18,21 @@ export interface ArgumentEntry {
 
 export interface ToolEntry extends Pick<
   ToolDefinition,
-  "name" | "tag" | "sends" | "oneOf" | "takesJson" | "warehouseArgument" | "brings" | "done"
+  | "name"
+  | "tag"
+  | "sends"
+  | "oneOf"
+  | "takesJson"
+  | "warehouseArgument"
+  | "brings"
+  | "done"
+  | "readsData"
+  | "readOnlyTwinOf"
 > {
+  /** A new tool gets one more than the highest revision that has been released. The first tools have 1, the default. */
+  readonly since?: number;
+  /** The default is made from the name. */
+  readonly title?: string;
   /** `module.Service.method` in the SDK, or a key of `EXTRA_METHODS`. */
   readonly method: string;
   /** Other methods that the tool's own code calls. */

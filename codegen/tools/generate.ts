@@ -1,4 +1,5 @@
 import type { Endpoint } from "../../src/pool/api.ts";
+import type { ToolDefinition } from "../../src/tools/toolkit/definition.ts";
 import type { Output } from "../output.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
 import { endpointsModule, toolsModule, toolsPage } from "./emit.ts";
@@ -24,8 +25,21 @@ export async function generateTools(sdk: Sdk, output: Output, list: readonly Too
     );
   });
 
+  for (const tool of tools) checkBrings(tool, tools);
+
   await output.add("src/generated/endpoints.ts", endpointsModule(endpoints));
   await output.add("src/generated/tools.ts", toolsModule(tools));
   await output.add("docs/tools.md", toolsPage(tools, endpoints));
   return notices;
+}
+
+/** Whoever is granted a tool gets those that it brings, so they must not write, or be newer than it. */
+function checkBrings({ name, since, brings = [] }: ToolDefinition, tools: readonly ToolDefinition[]): void {
+  const mayBring = (other: string): boolean =>
+    tools.some((tool) => tool.name === other && !tool.writes && !tool.withWrites && tool.since <= since);
+  const wrong = brings.find((other) => !mayBring(other));
+  if (wrong)
+    throw new CodegenError(
+      `Expected ${name} to bring only older tools that never write, but found ${wrong}.`,
+    );
 }

@@ -2,7 +2,9 @@
 import type { Endpoint } from "../../src/pool/api.ts";
 import type { JsonSchema, Selection, ToolDefinition } from "../../src/tools/toolkit/definition.ts";
 import { CodegenError, type Sdk } from "../sdk.ts";
-import { type ArgumentEntry, EFFECTS, type ToolEntry } from "./entry.ts";
+import { EFFECTS } from "../../src/tools/toolkit/effects.ts";
+import { titleOf } from "../../src/tools/toolkit/title.ts";
+import type { ArgumentEntry, ToolEntry } from "./entry.ts";
 import type { SdkMethod } from "./read-method.ts";
 import { hasPath, type NamedSchema, objectSchema, schemaOf } from "./read-types.ts";
 
@@ -51,7 +53,11 @@ export function defineTool(
 
   return {
     name,
+    title: entry.title ?? titleOf(name),
     tag,
+    since: entry.since ?? 1,
+    readsData: entry.readsData,
+    readOnlyTwinOf: entry.readOnlyTwinOf,
     description,
     ...EFFECTS[effect],
     withWrites: withWrites && {

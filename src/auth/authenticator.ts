@@ -12,6 +12,8 @@ export interface Credentials {
   readonly secrets: readonly string[];
   /** In milliseconds since 1970. */
   readonly refreshAt: number;
+  /** When they stop working, if that is known. */
+  readonly expiresAt?: number | undefined;
   readonly authType?: AuthType;
   /** Set if OAuth discovery found the account. */
   readonly accountId?: string | undefined;
@@ -24,9 +26,21 @@ export interface Authenticator {
   invalidate(rejected: Credentials): boolean | Promise<boolean>;
 }
 
-export function bearer(origin: string, token: { accessToken: string; refreshAt: number }): Credentials {
-  const { accessToken, refreshAt } = token;
-  return { origin, headers: { authorization: `Bearer ${accessToken}` }, secrets: [accessToken], refreshAt };
+export function bearer(
+  origin: string,
+  {
+    accessToken,
+    refreshAt,
+    expiresAt,
+  }: Pick<Credentials, "refreshAt" | "expiresAt"> & { accessToken: string },
+): Credentials {
+  return {
+    origin,
+    headers: { authorization: `Bearer ${accessToken}` },
+    secrets: [accessToken],
+    refreshAt,
+    expiresAt,
+  };
 }
 
 /** When to refresh a token: shortly before it expires. */
@@ -37,5 +51,12 @@ export function refreshTime(expiresAt: number): number {
 /** Many callers share one token request, so it uses the default timeouts and not those of any caller. */
 export function authSendOptions(network: Network, retry: boolean, skipVerify = false): SendOptions {
   const timeoutMs = DEFAULT_TIMEOUT_SECONDS * 1000;
-  return { network, skipVerify, timeoutMs, retryBudgetMs: retry ? timeoutMs : 0, signal: network.signal };
+  return {
+    network,
+    product: network.product,
+    skipVerify,
+    timeoutMs,
+    retryBudgetMs: retry ? timeoutMs : 0,
+    signal: network.signal,
+  };
 }

@@ -2,6 +2,7 @@
 export { NAME_A_PROFILE } from "./advice.ts";
 export { type Authenticator, bearer, type Credentials, authSendOptions } from "./authenticator.ts";
 export { discover, type OAuthServer } from "./discovery.ts";
+export { REFRESH_BACKOFF_MS, refreshEarly } from "./early-refresh.ts";
 export { setupError } from "./errors.ts";
 export type { AuthSettings } from "./method.ts";
 export { hasRoles, roleParameter, whyNoRole } from "./roles.ts";

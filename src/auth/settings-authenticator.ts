@@ -1,8 +1,9 @@
 // Caches the credentials of any auth method. Concurrent calls share one refresh.
 import type { HostTest } from "../normalize/index.ts";
-import type { Network } from "../transport/index.ts";
+import { isTemporaryFailure, type Network } from "../transport/index.ts";
 import { singleFlight } from "../util/single-flight.ts";
 import { type Authenticator, type Credentials, authSendOptions } from "./authenticator.ts";
+import { REFRESH_BACKOFF_MS, refreshEarly } from "./early-refresh.ts";
 import { setupError } from "./errors.ts";
 import type { AuthSettings, CredentialSource } from "./method.ts";
 import { findSource } from "./credential-chain.ts";
@@ -23,6 +24,7 @@ export class SettingsAuthenticator implements Authenticator {
   #source: CredentialSource | undefined;
   #current: Credentials | undefined;
   #wasRejected = false;
+  #backOffUntil = 0;
   /** The settings that first gave credentials. Clients are built for their host, so it must not change. */
   #first: AuthSettings | undefined;
 
@@ -32,7 +34,16 @@ export class SettingsAuthenticator implements Authenticator {
   }
 
   credentials(): Credentials | Promise<Credentials> {
-    return this.#current && Date.now() < this.#current.refreshAt ? this.#current : this.#refresh();
+    const current = this.#current;
+    if (current && Date.now() < current.refreshAt) return current;
+    if (!current?.expiresAt) return this.#refresh();
+    return refreshEarly({
+      current,
+      expiresAt: current.expiresAt,
+      isBackingOff: performance.now() < this.#backOffUntil,
+      refresh: this.#refresh,
+      isFinal: (error) => !isTemporaryFailure(error),
+    });
   }
 
   invalidate(rejected: Credentials): boolean | Promise<boolean> {
@@ -55,6 +66,7 @@ export class SettingsAuthenticator implements Authenticator {
     } catch (error) {
       // The next call reads the settings again, since the profile may have been fixed by then.
       this.#source = undefined;
+      if (isTemporaryFailure(error)) this.#backOffUntil = performance.now() + REFRESH_BACKOFF_MS;
       throw error;
     }
   });

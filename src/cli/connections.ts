@@ -4,8 +4,9 @@ import type { Redis } from "ioredis";
 import { createConnections } from "../connections/connections.ts";
 import { eventToStderr, type ServiceEvent } from "../connections/events.ts";
 import type { DatabricksMcpOptions } from "../server/options.ts";
-import { type Serve, UsageError } from "./flags.ts";
-import { DEFAULT_DATA_DIR, openStore, type StoreLocation } from "./open-store.ts";
+import { networkOptionsIn } from "../transport/index.ts";
+import { type Serve, type StoreLocation, UsageError } from "./flags.ts";
+import { DEFAULT_DATA_DIR, openStore } from "./stores/open.ts";
 
 export const CONNECTIONS_OFF =
   "Connections are off: they need both DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN.";
@@ -13,7 +14,7 @@ export const CONNECTIONS_OFF =
 export type ConnectionFlags = StoreLocation & Pick<Serve, "allowedRedirects"> & { redis: Redis | undefined };
 
 type StartConnections = (
-  options: Pick<DatabricksMcpOptions, "publicUrl" | "allowedHosts">,
+  options: DatabricksMcpOptions,
 ) => Pick<DatabricksMcpOptions, "connections" | "adminToken">;
 
 /** Opens the store. The rest is left to the returned function, since the public URL may depend on the port. */
@@ -21,16 +22,17 @@ export async function prepareConnections(
   env: NodeJS.ProcessEnv,
   flags: ConnectionFlags,
 ): Promise<StartConnections> {
-  const { dataDir, databaseUrl, redis, allowedRedirects } = flags;
+  const { dataDir, postgres, redis, allowedRedirects } = flags;
   const { DBX_TOOLS_SECRET_KEY: secretKey, DBX_TOOLS_ADMIN_TOKEN: adminToken } = env;
   if (!secretKey || !adminToken) {
     if (wantsConnections(env, flags)) console.error(CONNECTIONS_OFF);
     return () => ({});
   }
   const { store } = await openStore(flags, redis);
-  return ({ publicUrl, allowedHosts }) => {
+  return (options) => {
+    const { publicUrl, allowedHosts } = options;
     assertPublicUrl(publicUrl);
-    if (!databaseUrl && !redis) ensureWritable(dataDir ?? DEFAULT_DATA_DIR);
+    if (!postgres && !redis) ensureWritable(dataDir ?? DEFAULT_DATA_DIR);
     return {
       connections: createConnections({
         store,
@@ -39,6 +41,7 @@ export async function prepareConnections(
         allowedHosts,
         allowedRedirects,
         logEvent,
+        ...networkOptionsIn(options),
       }),
       adminToken,
     };
@@ -47,8 +50,8 @@ export async function prepareConnections(
 
 /** Whether anything is set that only connections use. */
 export function wantsConnections(env: NodeJS.ProcessEnv, flags: Omit<ConnectionFlags, "redis">): boolean {
-  const { dataDir, databaseUrl, allowedRedirects } = flags;
-  return [env.DBX_TOOLS_SECRET_KEY, env.DBX_TOOLS_ADMIN_TOKEN, dataDir, databaseUrl, allowedRedirects].some(
+  const { dataDir, postgres, allowedRedirects } = flags;
+  return [env.DBX_TOOLS_SECRET_KEY, env.DBX_TOOLS_ADMIN_TOKEN, dataDir, postgres, allowedRedirects].some(
     Boolean,
   );
 }

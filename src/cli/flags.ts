@@ -5,12 +5,16 @@ import { OptionError } from "../util/option-error.ts";
 
 const SOURCE_OF_OPTION = new Map([
   ["tags", "--tags"],
+  ["tools", "--tools"],
   ["queryTags", "--query-tags"],
   ["scopes", "--scopes"],
   ["publicUrl", "--public-url"],
   ["serverNames", "--server-name"],
   ["allowedHosts", "--allow-host"],
   ["allowedRedirects", "--allow-redirect"],
+  ["product", "--product"],
+  ["productVersion", "--product-version"],
+  ["schema", "--database-schema"],
   ["secretKey", "DBX_TOOLS_SECRET_KEY"],
   ["adminToken", "DBX_TOOLS_ADMIN_TOKEN"],
 ]);
@@ -25,6 +29,7 @@ export interface Listen {
   readonly port: number;
   readonly bind: string;
   readonly metricsPort?: number | undefined;
+  readonly shutdownSeconds?: number | undefined;
 }
 
 export interface IdentityFlags {
@@ -32,15 +37,29 @@ export interface IdentityFlags {
   readonly scopes?: readonly string[] | undefined;
 }
 
-export interface Serve {
+/** It has a URL or a Lakebase endpoint. */
+export interface PostgresLocation {
+  readonly url?: string | undefined;
+  readonly lakebaseEndpoint?: string | undefined;
+  readonly schema?: string | undefined;
+  readonly passwordFile?: string | undefined;
+  readonly isForCopy?: boolean;
+}
+
+/** The first one that is given is the store. */
+export interface StoreLocation {
+  readonly postgres?: PostgresLocation | undefined;
+  readonly redisUrl?: string | undefined;
+  readonly dataDir?: string | undefined;
+}
+
+export interface Serve extends StoreLocation {
   readonly profile: string | undefined;
   readonly options: DatabricksMcpOptions;
+  readonly toolsFile: string | undefined;
   /** Absent for stdio. */
   readonly listen: Listen | undefined;
-  readonly redisUrl: string | undefined;
-  /** From the flag or the environment, and only with `--http`. */
-  readonly databaseUrl: string | undefined;
-  readonly dataDir: string | undefined;
+
   readonly allowedRedirects: readonly string[] | undefined;
 }
 
@@ -66,13 +85,13 @@ export function withIdentityFlags(command: Command): Command {
 }
 
 /** Parses a flag that may be repeated. */
-export function repeated(value: string, earlier: string[] = []): string[] {
-  return [...earlier, value];
+export function repeated(value: string, earlier?: string[] | false): string[] {
+  return [...(earlier || []), value];
 }
 
 /** Parses a flag that may be repeated, and whose values may also be separated by commas or spaces. */
-export function list(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(/[\s,]+/).filter(Boolean)];
+export function list(value: string, earlier?: string[] | false): string[] {
+  return [...(earlier || []), ...value.split(/[\s,]+/).filter(Boolean)];
 }
 
 export function integer(name: string, min: number, max: number): (text: string) => number {

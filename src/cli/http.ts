@@ -6,6 +6,9 @@ import { type Log, logToStderr } from "../tools/log.ts";
 import { createApp, type Load } from "../server/app.ts";
 import type { DatabricksMcpOptions } from "../server/options.ts";
 import { isLoopback } from "../server/address.ts";
+import type { Connections } from "../connections/api.ts";
+import { internalsOf } from "../connections/connections.ts";
+import { withTimeout } from "../util/timeout.ts";
 import { warnOnce } from "../util/warnings.ts";
 import { prepareConnections, type ConnectionFlags } from "./connections.ts";
 import type { Listen } from "./flags.ts";
@@ -20,10 +23,12 @@ export async function startHttp(
   const config = serverDefaultsFrom(process.env);
   let log: Log = logToStderr;
   let load!: () => Load;
+  let connections: Connections | undefined;
   const startConnections = await prepareConnections(process.env, flags);
   const { url, stop } = await listen(address, (ownUrl) => {
     const publicUrl = publicUrlOf(options, ownUrl);
-    const stored = startConnections({ publicUrl, allowedHosts: options.allowedHosts });
+    const stored = startConnections({ ...options, publicUrl });
+    connections = stored.connections;
     const app = createApp({ ...options, ...stored, config, log: (entry) => log(entry) });
     load = app.load;
     return { fetch: app.fetch, close: () => app.close().then(() => stored.connections?.close()) };
@@ -39,7 +44,20 @@ export async function startHttp(
     console.error(`Metrics on ${served.url}/metrics`);
   }
   console.error(`Listening on ${url}${options.headerAuth === false ? "" : "/mcp"}`);
-  return stop;
+  const { shutdownSeconds } = address;
+  if (shutdownSeconds === undefined) return stop;
+  return () =>
+    withTimeout(stop(), { ms: shutdownSeconds * 1000, onTimeout: () => abandonCalls(connections) }).then(
+      () => undefined,
+    );
+}
+
+/** A refresh token that was just issued has no other copy, so a refresh is the one thing that is still waited for. */
+async function abandonCalls(connections: Connections | undefined): Promise<void> {
+  console.error(
+    "--shutdown-timeout has passed. Saving refreshed tokens, and abandoning the calls in flight.",
+  );
+  if (connections) await internalsOf(connections).refresher.close();
 }
 
 /** Without `--public-url`, only a server on loopback knows the address that its callers use. */

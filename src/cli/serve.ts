@@ -9,10 +9,13 @@ export async function serve(command: Serve): Promise<void> {
   // The server keeps running if the process that reads its log exits.
   process.stderr.on("error", () => undefined);
 
-  const { listen, profile, redisUrl } = command;
-  const redis = redisUrl ? await (await import("./redis.ts")).connectRedis(redisUrl) : undefined;
+  const { listen, profile, redisUrl, toolsFile } = command;
+  const customTools = toolsFile
+    ? await (await import("./tools-file/read.ts")).readToolsFile(toolsFile)
+    : undefined;
+  const redis = redisUrl ? await (await import("./stores/redis.ts")).connectRedis(redisUrl) : undefined;
   const { rateLimit } = command.options;
-  const options = { ...command.options, rateLimit: rateLimit && { ...rateLimit, redis } };
+  const options = { ...command.options, customTools, rateLimit: rateLimit && { ...rateLimit, redis } };
   // The web app is imported lazily, because an MCP client waits for the stdio server to start.
   const stop = listen
     ? await (await import("./http.ts")).startHttp(listen, options, { ...command, redis })

@@ -38,6 +38,6 @@ async function sharedNetwork(): Promise<Network> {
   const { HTTPS_PROXY, https_proxy, HTTP_PROXY, http_proxy } = process.env;
   const madeFrom = [ca, HTTPS_PROXY, https_proxy, HTTP_PROXY, http_proxy];
   if (!shared?.madeFrom.every((part, index) => part === madeFrom[index]))
-    shared = { madeFrom, network: new Network(ca) };
+    shared = { madeFrom, network: new Network({ ca }) };
   return shared.network;
 }

@@ -1,7 +1,10 @@
 // What the parts of one `createConnections` call share.
 import type { HostTest } from "../normalize/index.ts";
 import type { Network } from "../transport/index.ts";
+import type { Limiter } from "../pool/rate-limit.ts";
+import type { ConnectionsOptions } from "./api.ts";
 import type { Records } from "./record-kinds.ts";
+import type { ToolNames } from "./tool-names.ts";
 import type { Report } from "./events.ts";
 import type { CodeFlow } from "./grants/code-flow.ts";
 import type { DatabricksOAuthClient } from "./grants/oauth-client.ts";
@@ -19,4 +22,7 @@ export interface Context {
   readonly allowsHost: HostTest;
   readonly allowsRedirect: RedirectTest;
   readonly report: Report;
+  readonly toolNames: ToolNames;
+  readonly limiter: Limiter | undefined;
+  readonly onSignIn: ConnectionsOptions["onSignIn"];
 }

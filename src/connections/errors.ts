@@ -1,6 +1,8 @@
 import { ConnectionError } from "../auth/connection-error.ts";
 import { CorruptRecordError } from "../storage/errors.ts";
 
+import { blockedAddressOf, isBlockedNetwork } from "../transport/index.ts";
+
 /** Literal text, or the name of an input field. */
 export type MessagePart = string | { readonly field: string };
 
@@ -39,7 +41,14 @@ export function grantFailed(cause: unknown): ConnectionError {
   if (cause instanceof ConnectionError) return cause;
   return new ConnectionError(
     "SIGN_IN_FAILED",
-    `Signing in to Databricks failed: ${(cause as Error).message}`,
+    `Signing in to Databricks failed: ${describeCause(cause as Error)}`,
     { cause },
   );
+}
+
+/** The transport's advice is for someone at their own machine, who could use a VPN. Here the request was the server's. */
+function describeCause(cause: Error): string {
+  if (!isBlockedNetwork(cause)) return cause.message;
+  const address = blockedAddressOf(cause);
+  return `An IP access list or a network policy blocks this server's address${address ? `, ${address}` : ""}. A Databricks admin must allow it.`;
 }

@@ -1,5 +1,7 @@
 // Log events other than tool calls.
 
+import type { FailureCode } from "./types.ts";
+
 /** Something that happened to the service. It holds no SQL, row, token or link. */
 export interface ServiceEvent {
   /** In ISO 8601. */
@@ -17,9 +19,13 @@ export interface ServiceEvent {
     | "redis_down"
     | "redis_up"
     | "signed_in"
+    | "sign_in_failed"
     | "signed_out"
     | "connection_created"
     | "connection_reconnected"
+    | "connection_updated"
+    | "connection_needs_reauth"
+    | "connection_recovered"
     | "connection_deleted"
     | "link_created"
     | "link_revoked"
@@ -29,15 +35,17 @@ export interface ServiceEvent {
   /** For a person to read. */
   message?: string;
   connectionId?: string;
+  /** The connection's. */
+  externalId?: string;
   linkId?: string;
   portalId?: string;
   signInId?: string;
-  /** Who signed in at the portal, if Databricks gave their name. */
+  /** Who signed in, if Databricks gave their name. */
   user?: string;
   /** What the portal's client calls itself. Nothing verifies it. */
   clientName?: string;
-  /** Why a sign-in ended. */
-  reason?: "revoked" | "reused" | "limit" | "admin" | "portal_deleted" | "expired" | "grant_rejected";
+  /** Why a sign-in ended or failed, or why a connection needs a new one. */
+  reason?: "revoked" | "reused" | "limit" | "admin" | "portal_deleted" | FailureCode;
   /** The HTTP status. This field and those below describe a request. */
   status?: number;
   method?: string;

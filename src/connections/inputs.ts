@@ -5,8 +5,12 @@ import { SCOPE } from "../config/index.ts";
 import { configParams } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { ConfigParamsError, type HostTest, printableKey, problemOf } from "../normalize/index.ts";
+import { nearest } from "../util/nearest.ts";
+import type { ConnectionChanges, ConnectionFilter } from "./types.ts";
 import { InvalidInputError, type MessagePart } from "./errors.ts";
-import { LinkSchema } from "./links/input.ts";
+import { tagsGiven, type ToolSelection } from "../tools/selection.ts";
+import type { ToolNames } from "./tool-names.ts";
+import { LinkSchema, selectionOf } from "./links/input.ts";
 import type { PortalRecord } from "./portals/records.ts";
 import { isListable, LISTABLE_RULE } from "./portals/redirects.ts";
 import type { ConnectionSettings } from "./records.ts";
@@ -16,6 +20,12 @@ const scopeList = z
   .array(z.string().max(200).regex(SCOPE, "must be one scope, without spaces or quotes"))
   .min(1)
   .max(100);
+
+// Not trimmed, since it must come back as it was given.
+const externalId = z
+  .string()
+  .min(1)
+  .refine((id) => id.length <= 510 && Array.from(id).length <= 255, "may have 255 characters at most");
 
 const ConnectionSchema = z.strictObject({
   host: text,
@@ -33,6 +43,7 @@ const ConnectionSchema = z.strictObject({
     .url({ protocol: /^https?$/, error: "must be an http(s) URL" })
     .max(2048)
     .nullish(),
+  externalId: externalId.optional(),
 });
 
 const FIXED_ROLE = {
@@ -43,28 +54,44 @@ const FIXED_ROLE = {
 
 const ReconnectSchema = ConnectionSchema.pick({ clientSecret: true }).extend(FIXED_ROLE);
 
+const ConnectionChangesSchema = ConnectionSchema.pick({ warehouseId: true, returnUrl: true }).extend({
+  ...FIXED_ROLE,
+  externalId: z.never({ error: "cannot be changed" }).optional(),
+  clientSecret: text.optional(),
+});
+
+// Other keys stay ignored, as they were before there were filters.
+const FilterSchema = z.object({
+  externalId: externalId.optional(),
+  status: z.enum(["pending", "active", "needs_reauth"]).optional(),
+});
+
 const PortalSchema = z.strictObject({
-  ...ConnectionSchema.omit({ grant: true, returnUrl: true }).shape,
-  ...LinkSchema.pick({ allowWrites: true, tags: true }).shape,
+  ...ConnectionSchema.omit({ grant: true, returnUrl: true, externalId: true }).shape,
+  ...LinkSchema.pick({ allowWrites: true, tags: true, tools: true }).shape,
   redirectUris: z.array(z.string().refine(isListable, LISTABLE_RULE)).max(100).optional(),
 });
 
 // It has no defaults, so a field that is left out keeps its value.
-const PortalChangesSchema = PortalSchema.pick({ warehouseId: true, redirectUris: true }).extend({
+const PortalChangesSchema = PortalSchema.pick({
+  warehouseId: true,
+  redirectUris: true,
+  tags: true,
+  tools: true,
+}).extend({
   ...FIXED_ROLE,
   clientSecret: text.optional(),
   allowWrites: LinkSchema.shape.allowWrites.unwrap().optional(),
-  tags: LinkSchema.shape.tags.unwrap().optional(),
 });
 
-type PortalSettings = Pick<PortalRecord, "app" | "allowWrites" | "tags" | "redirectUris">;
+type PortalSettings = Pick<PortalRecord, "app" | "redirectUris"> & ToolSelection;
 
 export const INPUT_FIELDS: readonly string[] = [ConnectionSchema, LinkSchema, PortalSchema].flatMap(
   ({ shape }) => Object.keys(shape),
 );
 
 export function readConnectionInput(input: unknown, allowsHost: HostTest): ConnectionSettings {
-  const { grant, scopes, returnUrl, ...fields } = parseInput(ConnectionSchema, input);
+  const { grant, scopes, returnUrl, externalId: ownId, ...fields } = parseInput(ConnectionSchema, input);
   const { host, clientId, clientSecret, assumeGroupId, warehouseId, workspaceId, accountId } =
     normalize(fields);
   if (!host || !clientId) throw invalid("host and ", { field: "clientId" }, " may not be blank");
@@ -93,18 +120,46 @@ export function readConnectionInput(input: unknown, allowsHost: HostTest): Conne
     assumeGroupId,
     warehouseId,
     returnUrl: returnUrl ?? undefined,
+    externalId: ownId,
   };
 }
 
-export function readPortalInput(input: unknown, allowsHost: HostTest): PortalSettings {
-  const { allowWrites, tags, redirectUris, ...fields } = parseInput(PortalSchema, input);
+export function readPortalInput(input: unknown, allowsHost: HostTest, names: ToolNames): PortalSettings {
+  const { allowWrites, tags, tools, redirectUris, ...fields } = parseInput(PortalSchema, input);
   const app = readConnectionInput({ ...fields, grant: "authorization_code" }, allowsHost);
-  return { app, allowWrites, tags, redirectUris };
+  return { app, ...selectionOf({ allowWrites, tags, tools }, names), redirectUris };
 }
 
-/** Returns a function that applies the changes to a portal's settings. */
-export function readPortalChanges(input: unknown): (current: PortalSettings) => PortalSettings {
+/** Returns a function that gives the settings of a portal that change. */
+export function readPortalChanges(
+  input: unknown,
+  names: ToolNames,
+): (current: PortalSettings) => Partial<PortalSettings> {
   const changes = parseInput(PortalChangesSchema, input);
+  const appChanges = readAppChanges(changes);
+  const { allowWrites, tags, tools, redirectUris } = changes;
+  const others = {
+    ...(allowWrites !== undefined && { allowWrites }),
+    ...(tags && tagsGiven({ tags })),
+    ...(tools && names.sort(tools)),
+    ...(redirectUris && { redirectUris }),
+  };
+  return ({ app }) => ({ app: { ...app, ...appChanges }, ...others });
+}
+
+export function readConnectionChanges(input: unknown): Partial<ConnectionSettings> {
+  const changes = parseInput(ConnectionChangesSchema, input);
+  const { returnUrl } = changes;
+  return {
+    ...readAppChanges(changes),
+    ...(returnUrl !== undefined && { returnUrl: returnUrl ?? undefined }),
+  };
+}
+
+/** The changes that connections and portals share. It throws if `changes` is empty. */
+function readAppChanges(
+  changes: Pick<ConnectionChanges, "clientSecret" | "warehouseId">,
+): Partial<ConnectionSettings> {
   if (Object.values(changes).every((value) => value === undefined))
     throw invalid({ field: "clientSecret" }, " is required, unless another setting is changed");
   const { clientSecret, warehouseId } = normalize({
@@ -112,16 +167,19 @@ export function readPortalChanges(input: unknown): (current: PortalSettings) => 
     warehouseId: changes.warehouseId,
   });
   if (changes.clientSecret && !clientSecret) throw invalid({ field: "clientSecret" }, " may not be blank");
-  return ({ app, allowWrites, tags, redirectUris }) => ({
-    app: {
-      ...app,
-      ...(clientSecret && { clientSecret }),
-      ...(changes.warehouseId !== undefined && { warehouseId }),
-    },
-    allowWrites: changes.allowWrites ?? allowWrites,
-    tags: changes.tags ?? tags,
-    redirectUris: changes.redirectUris ?? redirectUris,
-  });
+  return { ...(clientSecret && { clientSecret }), ...(changes.warehouseId !== undefined && { warehouseId }) };
+}
+
+/** A filter that was meant, and is not applied, would show one tenant another's connections. */
+export function readFilter(input: ConnectionFilter | undefined): z.infer<typeof FilterSchema> {
+  const given = input ?? {};
+  const filter = parseInput(FilterSchema, given);
+  if ("externalId" in given && filter.externalId === undefined)
+    throw invalid({ field: "externalId" }, " may not be undefined");
+  const names = Object.keys(FilterSchema.shape);
+  const misspelt = Object.keys(given).find((key) => !names.includes(key) && nearest(key, names, 2));
+  if (misspelt) throw invalid("unknown field ", { field: printableKey(misspelt) });
+  return filter;
 }
 
 export function readUserName(user: unknown): string {

@@ -5,8 +5,10 @@ import type { PortalRecord, SignInRecord } from "./portals/records.ts";
 import type { ConnectionRecord, ConnectionSettings } from "./records.ts";
 
 /** The kinds are folder names and Redis keys, so they cannot be renamed. */
-interface RecordsByKind {
+export interface RecordsByKind {
   connections: ConnectionRecord;
+  /** The ids of the connections that have one `externalId`. */
+  "external-id-lists": readonly string[];
   links: LinkRecord;
   /** A connection's link ids. They are stored separately, so that many links do not slow each of its calls. */
   "link-lists": readonly string[];
@@ -18,11 +20,12 @@ interface RecordsByKind {
 
 export type Records = RecordStore<RecordsByKind>;
 
-type RecordKind = keyof RecordsByKind;
+export type RecordKind = keyof RecordsByKind;
 
 /** Every kind of encrypted record, which leaves out locks. It does not compile if one is missing. */
 export const RECORD_KINDS = Object.keys({
   connections: true,
+  "external-id-lists": true,
   "link-lists": true,
   links: true,
   portals: true,

@@ -1,6 +1,6 @@
 // What the store holds. Times are in milliseconds since 1970. A field may be added here, but never
 // renamed, which is why a grant is stored as `session` and its refresh time as `renewAt`.
-import type { ConnectionInput, ConnectionState } from "./types.ts";
+import type { ConnectionInput, ConnectionState, FailureCode } from "./types.ts";
 
 export interface ConnectionSettings {
   readonly host: string;
@@ -13,6 +13,7 @@ export interface ConnectionSettings {
   readonly assumeGroupId?: string | undefined;
   readonly warehouseId?: string | undefined;
   readonly returnUrl?: string | undefined;
+  readonly externalId?: string | undefined;
 }
 
 export interface ConnectionRecord extends ConnectionSettings {
@@ -21,6 +22,19 @@ export interface ConnectionRecord extends ConnectionSettings {
   readonly createdAt: number;
   readonly session?: GrantRecord | undefined;
   readonly invitation?: InvitationRecord | undefined;
+  /** The latest attempts whose browsers came back, so that one which comes back again gets the same response. */
+  readonly returned?: readonly ReturnedAttempt[] | undefined;
+  readonly user?: string | undefined;
+  readonly connectedAt?: number | undefined;
+  readonly lastError?: (Failure & { readonly at: number }) | undefined;
+  /** Set while the status is `needs_reauth` only because the app's secret was rejected. The grant may still be good. */
+  readonly secretRejection?: { readonly count: number; readonly retryAt: number } | undefined;
+}
+
+export interface Failure {
+  readonly code: FailureCode;
+  /** It may quote Databricks' description of the error. */
+  readonly message: string;
 }
 
 /** The latest Databricks tokens of one grant. */
@@ -30,6 +44,8 @@ export interface GrantRecord {
   readonly refreshToken?: string | undefined;
   readonly issuedAt: number;
   readonly renewAt: number;
+  /** When a replica took over the lock of one that was refreshing these tokens, and that may yet save newer ones. */
+  readonly takenOverAt?: number | undefined;
   readonly expiresAt: number;
 }
 
@@ -39,6 +55,8 @@ export interface InvitationRecord {
   readonly expiresAt: number;
   /** The app's secret for this sign-in. It replaces the connection's only once it has worked. */
   readonly clientSecret?: string | undefined;
+  /** It was made under `onSignIn`, and may be finished only where that runs. */
+  readonly needsApproval?: true | undefined;
   readonly attempts: readonly AttemptRecord[];
 }
 
@@ -54,3 +72,14 @@ export interface AttemptRecord {
   readonly tokenEndpoint: string;
   readonly expiresAt: number;
 }
+
+/** A browser that has come back from Databricks. */
+export interface ReturnedAttempt extends Pick<AttemptRecord, "stateHash" | "browserHash"> {
+  readonly at: number;
+  /** Absent while the first request to come back is still at work. */
+  readonly ending?: Ending | undefined;
+}
+
+export type Ending =
+  | { readonly user?: string | undefined; readonly failure?: undefined }
+  | { readonly failure: Failure };

@@ -1,23 +1,34 @@
 // What an administrator does with connections.
+import { ConnectionError } from "../auth/connection-error.ts";
 import { type Page, readPage } from "../storage/pagination.ts";
 import { newId } from "../storage/record-store.ts";
-import { newInvitation } from "./connect-flow.ts";
-import type { Records } from "./record-kinds.ts";
+import { connected, newInvitation } from "./connect-flow.ts";
 import type { Context } from "./context.ts";
 import { grantFailed, ignoreCorruptRecord, notFound } from "./errors.ts";
-import { readConnectionInput, readNewSecret } from "./inputs.ts";
+import { fetchUserName } from "./grants/authenticator.ts";
+import { isRefreshable } from "./grants/status.ts";
+import { addIds, listIdOfExternalId, removeIds } from "./id-lists.ts";
+import { readConnectionChanges, readConnectionInput, readFilter, readNewSecret } from "./inputs.ts";
 import { linksOf, linkView, removeAllLinks } from "./links/links.ts";
 import type { Link } from "./links/types.ts";
+import type { Records } from "./record-kinds.ts";
 import type { ConnectionRecord, ConnectionSettings } from "./records.ts";
-import type { Connection, ConnectionState } from "./types.ts";
+import type { Connection, ConnectionFilter, ConnectionState } from "./types.ts";
+import { connectionView, idsForLog } from "./views.ts";
 
 export async function createConnection(context: Context, input: unknown): Promise<ConnectionState> {
+  const { records, report } = context;
   const settings = readConnectionInput(input, context.allowsHost);
-  const [id, createdAt] = [newId("conn_"), Date.now()];
+  const id = newId("conn_");
+  const createdAt = Date.now();
   const { change, ...shown } = await startGrant(context, id, settings);
   const connection: ConnectionRecord = { ...settings, id, createdAt, status: "pending", ...change };
-  await context.records.insert("connections", id, connection);
-  context.report({ event: "connection_created", connectionId: id });
+  if (settings.externalId) {
+    await records.checkKey();
+    await addIds(records, "external-id-lists", listIdOfExternalId(settings.externalId), [id]);
+  }
+  await records.insert("connections", id, connection);
+  report({ event: "connection_created", ...idsForLog(connection) });
   return { id, status: connection.status, ...shown };
 }
 
@@ -26,34 +37,80 @@ export async function getConnection(records: Records, id: string): Promise<Conne
   return { ...connectionView(connection), links: (await linksOf(records, id)).map(linkView) };
 }
 
-export function listConnections(records: Records, pageToken: string | undefined): Promise<Page<Connection>> {
-  return readPage(records, "connections", { pageToken }, connectionView);
+export async function listConnections(
+  records: Records,
+  filter: ConnectionFilter | undefined,
+): Promise<Page<Connection>> {
+  const { externalId, status } = readFilter(filter);
+  const among = externalId
+    ? ((await records.read("external-id-lists", listIdOfExternalId(externalId))) ?? [])
+    : undefined;
+  // The list only says where to look. The record says whose it is.
+  const matches = (connection: ConnectionRecord): boolean =>
+    (!externalId || connection.externalId === externalId) && (!status || connection.status === status);
+  return readPage(records, "connections", { pageToken: filter?.pageToken, among }, (connection) =>
+    matches(connection) ? connectionView(connection) : undefined,
+  );
+}
+
+export async function updateConnection(context: Context, id: string, input: unknown): Promise<Connection> {
+  const changes = readConnectionChanges(input);
+  const { clientSecret } = changes;
+  const updated = await context.records.update("connections", id, (current) => {
+    if (!current || !clientSecret) return current && { ...current, ...changes };
+    const { invitation, status } = current;
+    return {
+      ...current,
+      ...changes,
+      // Or the next sign-in would bring the older secret back.
+      invitation: invitation && { ...invitation, clientSecret },
+      // An earlier release did not record what was rejected, so any broken connection gets another try.
+      secretRejection: status === "needs_reauth" ? { count: 0, retryAt: 0 } : undefined,
+    };
+  });
+  if (!updated) throw notFound("connection");
+  context.report({ event: "connection_updated", ...idsForLog(updated) });
+  if (updated.status === "active" || !clientSecret || !isRefreshable(updated)) return connectionView(updated);
+
+  // The change is stored however this goes, and the connection's status tells the outcome.
+  await context.refresher.refresh(updated).catch((error: unknown) => {
+    if (error instanceof ConnectionError && error.code === "STORE_FAILED") throw error;
+  });
+  return connectionView(await readConnection(context.records, id));
 }
 
 /** The current grant stays in use until the new one has been obtained. */
 export async function reconnect(context: Context, id: string, input: unknown): Promise<ConnectionState> {
   const newSecret = readNewSecret(input);
-  const { records, oauth } = context;
+  const { records, oauth, report } = context;
   const before = await readConnection(records, id);
   oauth.checkHost(before);
   const clientSecret = newSecret ?? before.invitation?.clientSecret ?? before.clientSecret;
   const { change, ...shown } = await startGrant(context, id, { ...before, clientSecret });
-  const connection = await records.update(
-    "connections",
-    id,
-    (current) => current && { ...current, ...change },
-  );
-  if (!connection) throw notFound("connection");
-  context.report({ event: "connection_reconnected", connectionId: id });
+  const { previous, connection } = await records.transact("connections", id, (current) => {
+    if (!current) throw notFound("connection");
+    // If the stored secret was rejected, the next call tries the new one without waiting.
+    const secretRejection =
+      newSecret && current.secretRejection ? { count: 0, retryAt: 0 } : current.secretRejection;
+    const next = { ...current, secretRejection, ...change };
+    return { next, result: { previous: current, connection: next } };
+  });
+  report({ event: "connection_reconnected", ...idsForLog(connection) });
+  if (previous.status === "needs_reauth" && connection.status === "active")
+    report({ event: "connection_recovered", ...idsForLog(connection) });
   return { id, status: connection.status, ...shown };
 }
 
 export async function deleteConnection({ records, report }: Context, id: string): Promise<void> {
-  await readConnection(records, id).catch(ignoreCorruptRecord);
+  const { externalId } = (await readConnection(records, id).catch(ignoreCorruptRecord)) ?? {};
   // Its links stop working here, even if their removal is interrupted.
   await records.remove("connections", id);
-  report({ event: "connection_deleted", connectionId: id });
+  report({ event: "connection_deleted", ...idsForLog({ id, externalId }) });
   await removeAllLinks(records, id);
+  if (externalId)
+    await removeIds(records, "external-id-lists", listIdOfExternalId(externalId), [id]).catch(
+      ignoreCorruptRecord,
+    );
 }
 
 async function readConnection(records: Records, id: string): Promise<ConnectionRecord> {
@@ -64,35 +121,18 @@ async function readConnection(records: Records, id: string): Promise<ConnectionR
 
 /** Gets a service principal's tokens now, or makes a connect URL for a user. */
 async function startGrant(
-  { oauth, baseUrl }: Context,
+  context: Context,
   id: string,
   settings: ConnectionSettings,
 ): Promise<{ change: Partial<ConnectionRecord>; connectUrl?: string }> {
   const { clientSecret } = settings;
   if (settings.grant === "authorization_code") {
-    const { invitation, connectUrl } = newInvitation(id, baseUrl);
+    const { invitation, connectUrl } = newInvitation(context, id);
     return { change: { invitation: { ...invitation, clientSecret } }, connectUrl };
   }
-  const session = await oauth
+  const session = await context.oauth
     .clientCredentials(settings)
     .catch((error: unknown) => Promise.reject(grantFailed(error)));
-  return { change: { status: "active", session, clientSecret } };
-}
-
-/** Copies fields one by one, so that a secret that is added to the record stays hidden. */
-function connectionView(record: ConnectionRecord): Connection {
-  const { id, status, host, grant, clientId, scopes, assumeGroupId, warehouseId, returnUrl, createdAt } =
-    record;
-  return {
-    id,
-    status,
-    host,
-    grant,
-    clientId,
-    scopes: [...scopes],
-    ...(assumeGroupId && { assumeGroupId }),
-    ...(warehouseId && { warehouseId }),
-    ...(returnUrl && { returnUrl }),
-    createdAt: new Date(createdAt).toISOString(),
-  };
+  const user = await fetchUserName(context, { ...settings, id }, session);
+  return { change: connected({ session, clientSecret, user }) };
 }

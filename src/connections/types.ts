@@ -19,6 +19,24 @@ export interface ConnectionInput {
   warehouseId?: string | undefined;
   /** Where the browser goes afterwards, with `connection_id` and `status` in the query, in place of our page. */
   returnUrl?: string | undefined;
+  /** Your own id for its owner, such as a tenant's: up to 255 characters. It is set once, need not be unique, and is logged. */
+  externalId?: string | undefined;
+}
+
+/** What `update` takes. A field that is left out keeps its value, and `null` removes it. */
+export interface ConnectionChanges {
+  /** It applies at once. */
+  clientSecret?: string | undefined;
+  warehouseId?: string | null | undefined;
+  returnUrl?: string | null | undefined;
+}
+
+/** What `list` takes. */
+export interface ConnectionFilter {
+  /** If the key is there, it must have a value: an `undefined` one is rejected, and does not list everyone's. */
+  externalId?: string;
+  status?: ConnectionState["status"] | undefined;
+  pageToken?: string | undefined;
 }
 
 /** What `create` and `reconnect` return. */
@@ -29,6 +47,19 @@ export interface ConnectionState {
   connectUrl?: string;
 }
 
+/** Why a sign-in or a refresh failed. A later release may add to these. */
+export type FailureCode =
+  | "declined"
+  | "expired"
+  | "replaced"
+  | "not_approved"
+  | "missing_scope"
+  | "secret_rejected"
+  | "grant_rejected"
+  | "blocked_network"
+  | "outage"
+  | "failed";
+
 /** A connection, without its secrets. */
 export interface Connection extends Pick<ConnectionState, "id" | "status"> {
   host: string;
@@ -38,6 +69,23 @@ export interface Connection extends Pick<ConnectionState, "id" | "status"> {
   assumeGroupId?: string;
   warehouseId?: string;
   returnUrl?: string;
-  /** In ISO 8601. */
+  externalId?: string;
+  /** Who signed in last, if the scopes let us ask. */
+  user?: string;
+  /** In ISO 8601, like the other times. */
   createdAt: string;
+  /** When it last got a new grant. */
+  connectedAt?: string;
+  /** The last sign-in or refresh that failed. A sign-in or a recovery clears it. */
+  lastError?: { code: FailureCode; message: string; time: string };
+}
+
+/** What `onSignIn` is asked about. */
+export interface SignInRequest {
+  /** As it is before this sign-in, so its `user` is whoever signed in last. */
+  connection: Connection;
+  /** Who has just signed in at Databricks, if the scopes let us ask. */
+  user: string | undefined;
+  /** The browser's request to the callback, with your app's cookies. */
+  request: Request;
 }

@@ -24,6 +24,9 @@ export const TAGS: readonly ToolTag[] = [
   "files",
 ];
 
+/** The newest revision of the tool list. A link, a portal or a consent records the one whose tools its tags mean. */
+export const TOOLS_REVISION = 1;
+
 /** Each tool's arguments, once they are checked and have their defaults. */
 export interface ToolArguments {
   get_current_user: Record<string, never>;
@@ -118,19 +121,23 @@ export interface ToolArguments {
 export const TOOLS = [
   {
     name: "get_current_user",
+    title: "Get current user",
+    since: 1,
     description: "Says which Databricks user or service principal you are acting as.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: { type: "object", properties: {}, additionalProperties: false },
     method: "iam.CurrentUser.me",
     result: { id: true, userName: true, displayName: true, active: true, groups: { display: true } },
   },
   {
     name: "list_catalogs",
+    title: "List catalogs",
     tag: "catalog",
+    since: 1,
     description: "Lists catalogs. Start here to explore data: a catalog holds schemas, which hold tables.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
@@ -143,10 +150,12 @@ export const TOOLS = [
   },
   {
     name: "list_schemas",
+    title: "List schemas",
     tag: "catalog",
+    since: 1,
     description: "Lists the schemas (databases) in a catalog.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -163,10 +172,12 @@ export const TOOLS = [
   },
   {
     name: "list_tables",
+    title: "List tables",
     tag: "catalog",
+    since: 1,
     description: "Lists the tables and views in a schema. get_table gives the columns.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -188,10 +199,12 @@ export const TOOLS = [
   },
   {
     name: "search_tables",
+    title: "Search tables",
     tag: "catalog",
+    since: 1,
     description: "Finds tables by name, in one catalog or in all.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -212,10 +225,12 @@ export const TOOLS = [
   },
   {
     name: "get_table",
+    title: "Get table",
     tag: "catalog",
+    since: 1,
     description: "Describes a table or view and its columns. Read this before you write SQL for it.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -241,10 +256,12 @@ export const TOOLS = [
   },
   {
     name: "get_table_lineage",
+    title: "Get table lineage",
     tag: "catalog",
+    since: 1,
     description: "Gives the tables that feed a table, and those made from it, one step each way.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -260,10 +277,12 @@ export const TOOLS = [
   },
   {
     name: "list_volumes",
+    title: "List volumes",
     tag: "catalog",
+    since: 1,
     description: "Lists the volumes (folders of files) in a schema.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -285,10 +304,12 @@ export const TOOLS = [
   },
   {
     name: "list_functions",
+    title: "List functions",
     tag: "catalog",
+    since: 1,
     description: "Lists the user-defined functions in a schema, which SQL can call.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -310,10 +331,12 @@ export const TOOLS = [
   },
   {
     name: "get_function",
+    title: "Get function",
     tag: "catalog",
+    since: 1,
     description: "Describes a function: its parameters, return type and body.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -338,15 +361,18 @@ export const TOOLS = [
   },
   {
     name: "execute_sql",
+    title: "Execute SQL",
     tag: "sql",
+    since: 1,
+    readsData: true,
     description:
       "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     withWrites: {
       description:
         "Runs one statement in Databricks (Spark) SQL, which may change or delete data. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
-      annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false },
+      annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
     },
     inputSchema: {
       type: "object",
@@ -400,15 +426,19 @@ export const TOOLS = [
       additionalProperties: false,
     },
     warehouseArgument: "warehouse_id",
+    brings: ["get_sql_result", "cancel_sql"],
     method: "sql.StatementExecution.executeStatement",
     result: {},
   },
   {
     name: "get_sql_result",
+    title: "Get SQL result",
     tag: "sql",
+    since: 1,
+    readsData: true,
     description: "Goes on waiting for a statement, or gives its next page of rows. Results last an hour.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -430,10 +460,12 @@ export const TOOLS = [
   },
   {
     name: "cancel_sql",
+    title: "Cancel SQL",
     tag: "sql",
+    since: 1,
     description: "Asks Databricks to stop a statement that is still running.",
     writes: false,
-    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { statement_id: { type: "string", description: "From execute_sql.", minLength: 1 } },
@@ -446,11 +478,13 @@ export const TOOLS = [
   },
   {
     name: "list_warehouses",
+    title: "List warehouses",
     tag: "sql",
+    since: 1,
     description:
       "Lists SQL warehouses, the compute that runs SQL. A stopped one starts when it is sent a statement.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
@@ -470,10 +504,12 @@ export const TOOLS = [
   },
   {
     name: "start_warehouse",
+    title: "Start warehouse",
     tag: "sql",
+    since: 1,
     description: "Starts a SQL warehouse, which costs money while it runs.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -489,10 +525,12 @@ export const TOOLS = [
   },
   {
     name: "stop_warehouse",
+    title: "Stop warehouse",
     tag: "sql",
+    since: 1,
     description: "Stops a SQL warehouse, and with it everyone's running statements.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -508,10 +546,12 @@ export const TOOLS = [
   },
   {
     name: "list_jobs",
+    title: "List jobs",
     tag: "jobs",
+    since: 1,
     description: "Lists jobs: workflows of tasks that run on a schedule or on demand.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -530,10 +570,12 @@ export const TOOLS = [
   },
   {
     name: "get_job",
+    title: "Get job",
     tag: "jobs",
+    since: 1,
     description: "Gives a job's settings and tasks. A next_page_token means that there are more tasks.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -568,10 +610,12 @@ export const TOOLS = [
   },
   {
     name: "list_job_runs",
+    title: "List job runs",
     tag: "jobs",
+    since: 1,
     description: "Lists runs of jobs, newest first. Times are milliseconds since 1970.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -607,11 +651,13 @@ export const TOOLS = [
   },
   {
     name: "get_job_run",
+    title: "Get job run",
     tag: "jobs",
+    since: 1,
     description:
       "Gives the state of a run and of each task's last attempt, or of a for-each task's iterations.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -655,11 +701,14 @@ export const TOOLS = [
   },
   {
     name: "get_job_run_output",
+    title: "Get job run output",
     tag: "jobs",
+    since: 1,
+    readsData: true,
     description:
       "Gives the output, logs and error of a task's run. For a whole run, gives its tasks', failed ones first.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -688,10 +737,12 @@ export const TOOLS = [
   },
   {
     name: "run_job",
+    title: "Run job",
     tag: "jobs",
+    since: 1,
     description: "Starts a run of a job, and returns its run_id without waiting for it.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
     inputSchema: {
       type: "object",
       properties: {
@@ -716,16 +767,19 @@ export const TOOLS = [
       required: ["job_id"],
       additionalProperties: false,
     },
+    brings: ["get_job_run"],
     method: "jobs.Jobs.runNow",
     result: { run_id: true },
     done: "The run has been started. get_job_run gives its state.",
   },
   {
     name: "cancel_job_run",
+    title: "Cancel job run",
     tag: "jobs",
+    since: 1,
     description: "Cancels a job run or a task run.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -744,11 +798,13 @@ export const TOOLS = [
   },
   {
     name: "list_clusters",
+    title: "List clusters",
     tag: "clusters",
+    since: 1,
     description:
       "Lists clusters, the compute behind notebooks and jobs, including those stopped in the last 30 days.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -798,10 +854,12 @@ export const TOOLS = [
   },
   {
     name: "get_cluster",
+    title: "Get cluster",
     tag: "clusters",
+    since: 1,
     description: "Gives a cluster's state and settings, and why it last stopped.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -839,10 +897,12 @@ export const TOOLS = [
   },
   {
     name: "start_cluster",
+    title: "Start cluster",
     tag: "clusters",
+    since: 1,
     description: "Starts a stopped cluster, which takes minutes and costs money while it runs.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -857,10 +917,12 @@ export const TOOLS = [
   },
   {
     name: "stop_cluster",
+    title: "Stop cluster",
     tag: "clusters",
+    since: 1,
     description: "Stops a cluster, and with it everyone's work on it. It can be started again.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -875,10 +937,12 @@ export const TOOLS = [
   },
   {
     name: "resize_cluster",
+    title: "Resize cluster",
     tag: "clusters",
+    since: 1,
     description: "Changes how many workers a running cluster has. Give either num_workers or autoscale.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -915,10 +979,12 @@ export const TOOLS = [
   },
   {
     name: "list_genie_spaces",
+    title: "List Genie spaces",
     tag: "genie",
+    since: 1,
     description: "Lists Genie spaces. Each answers questions in plain language about its own tables.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
@@ -929,11 +995,14 @@ export const TOOLS = [
   },
   {
     name: "ask_genie",
+    title: "Ask Genie",
     tag: "genie",
+    since: 1,
+    readsData: true,
     description:
       "Asks a Genie space about its data. Returns text, the SQL that Genie wrote, and rows. If it is still working, or there is a next_page_token, go on with get_genie_answer.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: false },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: false, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -951,15 +1020,19 @@ export const TOOLS = [
       required: ["space_id", "question"],
       additionalProperties: false,
     },
+    brings: ["get_genie_answer"],
     method: "dashboards.Genie.startConversation",
     result: {},
   },
   {
     name: "get_genie_answer",
+    title: "Get Genie answer",
     tag: "genie",
+    since: 1,
+    readsData: true,
     description: "Goes on waiting for Genie, or gives its next page of rows. An expired query is run again.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -983,10 +1056,12 @@ export const TOOLS = [
   },
   {
     name: "list_vector_indexes",
+    title: "List vector indexes",
     tag: "search",
+    since: 1,
     description: "Lists the vector search indexes of all endpoints.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { page_token: { type: "string", description: "The last result's next_page_token." } },
@@ -998,10 +1073,13 @@ export const TOOLS = [
   },
   {
     name: "search_vector_index",
+    title: "Search vector index",
     tag: "search",
+    since: 1,
+    readsData: true,
     description: "Finds the rows of an index that best match a text, each with its score.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -1035,10 +1113,13 @@ export const TOOLS = [
   },
   {
     name: "call_function",
+    title: "Call function",
     tag: "functions",
+    since: 1,
+    readsData: true,
     description: "Runs a Unity Catalog scalar or table function on a SQL warehouse, and returns rows.",
     writes: true,
-    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false },
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
     inputSchema: {
       type: "object",
       properties: {
@@ -1086,10 +1167,12 @@ export const TOOLS = [
   },
   {
     name: "list_pipelines",
+    title: "List pipelines",
     tag: "pipelines",
+    since: 1,
     description: "Lists Lakeflow (DLT) pipelines, with their latest updates (runs), newest first.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -1112,10 +1195,12 @@ export const TOOLS = [
   },
   {
     name: "get_pipeline",
+    title: "Get pipeline",
     tag: "pipelines",
+    since: 1,
     description: "Gives a pipeline's settings, and its latest update with the errors that ended it.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: { pipeline_id: { type: "string", description: "From list_pipelines.", minLength: 1 } },
@@ -1153,10 +1238,12 @@ export const TOOLS = [
   },
   {
     name: "list_files",
+    title: "List files",
     tag: "files",
+    since: 1,
     description: "Lists a directory of a volume or of the workspace. Start at /Volumes or /Workspace.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -1176,10 +1263,13 @@ export const TOOLS = [
   },
   {
     name: "read_file",
+    title: "Read file",
     tag: "files",
+    since: 1,
+    readsData: true,
     description: "Gives a file's text or a notebook's source, in pages. A binary file is only described.",
     writes: false,
-    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true },
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {

@@ -12,6 +12,7 @@ import { tryParseJson } from "../util/try-json.ts";
 import { deliver, type Delivery } from "./delivery.ts";
 import { isEventStream, KEEP_ALIVE_MS, keepAlive } from "./keep-alive.ts";
 import { createProtocolServer, type Session } from "./protocol.ts";
+import { rpcError } from "./rpc-error.ts";
 
 export const BODY_PARSER_ADVICE =
   "If a body parser such as express.json() has read it, mount this server before the parser.";
@@ -35,15 +36,6 @@ export interface Served {
   readonly response: Response;
   /** How each of the request's tool calls ended. It is absent if the response began while one was running. */
   readonly outcomes?: readonly ToolOutcome[] | undefined;
-}
-
-export function rpcError(
-  status: number,
-  message: string,
-  headers?: Record<string, string>,
-  code = -32_000,
-): Response {
-  return Response.json({ jsonrpc: "2.0", error: { code, message }, id: null }, { status, headers });
 }
 
 export class McpOverHttp {

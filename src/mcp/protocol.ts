@@ -13,6 +13,8 @@ import { RateLimitError } from "../transport/index.ts";
 
 /** What one request, or one stdio process, is served with. */
 export interface Session extends ToolSession {
+  /** What the user can do to get a tool that is not offered, if anything. */
+  readonly howToGet?: (toolName: string) => string | undefined;
   /** Sees each tool call as it starts. */
   onCall(this: void, call: Promise<ToolOutcome>): void;
 }
@@ -24,7 +26,8 @@ export function createProtocolServer(session: Session): Server {
   server.setRequestHandler("tools/call", ({ params }, context) => {
     const tool = toolset.tools.get(params.name);
     if (!tool) {
-      const message = `The tool ${JSON.stringify(params.name.slice(0, 64))} is not offered here. tools/list gives those that are.`;
+      const advice = session.howToGet?.(params.name) ?? "tools/list gives those that are.";
+      const message = `The tool ${JSON.stringify(params.name.slice(0, 64))} is not offered here. ${advice}`;
       throw new ProtocolError(ProtocolErrorCode.InvalidParams, message);
     }
     const { signal } = context.mcpReq;

@@ -1,35 +1,43 @@
 // The server for one person, which finds its credentials as the Databricks CLI and SDKs do.
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { ConfigError } from "../auth/index.ts";
-import type { ToolTag } from "../generated/tools.ts";
 import { ConfigParamsError } from "../normalize/index.ts";
 import type { Actor } from "../pool/actor.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
 import { IdentityCache } from "../pool/identity-cache.ts";
-import { ApiError, isBlockedNetwork, TransportError } from "../transport/index.ts";
+import { type NetworkOptions, networkOptionsIn, isTemporaryFailure } from "../transport/index.ts";
 import { InFlight } from "../util/in-flight.ts";
 import { createDrain } from "./drain.ts";
 import { logToStderr } from "../tools/log.ts";
 import { createProtocolServer } from "./protocol.ts";
 import { readQueryTags } from "../tools/query-tags.ts";
-import { toolsetFor } from "../tools/toolset.ts";
+import { Toolbox, type ToolOptions } from "../tools/toolbox.ts";
+import { warnOnce } from "../util/warnings.ts";
 
 const CREDENTIALS_ADVICE =
   "Set DATABRICKS_HOST and DATABRICKS_TOKEN, or name a profile of ~/.databrickscfg with --profile or DATABRICKS_CONFIG_PROFILE.";
 
-interface StdioOptions extends Pick<ClientPoolOptions, "rateLimit" | "scopes"> {
+interface StdioOptions extends Pick<ClientPoolOptions, "rateLimit" | "scopes">, NetworkOptions, ToolOptions {
   readonly profile?: string | undefined;
-  readonly allowWrites?: boolean | undefined;
-  readonly tags?: readonly ToolTag[] | undefined;
   readonly queryTags?: Readonly<Record<string, string>> | undefined;
 }
 
 /** Starts serving, and returns the function that stops it. Throws if there are no usable credentials. */
 export async function startStdio(options: StdioOptions): Promise<() => Promise<void>> {
-  const { profile, allowWrites, tags, rateLimit, scopes } = options;
-  const toolset = toolsetFor(allowWrites, tags);
+  const { profile, rateLimit, scopes } = options;
+  const toolbox = new Toolbox(options);
+  const toolset = toolbox.toolsetFor({});
+  for (const [name, { needs }] of toolbox.custom)
+    if (needs?.length)
+      warnOnce(`${name} is not offered on stdio, where no link or portal gives it its from value.`);
   const queryTags = readQueryTags(options.queryTags);
-  const cache = new IdentityCache({ rateLimit, scopes, retry: false, trusted: true });
+  const cache = new IdentityCache({
+    rateLimit,
+    scopes,
+    ...networkOptionsIn(options),
+    retry: false,
+    trusted: true,
+  });
   const actor = await authenticate(cache, profile);
 
   const calls = new InFlight();
@@ -79,9 +87,5 @@ function reasonOf(error: Error): string {
 
 /** An outage, or a VPN that is not up yet, is no reason not to start. */
 function ignoreOutage(error: unknown): void {
-  const isOutage =
-    error instanceof TransportError ||
-    isBlockedNetwork(error) ||
-    (error instanceof ApiError && (error.statusCode >= 500 || error.statusCode === 429));
-  if (!isOutage) throw error;
+  if (!isTemporaryFailure(error)) throw error;
 }

@@ -5,11 +5,12 @@ import {
   awaitCredentials,
   DEFAULT_TIMEOUT_SECONDS,
   type Network,
+  type Product,
   type SendOptions,
 } from "../transport/index.ts";
 import type { HostTest } from "../normalize/index.ts";
 import { toTimerMs } from "../util/timeout.ts";
-import type { RateLimiter } from "./rate-limit.ts";
+import type { Limiter } from "./rate-limit.ts";
 
 /** One identity on one host, with everything needed to make calls as that identity. */
 export interface Actor {
@@ -20,7 +21,8 @@ export interface Actor {
   readonly network: Network;
   /** The service's `allowedHosts`. */
   readonly allowsHost: HostTest;
-  readonly limiter: RateLimiter | undefined;
+  readonly product: Product | undefined;
+  readonly limiter: Limiter | undefined;
   readonly retry: boolean;
 }
 
@@ -32,11 +34,12 @@ export async function credentialsFor(actor: Actor): Promise<Credentials> {
 }
 
 export function sendOptionsOf(
-  { config, network, fingerprint, retry }: Actor,
+  { config, network, product, fingerprint, retry }: Actor,
   signal: AbortSignal | undefined,
 ): SendOptions {
   return {
     network,
+    product,
     owner: fingerprint,
     skipVerify: config.skipVerify === true,
     timeoutMs: toTimerMs(config.httpTimeoutSeconds || DEFAULT_TIMEOUT_SECONDS),

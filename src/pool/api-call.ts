@@ -118,7 +118,7 @@ function headersFor({ config }: Actor, request: Unsigned, credentials: Credentia
   return headers;
 }
 
-function markAsCredentialsError(error: unknown): never {
+export function markAsCredentialsError(error: unknown): never {
   if (error instanceof Error) credentialsErrors.add(error);
   throw error;
 }

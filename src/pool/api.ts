@@ -1,8 +1,8 @@
 // Calls the REST API's methods by name, for one tool call or statement. The SDK's services are not used, since they hide page tokens.
 import { PACKAGE } from "../generated/package.ts";
 import { ENDPOINTS, type Method } from "../generated/endpoints.ts";
-import type { Actor } from "./actor.ts";
-import { type ApiCall, callApi, isCredentialsError } from "./api-call.ts";
+import { type Actor, credentialsFor } from "./actor.ts";
+import { type ApiCall, callApi, isCredentialsError, markAsCredentialsError } from "./api-call.ts";
 import { RateLimitError, type HttpResponse, type HttpRequest, readJson } from "../transport/index.ts";
 import { toQuery } from "./encode.ts";
 import { writeJson } from "./write-json.ts";
@@ -54,6 +54,13 @@ export class Api {
 
   until(signal: AbortSignal): Api {
     return new Api(this.actor, signal, this.#history);
+  }
+
+  /** For code that makes requests of its own. Once that has a token, anything may have been sent. */
+  async handOver(): Promise<Actor> {
+    await credentialsFor(this.actor).catch(markAsCredentialsError);
+    this.#history.hasSent = true;
+    return this.actor;
   }
 
   /** An integer that a number cannot hold comes back as a string. */

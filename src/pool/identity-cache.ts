@@ -49,9 +49,9 @@ export class IdentityCache {
 
   constructor(options: ClientPoolOptions) {
     checkOptions(options);
-    const { max = 1000, idleSeconds = 900, retry = true, rateLimit, ca } = options;
+    const { max = 1000, idleSeconds = 900, retry = true, rateLimit } = options;
     this.#policy = compilePolicy(options);
-    this.#context = { ...this.#policy, network: new Network(ca), retry };
+    this.#context = { ...this.#policy, network: new Network(options), retry };
     this.limiter = rateLimit && new RateLimiter(rateLimit);
     this.#entries = new LRUCache({
       max,
@@ -109,6 +109,7 @@ export class IdentityCache {
       authenticator,
       fingerprint,
       network,
+      product: network.product,
       allowsHost,
       limiter: this.limiter,
       retry,

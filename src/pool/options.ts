@@ -1,5 +1,5 @@
 import { CONFIG_OPTION_NAMES, type CreateConfigOptions } from "../config/index.ts";
-import type { Certificates } from "../transport/index.ts";
+import { NETWORK_OPTION_NAMES, type NetworkOptions } from "../transport/index.ts";
 import { OptionError } from "../util/option-error.ts";
 import { type OptionNames, warnOfMisspeltOptions } from "../util/warnings.ts";
 
@@ -13,7 +13,7 @@ export interface RateLimitOptions {
 }
 
 /** Options of `createClientPool`. */
-export interface ClientPoolOptions extends CreateConfigOptions {
+export interface ClientPoolOptions extends CreateConfigOptions, NetworkOptions {
   /**
    * The most clients to keep. The least recently used goes first.
    * @default 1000
@@ -31,8 +31,6 @@ export interface ClientPoolOptions extends CreateConfigOptions {
    * @default true
    */
   retry?: boolean | undefined;
-  /** Certificates to trust besides the usual ones, as PEM. */
-  ca?: Certificates | undefined;
 }
 
 export const POOL_OPTION_NAMES: OptionNames<ClientPoolOptions> = {
@@ -41,7 +39,7 @@ export const POOL_OPTION_NAMES: OptionNames<ClientPoolOptions> = {
   idleSeconds: true,
   rateLimit: true,
   retry: true,
-  ca: true,
+  ...NETWORK_OPTION_NAMES,
 };
 
 const RATE_LIMIT_NAMES: OptionNames<RateLimitOptions> = { requests: true, perSeconds: true, redis: true };

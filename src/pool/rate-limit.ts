@@ -12,8 +12,25 @@ interface Counters {
   readonly shared: RateLimiterRedis | undefined;
 }
 
+export interface Limiter {
+  /** The same for two limiters that count in the same way, and so under the same keys in Redis. */
+  readonly rule: string;
+  /** Throws a `RateLimitError` if `identity`, a digest, has no call left. */
+  consume(identity: string): Promise<void>;
+}
+
+/** Counts each call against both, unless that would count it twice against one limit. */
+export function bothLimits(first: Limiter | undefined, second: Limiter | undefined): Limiter | undefined {
+  if (!first || !second || first.rule === second.rule) return first ?? second;
+  return {
+    rule: `${first.rule} and ${second.rule}`,
+    consume: (identity) => first.consume(identity).then(() => second.consume(identity)),
+  };
+}
+
 /** Counts calls per identity in fixed windows. */
-export class RateLimiter {
+export class RateLimiter implements Limiter {
+  readonly rule: string;
   readonly #options: RateLimitOptions;
   readonly #counters: Promise<Counters>;
   /** Set when Redis replies too late. A frozen Redis keeps its socket open, so there is no other sign of it. */
@@ -21,11 +38,11 @@ export class RateLimiter {
   #nextProbeAt = 0;
 
   constructor(options: RateLimitOptions) {
+    this.rule = `${options.requests}/${options.perSeconds}${options.redis ? " shared" : ""}`;
     this.#options = options;
     this.#counters = openCounters(options);
   }
 
-  /** Throws a `RateLimitError` if `identity`, a digest, has no call left. */
   async consume(identity: string): Promise<void> {
     const { local, shared } = await this.#counters;
     // Calls are always counted locally too, so that an outage of Redis does not reset anyone's quota.

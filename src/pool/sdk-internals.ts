@@ -5,6 +5,7 @@ import {
   AccountClient,
   type ApiClient,
   type CancellationToken,
+  type ClientOptions,
   type Context,
   WorkspaceClient,
 } from "@databricks/sdk-experimental";
@@ -27,14 +28,14 @@ const patchWorkspaceClient = createPatcher(WORKSPACE_METHODS);
 const patchAccountClient = createPatcher(ACCOUNT_METHODS);
 
 export function workspaceClient(actor: Actor): WorkspaceClient {
-  const client = attach(new WorkspaceClient(actor.config), actor);
+  const client = attach(new WorkspaceClient(actor.config, clientOptionsOf(actor)), actor);
 
   patchWorkspaceClient(client);
   return client;
 }
 
 export function accountClient(actor: Actor): AccountClient {
-  const client = attach(new AccountClient(actor.config), actor);
+  const client = attach(new AccountClient(actor.config, clientOptionsOf(actor)), actor);
   const { config } = client;
   // On a unified host one profile serves both kinds of client, so its workspace id does not count here.
   config.configType = () => ACCOUNT_CONFIG;
@@ -57,6 +58,10 @@ export function accountClient(actor: Actor): AccountClient {
   Object.assign(client.apiClient, { config: forServices });
   patchAccountClient(client);
   return client;
+}
+
+function clientOptionsOf({ product }: Actor): ClientOptions {
+  return { product: product?.name, productVersion: product?.version as ClientOptions["productVersion"] };
 }
 
 /** Routes the client's requests through our transport. Every service sends through `apiClient.request`. */

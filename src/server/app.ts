@@ -4,13 +4,14 @@ import { toPublicUrl } from "../connections/public-url.ts";
 import { createDrain } from "../mcp/drain.ts";
 import { logToStderr } from "../tools/log.ts";
 import { readQueryTags } from "../tools/query-tags.ts";
-import { toolsetFor } from "../tools/toolset.ts";
+import { Toolbox } from "../tools/toolbox.ts";
+import { ANY_CALLER } from "../tools/toolkit/tool.ts";
 import { type ClientPoolStats, IdentityCache } from "../pool/identity-cache.ts";
 import { checkMax } from "../pool/options.ts";
 import { InFlight } from "../util/in-flight.ts";
 import { withTimeout } from "../util/timeout.ts";
 import { warnOfMisspeltOptions } from "../util/warnings.ts";
-import type { Network } from "../transport/index.ts";
+import { type Network, networkOptionsIn } from "../transport/index.ts";
 import { readServerNames } from "./address.ts";
 import { baselineOf, type DatabricksMcpOptions, MCP_OPTION_NAMES } from "./options.ts";
 import { createRoutes } from "./routes.ts";
@@ -60,12 +61,13 @@ export interface ServedApp extends DatabricksMcp {
 }
 
 export function createApp(options: DatabricksMcpOptions): ServedApp & { load(this: void): Load } {
-  const { allowedHosts, rateLimit, scopes, ca, connections, adminToken, log = logToStderr } = options;
+  const { allowedHosts, rateLimit, scopes, connections, adminToken, log = logToStderr } = options;
   if (typeof log !== "function") throw new TypeError("log must be a function.");
   const { headerAuth = true } = options;
   if (typeof headerAuth !== "boolean") throw new TypeError("headerAuth must be true or false.");
   const report = reportTo(options.logEvent);
-  const toolset = toolsetFor(options.allowWrites, options.tags);
+  const toolbox = new Toolbox(options);
+  toolbox.warnOfUndoneLimits(ANY_CALLER);
   const queryTags = readQueryTags(options.queryTags);
   const config = baselineOf(options.config);
   const publicUrl = options.publicUrl === undefined ? undefined : toPublicUrl(options.publicUrl);
@@ -76,7 +78,7 @@ export function createApp(options: DatabricksMcpOptions): ServedApp & { load(thi
     allowedHosts,
     rateLimit,
     scopes,
-    ca,
+    ...networkOptionsIn(options),
     aliases: TOKEN_HEADERS,
     // An agent can do something else while it waits, so a 429 goes straight to it.
     retry: false,
@@ -87,8 +89,9 @@ export function createApp(options: DatabricksMcpOptions): ServedApp & { load(thi
   let closing: Promise<void> | undefined;
 
   if (adminToken !== undefined && !connections) throw new TypeError("adminToken needs connections.");
+  if (connections) internalsOf(connections).toolNames.addServer(toolbox.custom.keys());
   const routes = createRoutes({
-    toolset,
+    toolbox,
     cache,
     config,
     publicUrl,

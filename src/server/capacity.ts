@@ -1,5 +1,6 @@
 // Limits the calls and request bodies in flight, for the whole server and for each identity.
-import { type Admission, rpcError } from "../mcp/http.ts";
+import { rpcError } from "../mcp/rpc-error.ts";
+import type { Admission } from "../mcp/http.ts";
 import type { Delivery } from "../mcp/delivery.ts";
 import type { Session } from "../mcp/protocol.ts";
 import { InFlight } from "../util/in-flight.ts";

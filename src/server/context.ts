@@ -13,7 +13,7 @@ export interface AppEnv {
     /** Why the request failed, for the log, where its status does not say. */
     problem?: string;
     /** Who an MCP request acts as, and with which tools. */
-    access: Pick<Session, "toolset" | "actor" | "connection" | "via">;
+    access: Pick<Session, "toolset" | "actor" | "connection" | "via" | "remedies" | "howToGet">;
   };
 }
 

@@ -3,6 +3,8 @@ import { matchedRoutes } from "hono/route";
 import { ConnectionError } from "../auth/connection-error.ts";
 import { OAuthError } from "../connections/portals/protocol.ts";
 import type { Report } from "../connections/events.ts";
+import { idsForLog } from "../connections/views.ts";
+import { StoreError } from "../storage/errors.ts";
 import type { AppContext, Middleware } from "./context.ts";
 
 export function reportFailures(report: Report): Middleware {
@@ -23,12 +25,12 @@ function describe(context: AppContext): Omit<Parameters<Report>[0], "event"> {
   // Any other error's message may quote a secret from the request.
   const isSafeToLog =
     error instanceof OAuthError || (error instanceof ConnectionError && error.code === "STORE_FAILED");
-  const message = isSafeToLog ? error.message : context.get("problem");
-  const connectionId = (context.var as Partial<AppContext["var"]>).access?.connection?.id;
+  const message = isSafeToLog ? StoreError.explain(error) : context.get("problem");
+  const connection = (context.var as Partial<AppContext["var"]>).access?.connection;
   return {
     method: context.req.method,
     route: patternOf(context),
-    ...(connectionId && { connectionId }),
+    ...(connection && idsForLog(connection)),
     ...(message && { message }),
   };
 }

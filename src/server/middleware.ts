@@ -1,13 +1,12 @@
 // Checks that run before a route's handler.
-import { readRequestBody } from "@modelcontextprotocol/server";
+
 import { hashOf, matchesHash, MIN_SECRET_LENGTH } from "../connections/secrets.ts";
-import { BODY_PARSER_ADVICE, rpcError } from "../mcp/http.ts";
+import { rpcError } from "../mcp/rpc-error.ts";
 import { OptionError } from "../util/option-error.ts";
 import { isOwnAddress } from "./address.ts";
 import type { Middleware } from "./context.ts";
 import { jsonError, unauthorized } from "./responses.ts";
 
-const MAX_BODY_BYTES = 64 << 10;
 const WRONG_HOST =
   "Host and Origin must match the server's public URL (--public-url), or be loopback if it has none. " +
   "--server-name adds a name for Host.";
@@ -51,19 +50,3 @@ export function hasBearerToken(request: Request, tokenHash: string): boolean {
   const token = /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   return token !== undefined && matchesHash(token, tokenHash);
 }
-
-function announcesBody({ headers }: Request): boolean {
-  const isChunked = headers.has("transfer-encoding") && headers.has("content-type");
-  return isChunked || Number(headers.get("content-length")) > 0;
-}
-
-export const limitBody: Middleware = async (context, next) => {
-  const read = await readRequestBody(context.req.raw, MAX_BODY_BYTES).catch(() => undefined);
-  if (read?.tooLarge)
-    return jsonError(413, "INVALID_REQUEST", `The body is over ${MAX_BODY_BYTES >> 10} KiB.`);
-  // To take a lost body for an empty one would, for one, create a link without the expiry that was asked for.
-  if (!read || (!read.text && announcesBody(context.req.raw)))
-    return jsonError(400, "INVALID_REQUEST", `The request body ended early. ${BODY_PARSER_ADVICE}`);
-  context.set("body", read.text);
-  return next();
-};

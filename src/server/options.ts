@@ -2,23 +2,15 @@ import { isMachineSetting } from "../config/index.ts";
 import type { Connections } from "../connections/api.ts";
 import type { LogEvent } from "../connections/events.ts";
 import { type ConfigInput, FIELD, mergeInput, methodOf, settingOf, toParams } from "../core/index.ts";
-import type { ToolTag } from "../generated/tools.ts";
+import { TOOL_OPTION_NAMES, type ToolOptions } from "../tools/toolbox.ts";
 import type { Log } from "../tools/log.ts";
 import type { ClientPoolOptions } from "../pool/options.ts";
+import { NETWORK_OPTION_NAMES, type NetworkOptions } from "../transport/index.ts";
 import { type OptionNames, warnOnce } from "../util/warnings.ts";
 
 /** Options of `createDatabricksMcp`. */
-export interface DatabricksMcpOptions extends Pick<
-  ClientPoolOptions,
-  "allowedHosts" | "rateLimit" | "scopes" | "ca"
-> {
-  /**
-   * Offers the tools that change things, and lets `execute_sql` write.
-   * @default false
-   */
-  allowWrites?: boolean | undefined;
-  /** The groups of tools to offer. The default is all but `files`. */
-  tags?: readonly ToolTag[] | undefined;
+export interface DatabricksMcpOptions
+  extends Pick<ClientPoolOptions, "allowedHosts" | "rateLimit" | "scopes">, NetworkOptions, ToolOptions {
   /**
    * Tags for every SQL statement, such as `{ team: "data" }`. The tool's name and the link's or portal's id are added.
    * Databricks stores them as plain text. By default no tags are sent.
@@ -55,9 +47,8 @@ export const MCP_OPTION_NAMES: OptionNames<DatabricksMcpOptions> = {
   allowedHosts: true,
   rateLimit: true,
   scopes: true,
-  ca: true,
-  allowWrites: true,
-  tags: true,
+  ...NETWORK_OPTION_NAMES,
+  ...TOOL_OPTION_NAMES,
   queryTags: true,
   publicUrl: true,
   serverNames: true,

@@ -1,6 +1,8 @@
 // Serves MCP requests, reading a body and running its calls only when there is capacity for them.
 import type { Report } from "../connections/events.ts";
-import { McpOverHttp, rpcError, type Served } from "../mcp/http.ts";
+import { idsForLog } from "../connections/views.ts";
+import { rpcError } from "../mcp/rpc-error.ts";
+import { McpOverHttp, type Served } from "../mcp/http.ts";
 import type { Session } from "../mcp/protocol.ts";
 import type { Actor } from "../pool/actor.ts";
 import { InFlight } from "../util/in-flight.ts";
@@ -34,10 +36,10 @@ export class RpcEndpoint {
       return { response: rpcError(405, "This server is stateless, and takes only POST.", { allow: "POST" }) };
     let resolved: Actor | undefined;
     const actor = (): Actor => (resolved ??= access.actor());
-    const connectionId = access.connection?.id;
+
     // Operators match on this released event name.
     const onStall = (): void =>
-      this.#report({ event: "answer_unread", ...(connectionId && { connectionId }) });
+      this.#report({ event: "answer_unread", ...(access.connection && idsForLog(access.connection)) });
     const reservation = new Reservation(this.capacity, actor, { onStall, hangUp });
     const onCall: Session["onCall"] = (call) => void reservation.work.track(this.#calls.track(call));
     try {

@@ -105,8 +105,8 @@ class StatementWriter {
     );
   }
 
-  addParameter(name: string, { convertWith: _, ...typed }: BoundValue): void {
-    this.#parameters.push({ name, ...typed });
+  addParameter(name: string, { value, type }: BoundValue): void {
+    this.#parameters.push({ name, ...(value !== undefined && { value }), ...(type && { type }) });
   }
 
   /** Throws if a value or a name is in a string or a comment. There a value would be ignored, and a name could end it. */

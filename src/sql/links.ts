@@ -40,7 +40,7 @@ export function requestLink(
   const options = sendOptionsOf(actor, signal);
   actor.network.assertOpen();
   return sendOnce(
-    { ...options, skipVerify: options.skipVerify && isOwnOrigin },
+    { ...options, product: undefined, skipVerify: options.skipVerify && isOwnOrigin },
     {
       origin: url.origin,
       path: url.pathname + url.search,

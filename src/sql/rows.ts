@@ -30,7 +30,7 @@ export interface RowSchema<Row> {
 export function columnsOf(manifest: sql.ResultManifest | undefined): Column[] {
   return (manifest?.schema?.columns ?? []).map(({ name, type_text, type_name }) => ({
     name: name!,
-    type: (type_text ?? type_name)!,
+    type: type_text ?? type_name ?? "",
   }));
 }
 
@@ -51,7 +51,7 @@ export class RowReader<Row> {
     this.#schema = schema;
     this.#allNull = Object.fromEntries(columns.map(({ name }) => [name, null]));
     this.#names = columns.map(({ name }) => name);
-    this.#readers = columns.map(({ type = "" }) => cellReader(parseType(type)));
+    this.#readers = columns.map(({ type }) => cellReader(parseType(type)));
     if (Object.keys(this.#allNull).length < columns.length) throw this.#repeatedNames();
   }
 

@@ -106,7 +106,7 @@ export async function awaitStatement(
  * Errors are ignored, since nobody is waiting for the outcome. The rate limit is skipped, since a statement left
  * running costs more.
  */
-async function cancelStatement(api: Api, statement_id: string): Promise<void> {
+export async function cancelStatement(api: Api, statement_id: string): Promise<void> {
   await api.uncounted
     .until(AbortSignal.timeout(CANCEL_TIMEOUT_MS))
     .call("sql.StatementExecution.cancelExecution", { statement_id })

@@ -1,6 +1,7 @@
 // Whether a store works, for the log and for a load balancer.
 import { singleFlight } from "../util/single-flight.ts";
 import { withTimeout } from "../util/timeout.ts";
+import { StoreError } from "./errors.ts";
 import { aroundEach, type Store } from "./store.ts";
 
 const PROBE_MS = 1000;
@@ -24,7 +25,8 @@ export function withOutageEvents(
       }
       return value;
     } catch (error) {
-      if (!failing.has(operation)) report({ event: "store_failed", message: (error as Error).message });
+      if (!failing.has(operation))
+        report({ event: "store_failed", message: StoreError.explain(error as Error) });
       failing.add(operation);
       throw error;
     }

@@ -36,6 +36,10 @@ export class Keyring {
     this.#keys = [first ?? derive(""), ...rest];
   }
 
+  get size(): number {
+    return this.#keys.length;
+  }
+
   /** `name` and `restriction` are authenticated too, so a record cannot be decrypted with either one changed. */
   encrypt(name: string, record: unknown, restriction?: Restriction): string {
     const [{ id, secret }] = this.#keys;

@@ -2,17 +2,23 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { singleFlight } from "../util/single-flight.ts";
-import type { Store } from "./store.ts";
+import { type Store, SwapWatch } from "./store.ts";
 
 const HEARTBEAT_MS = 1000;
 const STALE_AFTER_MS = 8000;
-const POLL_MS = 25;
+const FIRST_POLL_MS = 25;
+const SLOWEST_POLL_MS = 500;
+
+export interface Held {
+  /** The last holder fell silent. It may be dead, or only cut off from the store, with work that it has yet to save. */
+  readonly wasTakenOver: boolean;
+}
 
 export async function withLock<T>(
   store: Store,
   id: string,
   signal: AbortSignal,
-  work: () => Promise<T>,
+  work: (held: Held) => Promise<T>,
 ): Promise<T> {
   const holder = randomUUID();
   let beats = 0;
@@ -23,13 +29,13 @@ export async function withLock<T>(
     if (current?.includes(holder)) await store.swap("locks", id, current, next);
   };
 
-  await acquire(store, id, nextBeat(), signal);
+  const held = await acquire(store, id, nextBeat(), signal);
   let beating: Promise<unknown> = Promise.resolve();
   // Heartbeats must not overlap, or a slow one could be stored during the release and undo it.
   const beat = singleFlight(() => replaceOwn(nextBeat()).catch(() => undefined));
   const timer = setInterval(() => void (beating = beat()), HEARTBEAT_MS);
   try {
-    return await work();
+    return await work(held);
   } finally {
     clearInterval(timer);
     // If the release fails, the lock goes stale and another process takes it over.
@@ -38,13 +44,16 @@ export async function withLock<T>(
 }
 
 /** Staleness is measured by the waiter's own clock, so the machines' clocks need not agree. */
-async function acquire(store: Store, id: string, firstBeat: string, signal: AbortSignal): Promise<void> {
+async function acquire(store: Store, id: string, firstBeat: string, signal: AbortSignal): Promise<Held> {
   let lastSeen = { beat: "", at: performance.now() };
-  for (;;) {
+  const watch = new SwapWatch();
+  for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(pauseMs * 1.5, SLOWEST_POLL_MS)) {
     const beat = await store.get("locks", id);
     if (beat !== undefined && beat !== lastSeen.beat) lastSeen = { beat, at: performance.now() };
-    const isFree = beat === undefined || performance.now() - lastSeen.at > STALE_AFTER_MS;
-    if (isFree && (await store.swap("locks", id, beat, firstBeat))) return;
-    await sleep(POLL_MS * (1 + Math.random()), undefined, { signal });
+    if (beat === undefined || performance.now() - lastSeen.at > STALE_AFTER_MS) {
+      if (await store.swap("locks", id, beat, firstBeat)) return { wasTakenOver: beat !== undefined };
+      watch.lost(beat);
+    }
+    await sleep(pauseMs * (1 + Math.random()), undefined, { signal });
   }
 }

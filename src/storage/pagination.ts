@@ -13,16 +13,26 @@ export interface Page<Item> {
   nextPageToken?: string;
 }
 
-/** Reads the records whose ids start with `prefix`, and leaves out those for which `view` returns `undefined`. */
+interface PageRequest {
+  readonly pageToken: string | undefined;
+  /** Only the ids that start with this. */
+  readonly prefix?: string;
+  /** Only these ids, which spares listing the others. */
+  readonly among?: readonly string[] | undefined;
+}
+
+/** Leaves out the records for which `view` returns `undefined`. */
 export async function readPage<ByKind, K extends keyof ByKind & string, Item>(
   records: RecordStore<ByKind>,
   kind: K,
-  { pageToken, prefix = "" }: { pageToken: string | undefined; prefix?: string },
+  { pageToken, prefix = "", among }: PageRequest,
   view: (record: ByKind[K]) => Item | undefined,
 ): Promise<Page<Item>> {
   if (pageToken && !(isId(pageToken) && pageToken.startsWith(prefix)))
     throw new ConnectionError("INVALID_REQUEST", "The page token is not one that a list gave.");
-  const listed = await records.store.list(kind, pageToken || prefix, PAGE_SIZE + 1);
+  const after = pageToken || prefix;
+  const listed =
+    among?.filter((id) => id > after).sort() ?? (await records.store.list(kind, after, PAGE_SIZE + 1));
   const ids = listed.filter((id) => id.startsWith(prefix));
   const page = ids.slice(0, PAGE_SIZE);
   const reads = await Promise.allSettled(page.map((id) => records.read(kind, id)));

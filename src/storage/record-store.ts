@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { singleFlight } from "../util/single-flight.ts";
 import type { Keyring, Restriction } from "./keyring.ts";
-import type { Store } from "./store.ts";
+import { type Store, SwapWatch } from "./store.ts";
 
 // An id becomes a file's name, and most come from a URL.
 const ID = /^[a-z]{4}_(?:[\da-f]{32}){1,2}$/;
@@ -61,6 +61,7 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
   ): Promise<Result> {
     return this.#enqueue(`${kind}/${id}`, async () => {
       if (!isId(id)) return change(undefined).result;
+      const watch = new SwapWatch();
       for (;;) {
         const text = await this.store.get(kind, id);
         const current = this.#decrypt(kind, id, text);
@@ -68,6 +69,7 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
         if (next === current) return result;
         const nextText = next === undefined ? undefined : this.#encrypt(kind, id, next);
         if (await this.store.swap(kind, id, text, nextText)) return result;
+        watch.lost(text);
       }
     });
   }
@@ -77,11 +79,17 @@ export class RecordStore<ByKind, Kind extends keyof ByKind & string = keyof ByKi
     return this.#enqueue(`${kind}/${id}`, () => this.store.remove(kind, id));
   }
 
-  /** Writes a record again if an older key wrote it, so that the older key can be dropped. */
-  async reencrypt(kind: Kind, id: string): Promise<void> {
-    const text = await this.store.get(kind, id);
-    if (text === undefined || this.#keyring.keyUsedFor(text) !== "older") return;
-    await this.update(kind, id, (current) => structuredClone(current));
+  /** Reads a record, and writes it again if an older key wrote it, so that the older key can be dropped. */
+  async readAndReencrypt<K extends Kind>(kind: K, id: string): Promise<ByKind[K] | undefined> {
+    const text = isId(id) ? await this.store.get(kind, id) : undefined;
+    if (text === undefined || this.#keyring.keyUsedFor(text) !== "older")
+      return this.#decrypt(kind, id, text);
+    return this.update(kind, id, (current) => structuredClone(current));
+  }
+
+  /** Whether a rotation is under way, so that some records may be under an older key. */
+  get hasOlderKeys(): boolean {
+    return this.#keyring.size > 1;
   }
 
   /** Throws if the stored records need another key. A wrong key would write records that the right one cannot read. */
@@ -122,4 +130,9 @@ export function isId(id: unknown): id is string {
 /** The time comes first, so that a list in the order of ids is oldest first. */
 export function newId(prefix: string): string {
   return prefix + Date.now().toString(16).padStart(12, "0") + randomBytes(10).toString("hex");
+}
+
+/** When `newId` made an id, in milliseconds since 1970. */
+export function timeOfId(id: string): number {
+  return Number.parseInt(id.slice(-32, -20), 16);
 }

@@ -1,13 +1,15 @@
 import { withTimeout } from "../util/timeout.ts";
-import { ConnectionError } from "../auth/connection-error.ts";
+import { StoreError } from "./errors.ts";
 
 export const STORE_TIMEOUT_MS = 5000;
 
 const ID_PAGE_SIZE = 1000;
+// More than one, since a record that was missing can be written and removed again between two reads.
+const MAX_UNEXPLAINED_LOSSES = 10;
 
 declare const opaque: unique symbol;
 
-/** Where connections and links are kept. Get one from `directoryStore`, `postgresStore`, `redisStore` or `customStore`. */
+/** Where connections and links are kept. Get one from `directoryStore`, `postgresStore`, `redisStore`, `memoryStore` or `customStore`. */
 export interface ConnectionStore {
   readonly [opaque]: true;
 }
@@ -38,10 +40,18 @@ export interface Store {
 const stores = new WeakMap<ConnectionStore, Store>();
 
 /** Hides the store's methods, and turns each of its failures into STORE_FAILED. */
-export function toConnectionStore(name: string, store: Store): ConnectionStore {
-  const fail = ({ code, message }: NodeJS.ErrnoException): never => {
+export function toConnectionStore(
+  name: string,
+  store: Store,
+  adviceFor?: (error: NodeJS.ErrnoException) => string | undefined,
+): ConnectionStore {
+  const fail = (error: NodeJS.ErrnoException): never => {
+    if (error instanceof StoreError) throw error;
     // The cause is dropped: it would show a link's holder a Redis command or a file's path.
-    throw new ConnectionError("STORE_FAILED", `The ${name} store failed: ${code ?? message.slice(0, 200)}.`);
+    throw new StoreError(
+      `The ${name} store failed: ${error.code ?? error.message.slice(0, 200)}.`,
+      adviceFor?.(error),
+    );
   };
   const handle = Object.freeze({}) as ConnectionStore;
   stores.set(
@@ -84,18 +94,34 @@ export async function* idsOf(store: Store, kind: string, prefix = ""): AsyncGene
   for await (const ids of pagesOfIds(store, kind, prefix)) yield* ids;
 }
 
-export function withStoreTimeout<T>(result: Promise<T>): Promise<T> {
+/**
+ * Watches a loop of reads and swaps. A swap may lose to another writer, but then the next read differs. One that keeps
+ * losing to nobody is a fault in the store, and would otherwise be tried for ever.
+ */
+export class SwapWatch {
+  #lastExpected: string | undefined;
+  #losses = 0;
+
+  lost(expected: string | undefined): void {
+    this.#losses = expected === this.#lastExpected ? this.#losses + 1 : 1;
+    this.#lastExpected = expected;
+    if (this.#losses >= MAX_UNEXPLAINED_LOSSES)
+      throw new StoreError("The store failed: swap keeps returning false for a record that has not changed.");
+  }
+}
+
+export function withStoreTimeout<T>(result: Promise<T>, ms: number = STORE_TIMEOUT_MS): Promise<T> {
   const onTimeout = (): never => {
-    throw new Error(`no response in ${STORE_TIMEOUT_MS / 1000} s`);
+    throw new Error(`no response in ${ms / 1000} s`);
   };
-  return withTimeout(result, { ms: STORE_TIMEOUT_MS, onTimeout });
+  return withTimeout(result, { ms, onTimeout });
 }
 
 export function storeOf(handle: ConnectionStore): Store {
   const store = stores.get(handle);
   if (!store)
     throw new TypeError(
-      "store must come from directoryStore(path), postgresStore(pool), redisStore(client) or customStore(methods).",
+      "store must come from directoryStore(path), postgresStore(pool), redisStore(client), memoryStore() or customStore(methods).",
     );
   return store;
 }

@@ -10,6 +10,8 @@ export interface McpLogEntry {
   linkId?: string;
   /** The link's connection. For a failed call through a portal, the sign-in's id. */
   connectionId?: string;
+  /** The connection's. */
+  externalId?: string;
   portalId?: string;
   signInId?: string;
   /** Who signed in at the portal, if Databricks gave their name. */

@@ -7,8 +7,10 @@ import type { Log, McpLogEntry } from "./log.ts";
 import { ownQueryTags } from "./query-tags.ts";
 import { forAgent } from "./sql/advice.ts";
 import { errorLogFields, outcomeOf, textForAgent, unwrapAdvice } from "./toolkit/errors.ts";
+import type { Toolset } from "./toolbox.ts";
+import { type Remedies, USUAL_REMEDIES } from "./toolkit/remedies.ts";
 import type { Tool } from "./toolkit/tool.ts";
-import type { Toolset } from "./toolset.ts";
+import { truncateToFit } from "./toolkit/truncate.ts";
 
 const FINGERPRINT_LENGTH = 12;
 // A caller can pass any text as a statement's id, even SQL or a token, which must stay out of the log.
@@ -16,7 +18,10 @@ const STATEMENT_ID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** What a request came through. It holds no secret. */
 export type Via = Readonly<
-  Pick<McpLogEntry, "linkId" | "connectionId" | "portalId" | "signInId" | "user" | "clientName">
+  Pick<
+    McpLogEntry,
+    "linkId" | "connectionId" | "externalId" | "portalId" | "signInId" | "user" | "clientName"
+  >
 >;
 
 /** Who calls the tools, and with which settings. */
@@ -25,9 +30,14 @@ export interface ToolSession extends Pick<Waiter, "draining"> {
   /** Called only for a tool call, so that listing the tools needs no credentials. */
   actor(this: void): Actor;
   /** The stored connection that it acts as, for the log. */
-  readonly connection?: { readonly id: string; readonly host: string };
+  readonly connection?: {
+    readonly id: string;
+    readonly host: string;
+    readonly externalId?: string | undefined;
+  };
   /** Absent if the caller brought its own credentials. */
   readonly via?: Via;
+  readonly remedies?: Remedies;
   /** The operator's tags for statements. Without them, ours are not sent either. */
   readonly queryTags: readonly QueryTag[] | undefined;
   readonly log: Log;
@@ -51,15 +61,15 @@ export async function runTool(
   { signal, report }: { signal: AbortSignal | undefined } & Pick<Waiter, "report">,
 ): Promise<ToolOutcome> {
   const startedAt = performance.now();
-  const { toolset, draining, connection, via, queryTags } = session;
-  const { definition } = tool;
+  const { toolset, draining, connection, via, queryTags, remedies = USUAL_REMEDIES } = session;
+  const { name } = tool.listed;
   let api: Api | undefined;
   let statementId = statementIdIn(given);
 
   const log = (fields: Pick<McpLogEntry, "outcome"> & Partial<McpLogEntry>): void =>
     logSafely(session.log, {
       time: new Date().toISOString(),
-      tool: definition.name,
+      tool: name,
       identity: api?.actor.fingerprint.slice(0, FINGERPRINT_LENGTH) ?? null,
       ...via,
       ...(statementId && { statementId }),
@@ -70,18 +80,20 @@ export async function runTool(
   try {
     api = new Api(session.actor(), signal);
     const result = await tool.run(given, {
-      definition,
       api,
+      caller: via ?? {},
+      remedies,
       allowWrites: toolset.allowWrites,
-      queryTags: queryTags && [...queryTags, ...ownQueryTags({ ...via, tool: definition.name })],
+      queryTags: queryTags && [...queryTags, ...ownQueryTags({ ...via, tool: name })],
       draining,
       report,
       logStatement: (id) => void (statementId = id ?? statementId),
     });
+    const fitted = truncateToFit(result);
     log({ outcome: "ok" });
-    return { result, hasSent: api.hasSent };
+    return { result: fitted, hasSent: api.hasSent };
   } catch (error) {
-    const failure = toFailure(error);
+    const failure = toFailure(error, remedies);
     const host = api?.actor.config.host ?? connection?.host;
     log({
       outcome: signal?.aborted ? "cancelled" : outcomeOf(failure.cause),
@@ -93,9 +105,9 @@ export async function runTool(
   }
 }
 
-export function toFailure(thrown: unknown): ToolFailure {
-  const error = forAgent(thrown);
-  return { text: textForAgent(error), cause: unwrapAdvice(error) };
+export function toFailure(thrown: unknown, remedies: Remedies = USUAL_REMEDIES): ToolFailure {
+  const error = forAgent(thrown, remedies);
+  return { text: textForAgent(error, remedies), cause: unwrapAdvice(error) };
 }
 
 function statementIdIn(given: unknown): string | undefined {

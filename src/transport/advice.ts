@@ -15,6 +15,10 @@ const UNTRUSTED_ISSUER = new Set([
 // that is closed to public networks.
 const BLOCKED_NETWORK = /\bblocked by Databricks IP ACL\b|\bUnauthorized network access to workspace\b/i;
 
+export function isUntrustedIssuer(code: string): boolean {
+  return UNTRUSTED_ISSUER.has(code);
+}
+
 /** The certificate's authority is unknown. The error's message names the next step. */
 export function isUntrustedCertificate(error: unknown): boolean {
   return error instanceof TransportError && UNTRUSTED_ISSUER.has(error.code);
@@ -23,6 +27,17 @@ export function isUntrustedCertificate(error: unknown): boolean {
 /** Databricks rejected the address that the request came from. The error's message names the next step. */
 export function isBlockedNetwork(error: unknown): boolean {
   return error instanceof ApiError && blocksNetwork(error.statusCode, error.message);
+}
+
+/** Whether the same request may work later: the network or the server failed, and nobody rejected the credentials. */
+export function isTemporaryFailure(error: unknown): boolean {
+  const isServers = error instanceof ApiError && (error.statusCode >= 500 || error.statusCode === 429);
+  return isServers || error instanceof TransportError || isBlockedNetwork(error);
+}
+
+/** The address that Databricks rejected, if its message names one. */
+export function blockedAddressOf({ message }: Error): string | undefined {
+  return /\bIP address: ([\da-f.:]{3,45}) is blocked/i.exec(message)?.[1];
 }
 
 export function withCertificateAdvice(message: string, code: string): string {

@@ -5,6 +5,8 @@ export type ResponseHead = Pick<HttpResponse, "status" | "headers">;
 
 /** After `end` or `abort`, nothing more is called. */
 export interface BodyReader {
+  /** The caller has the response, and is not asking for more of its body. */
+  readonly isUnread?: boolean;
   write(chunk: Buffer): void;
   end(): void;
   abort(error: Error): void;
@@ -20,6 +22,8 @@ export interface BodySource {
   reject(this: void, error: Error): void;
   pause(): void;
   resume(this: void): void;
+  /** Starts the timeout again, since the caller has read something. */
+  onProgress(): void;
   /** Ends the body here, and closes the socket. */
   skipRest(): void;
   fail(this: void, error: Error): void;

@@ -57,7 +57,14 @@ export interface ErrorBody {
   details: ConstructorParameters<typeof ApiError>[4];
 }
 
-/** A call that got no complete response. */
+/**
+ * A call that got no complete response.
+ *
+ * @example
+ * ```ts
+ * const isSafeToResend = (error: unknown) => error instanceof TransportError && !error.wasSent;
+ * ```
+ */
 export class TransportError extends Error {
   override readonly name = "TransportError";
   /** Node's or undici's code, such as `ECONNREFUSED` or `ETIMEDOUT`. */

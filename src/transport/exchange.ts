@@ -1,7 +1,7 @@
 // Sends one request, once, and holds its socket until the response has been read, times out or is cancelled.
 // undici's own timeouts leave out queueing, connecting and uploading; this one does not.
 import type { IncomingHttpHeaders } from "node:http";
-import type { Dispatcher } from "undici";
+import type { Dispatch, Receiver, Socket } from "./dispatch.ts";
 import { withCertificateAdvice } from "./advice.ts";
 import type { BodyReader, BodySource } from "./body-reader.ts";
 import { bufferBody } from "./buffered-body.ts";
@@ -19,16 +19,12 @@ export interface Sender extends Timeout {
   readonly owner?: string | undefined;
 }
 
-export function exchange(
-  dispatcher: Dispatcher,
-  request: HttpRequest,
-  sender: Sender,
-): Promise<HttpResponse> {
+export function exchange(dispatch: Dispatch, request: HttpRequest, sender: Sender): Promise<HttpResponse> {
   if (sender.signal?.aborted) return Promise.reject(cancelled());
-  return new Promise((resolve, reject) => new Exchange(request, sender, resolve, reject).start(dispatcher));
+  return new Promise((resolve, reject) => new Exchange(request, sender, resolve, reject).start(dispatch));
 }
 
-class Exchange implements Dispatcher.DispatchHandler, BodySource {
+class Exchange implements Receiver, BodySource {
   readonly owner: string;
   readonly resolve: BodySource["resolve"];
   readonly reject: BodySource["reject"];
@@ -37,7 +33,7 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
   readonly #timer: NodeJS.Timeout;
   #isDone = false;
   #permit: Permit | undefined;
-  #socket: Dispatcher.DispatchController | undefined;
+  #socket: Socket | undefined;
   #doneController: AbortController | undefined;
   #reader: BodyReader | undefined;
 
@@ -52,25 +48,22 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
     this.#sender = sender;
     this.resolve = resolve;
     this.reject = reject;
-    this.#timer = setTimeout(() => {
-      const seconds = sender.timeoutMs / 1000;
-      this.fail(this.error(`timed out: nothing moved for ${seconds} s (httpTimeoutSeconds)`, "ETIMEDOUT"));
-    }, sender.timeoutMs);
+    this.#timer = setTimeout(() => this.fail(this.error(this.#whyTimedOut(), "ETIMEDOUT")), sender.timeoutMs);
     sender.signal?.addEventListener("abort", this.#onAbort);
   }
 
-  start(dispatcher: Dispatcher): void {
+  start(dispatch: Dispatch): void {
     const { sockets } = this.#sender.network;
     try {
       const permit = sockets.acquire(this.#request.origin, this.owner, this.doneSignal);
-      if (permit instanceof Promise) permit.then((granted) => this.#onPermit(dispatcher, granted), this.fail);
-      else this.#onPermit(dispatcher, permit);
+      if (permit instanceof Promise) permit.then((granted) => this.#onPermit(dispatch, granted), this.fail);
+      else this.#onPermit(dispatch, permit);
     } catch (error) {
       this.fail(error as Error);
     }
   }
 
-  onRequestStart(socket: Dispatcher.DispatchController): void {
+  onRequestStart(socket: Socket): void {
     this.#socket = socket;
     if (this.#isDone) socket.abort(cancelled());
   }
@@ -87,7 +80,8 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
 
   onResponseData(_socket: unknown, chunk: Buffer): void {
     if (this.#isDone) return;
-    this.#timer.refresh();
+    // Bytes that nobody reads are no progress, or a trickle would hold its socket for ever.
+    if (!this.#reader!.isUnread) this.#timer.refresh();
     this.#reader!.write(chunk);
   }
 
@@ -112,6 +106,10 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
     this.#socket?.resume();
   };
 
+  onProgress(): void {
+    if (!this.#isDone) this.#timer.refresh();
+  }
+
   skipRest(): void {
     this.onResponseEnd();
     this.#socket?.abort(cancelled());
@@ -134,22 +132,25 @@ class Exchange implements Dispatcher.DispatchHandler, BodySource {
   /** The controller is created on demand, since few exchanges ever wait for a socket or for memory. */
   readonly doneSignal = (): AbortSignal => (this.#doneController ??= new AbortController()).signal;
 
-  #onPermit(dispatcher: Dispatcher, permit: Permit): void {
-    this.#permit = permit;
-    if (this.#isDone) this.#releasePermit();
-    else startFairly(this.owner, () => this.#dispatch(dispatcher));
+  #whyTimedOut(): string {
+    const { timeoutMs, network } = this.#sender;
+    const time = `${timeoutMs / 1000} s (httpTimeoutSeconds)`;
+    if (this.#permit) return `timed out: nothing moved for ${time}`;
+    const limit = `One identity gets at most half of the ${network.sockets.perHost} for a host; raise maxSockets for more`;
+    return `timed out: nothing moved for ${time}, while it was queued for a socket. ${limit}`;
   }
 
-  #dispatch(dispatcher: Dispatcher): void {
+  #onPermit(dispatch: Dispatch, permit: Permit): void {
+    this.#permit = permit;
+    if (this.#isDone) this.#releasePermit();
+    else startFairly(this.owner, () => this.#dispatch(dispatch));
+  }
+
+  #dispatch(dispatch: Dispatch): void {
     if (this.#isDone) return;
-    const { origin, path, method, headers, body } = this.#request;
+    const { body } = this.#request;
     try {
-      // undici takes any async iterable, though its types do not say so.
-      const payload = (isStream(body) ? this.#upload(body) : body) as Dispatcher.DispatchOptions["body"];
-      dispatcher.dispatch(
-        { origin, path, method, headers, body: payload, headersTimeout: 0, bodyTimeout: 0 },
-        this,
-      );
+      dispatch(isStream(body) ? { ...this.#request, body: this.#upload(body) } : this.#request, this);
     } catch (error) {
       this.onResponseError(undefined, error as Error);
     }

@@ -1,5 +1,11 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows nothing about credentials.
-export { isBlockedNetwork, isUntrustedCertificate } from "./advice.ts";
+export {
+  blockedAddressOf,
+  isBlockedNetwork,
+  isTemporaryFailure,
+  isUntrustedCertificate,
+  isUntrustedIssuer,
+} from "./advice.ts";
 export { awaitCredentials } from "./await-credentials.ts";
 export {
   hasStatus,
@@ -17,7 +23,14 @@ export {
   type HttpRequest,
   TRANSPORT_HEADERS,
 } from "./messages.ts";
-export { type Certificates, Network } from "./network.ts";
+export { Network } from "./network.ts";
+export {
+  type Certificates,
+  NETWORK_OPTION_NAMES,
+  networkOptionsIn,
+  type NetworkOptions,
+  type Product,
+} from "./network-options.ts";
 export { safePath } from "./path.ts";
 export { header, readJson } from "./read-response.ts";
 export { readError } from "./read-error.ts";

@@ -8,19 +8,29 @@ import { createSecureContext, rootCertificates } from "node:tls";
 import type { buildConnector, Dispatcher } from "undici";
 import { InFlight } from "../util/in-flight.ts";
 import { isInNoProxyRange } from "./no-proxy.ts";
-import { SocketQuotas, SOCKETS_PER_HOST } from "./socket-quotas.ts";
+import type { Dispatch } from "./dispatch.ts";
+import { dispatchThrough } from "./fetch-dispatcher.ts";
+import {
+  type Certificates,
+  checkNetworkOptions,
+  type NetworkOptions,
+  type Product,
+  productOf,
+} from "./network-options.ts";
+import { SocketQuotas } from "./socket-quotas.ts";
 
 const KEEP_ALIVE_MS = 15_000;
 const CONNECT_TIMEOUT_MS = 10_000;
 
-/** One or more certificates, as PEM. */
-export type Certificates = string | Uint8Array | readonly (string | Uint8Array)[];
+const SOCKETS_PER_HOST = 512;
 
 export class Network {
   readonly calls = new InFlight();
   /** Work that has yet to send a request, such as reading a profile or polling a statement. Closing lets it finish. */
   readonly starting = new InFlight();
-  readonly sockets = new SocketQuotas();
+  readonly sockets: SocketQuotas;
+  readonly product: Product | undefined;
+  readonly #throughFetch: Dispatch | undefined;
   /** How many requests to a token endpoint have ended in each way. */
   readonly tokenRequests = { ok: 0, error: 0 };
   readonly #extraRoots: readonly string[] | undefined;
@@ -32,7 +42,12 @@ export class Network {
   #isClosed = false;
   #closing: Promise<void> | undefined;
 
-  constructor(ca?: Certificates) {
+  constructor(options: NetworkOptions) {
+    checkNetworkOptions(options);
+    const { ca, fetch, maxSockets = SOCKETS_PER_HOST } = options;
+    this.sockets = new SocketQuotas(maxSockets);
+    this.product = productOf(options);
+    this.#throughFetch = fetch && dispatchThrough(fetch);
     this.#extraRoots = ca === undefined ? undefined : toPems(ca);
     setMaxListeners(0, this.signal);
   }
@@ -51,7 +66,20 @@ export class Network {
     return this.#extraRoots && withDefaultRoots(this.#extraRoots);
   }
 
-  dispatcher(origin: string, skipVerify: boolean): Promise<Dispatcher> {
+  async dispatchTo(origin: string, skipVerify: boolean): Promise<Dispatch> {
+    if (this.#throughFetch) return this.#throughFetch;
+    const dispatcher = await this.#dispatcher(origin, skipVerify);
+    return ({ path, method, headers, body: given }, receiver) => {
+      // undici takes any async iterable, though its types do not say so.
+      const body = given as Dispatcher.DispatchOptions["body"];
+      dispatcher.dispatch(
+        { origin, path, method, headers, body, headersTimeout: 0, bodyTimeout: 0 },
+        receiver,
+      );
+    };
+  }
+
+  #dispatcher(origin: string, skipVerify: boolean): Promise<Dispatcher> {
     const isDirect = isInNoProxyRange(origin);
     const route = `${skipVerify} ${isDirect}`;
     let dispatcher = this.#dispatchers.get(route);
@@ -80,7 +108,7 @@ export class Network {
     try {
       return new EnvHttpProxyAgent({
         ...(isDirect && { noProxy: "*" }),
-        connections: SOCKETS_PER_HOST,
+        connections: this.sockets.perHost,
         keepAliveTimeout: KEEP_ALIVE_MS,
         connect: this.#trackSockets(buildConnector(tls)),
         requestTls: tls,

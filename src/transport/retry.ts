@@ -5,6 +5,7 @@ import { TransportError } from "./errors.ts";
 import { cancelled } from "../util/cancelled.ts";
 import { exchange, type Sender } from "./exchange.ts";
 import { type HttpResponse, isStream, type HttpRequest } from "./messages.ts";
+import type { Product } from "./network-options.ts";
 import { retryAfterSeconds } from "./read-response.ts";
 
 export const DEFAULT_TIMEOUT_SECONDS = 60;
@@ -20,12 +21,23 @@ const TRANSIENT_ERROR =
 /** How one caller's requests are sent. */
 export interface SendOptions extends Sender {
   readonly skipVerify: boolean;
+  /** Named at the start of the `User-Agent`. */
+  readonly product: Product | undefined;
   /** How long to keep retrying after transient errors. */
   readonly retryBudgetMs: number;
 }
 
 export async function sendOnce(options: SendOptions, request: HttpRequest): Promise<HttpResponse> {
-  return exchange(await options.network.dispatcher(request.origin, options.skipVerify), request, options);
+  const { network, skipVerify, product } = options;
+  const dispatch = await network.dispatchTo(request.origin, skipVerify);
+  return exchange(dispatch, product ? withProduct(request, product) : request, options);
+}
+
+function withProduct(request: HttpRequest, { token }: Product): HttpRequest {
+  const given = request.headers["user-agent"] ?? "";
+  // An SDK client has named it already.
+  if (given.split(" ", 1)[0] === token) return request;
+  return { ...request, headers: { ...request.headers, "user-agent": `${token} ${given}`.trimEnd() } };
 }
 
 /** Sends with retries, and returns the last response whatever its status. */

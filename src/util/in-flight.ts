@@ -5,6 +5,10 @@ export class InFlight {
   #count = 0;
   #waiters: (() => void)[] = [];
 
+  get isIdle(): boolean {
+    return this.#count === 0;
+  }
+
   begin(): void {
     this.#count++;
   }

@@ -49,5 +49,5 @@ test("the tools and their arguments", async () => {
         `  ${key}${required.includes(key) ? "" : "?"} ${JSON.stringify(schema, withoutProse)}`,
     ),
   ]);
-  await expect(lines(tools)).toMatchFileSnapshot("snapshots/tools.txt");
+  await expect(lines(tools)).toMatchFileSnapshot("snapshots/tool-arguments.txt");
 });

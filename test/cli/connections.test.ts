@@ -34,7 +34,7 @@ test.each(["the default directory", "--data-dir"])(
     };
     const { id, connect_url }: any = await (await post(first, "/connections", input)).json();
     const { finish, callbackUrl } = await beginSignIn(connect_url);
-    expect([(await finish()).status, (await finish()).status]).toEqual([200, 404]);
+    expect([(await finish()).status, (await finish()).status]).toEqual([200, 200]);
     const link: any = await (
       await post(first, `/connections/${id}/links`, { require_api_token: true })
     ).json();

@@ -90,7 +90,9 @@ test("a user's connection, from creation to deletion", async () => {
     id,
     status: "active",
     scopes: ["all-apis", "offline_access"],
+    user: "ada",
     created_at: time,
+    connected_at: time,
   };
   const links = [{ ...limits, id: link.id, created_at: time, expires_at: time }];
   expect((await admin(`GET /connections/${id}`)).body).toEqual({ ...shown, links });

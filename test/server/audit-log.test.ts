@@ -135,7 +135,7 @@ test("each admin change is logged once, with ids and nothing else, and a read or
   const [connectionId, linkId, portalId] = [connection.id, link.id, portal.id];
   expect(events.filter(({ event }) => event !== "request_failed")).toEqual([
     { time, event: "connection_created", connectionId },
-    { time, event: "signed_in", connectionId },
+    { time, event: "signed_in", connectionId, user: "ada" },
     { time, event: "connection_reconnected", connectionId },
     { time, event: "link_created", linkId, connectionId },
     { time, event: "portal_created", portalId },

@@ -6,7 +6,6 @@ import { connect } from "../support/mcp-clients.ts";
 import { startWorkspace, writeHomeFile } from "../support/workspace.ts";
 
 const TOKEN_ROUTE = "POST /oidc/v1/token";
-const ADVICE = /IP access list.*allowed network.*\nDo not retry/;
 
 test("a link whose refresh is blocked says why, and keeps its grant", async () => {
   const workspace = await startWorkspace();
@@ -15,7 +14,9 @@ test("a link whose refresh is blocked says why, and keeps its grant", async () =
   const { call } = await connect("2025", { url, fetch: mcp.fetch });
   workspace.router.on(TOKEN_ROUTE, () => BLOCKED.byIpAccessList);
   skipAhead(2 * 3_600_000);
-  expect((await call("get_current_user")).content[0]?.text).toMatch(ADVICE);
+  expect((await call("get_current_user")).content[0]?.text).toMatch(
+    /IP access list.*this server's address, 203\.0\.113\.7.*\nDo not retry/,
+  );
 
   workspace.router.on(TOKEN_ROUTE, (request) => workspace.oauth.token(request));
   expect((await call("get_current_user")).structuredContent.userName).toBe("ada");
@@ -31,5 +32,7 @@ test("stdio starts on a blocked network, with an authority from NODE_EXTRA_CA_CE
     NODE_EXTRA_CA_CERTS: writeHomeFile("authority.pem", workspace.ca!),
   };
   const { call } = await connect("2025", commandLine(["mcp"], env));
-  expect((await call("get_current_user")).content[0]?.text).toMatch(ADVICE);
+  expect((await call("get_current_user")).content[0]?.text).toMatch(
+    /IP access list.*allowed network.*\nDo not retry/,
+  );
 });

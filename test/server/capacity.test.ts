@@ -1,7 +1,7 @@
+import { resultOf, rpc, startAgent } from "../support/mcp.ts";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { FAULTS } from "../fake-workspace/faults.ts";
 import { holdStatement, QUERY } from "../support/held.ts";
-import { rpc, startAgent } from "../support/mcp.ts";
 import { eventually, gate, times } from "../support/pooled.ts";
 import { startWorkspace } from "../support/workspace.ts";
 
@@ -67,16 +67,17 @@ test("large bodies wait for memory and are then rejected, while a neighbour's ar
   });
   const large = toolCall("execute_sql", { statement: `SELECT '${"x".repeat(4e6)}'` });
   const held = times(4, () => post(large));
-  await eventually(() => expect(submits()).toHaveLength(4));
+  await vi.waitFor(() => expect(submits()).toHaveLength(4), SLOW);
 
   const excess = post(large);
-  expect(await (await post(large, neighbour)).json()).toMatchObject({
-    result: { structuredContent: { state: "SUCCEEDED" } },
+  expect(await resultOf(await post(large, neighbour))).toMatchObject({
+    structuredContent: { state: "SUCCEEDED" },
   });
   expect((await call("get_current_user")).isError).toBeUndefined();
   expect([(await excess).status, (await excess).headers.get("retry-after")]).toEqual([429, "1"]);
   release.open();
-  expect((await held).map(({ status }) => status)).toEqual([200, 200, 200, 200]);
+  // A slow call becomes a stream, which holds its memory until it is read.
+  for (const response of await held) expect(await resultOf(response)).not.toHaveProperty("isError");
   expect((await post(large)).status).toBe(200);
 });
 

@@ -99,11 +99,11 @@ describe("connect_url", () => {
 });
 
 describe("state", () => {
-  test("is used up by the first of many callbacks", async () => {
+  test("is exchanged by the first of many callbacks, and all of them end alike", async () => {
     const { begin, exchanges } = await setUp();
     const { finish } = await begin();
     const responses = [...(await times(5, () => finish())), await finish()];
-    expect(responses.filter(({ ok }) => ok)).toHaveLength(1);
+    for (const response of responses) await expectPage(response, 200, /connected/);
     expect(exchanges()).toBe(1);
   });
 
@@ -133,7 +133,7 @@ describe("state", () => {
     const { begin, exchanges } = await setUp();
     const { finish } = await begin();
     skipAhead(15 * MINUTE);
-    await expectPage(await finish(), 410, /expired/);
+    expect(await expectPage(await finish(), 410, /too long/)).toContain("Open the same link again");
     expect(exchanges()).toBe(0);
   });
 });

@@ -177,7 +177,7 @@ test("declining, here or at Databricks, tells the client", async () => {
   expect(returnedIn(await finish())).toMatchObject(denied);
 });
 
-test("the callback works once, in time, and only in the browser that consented", async () => {
+test("the callback gives one code, in time, and only in the browser that consented", async () => {
   const scene = await setUp();
   const { client, workspace } = scene;
   const [mine, other, late] = [await client.begin(), await client.begin("bo"), await client.begin()];
@@ -196,8 +196,8 @@ test("the callback works once, in time, and only in the browser that consented",
 
   const first = await mine.finish();
   expect(returnedIn(first)).toHaveProperty("code");
-  expect(first.headers.get("set-cookie")).toContain("Max-Age=0");
-  expect((await mine.finish()).status).toBe(400);
+  expect(returnedIn(await mine.finish())).toEqual(returnedIn(first));
+  expect((await mine.finish(undefined, { cookie: other.cookie })).status).toBe(400);
   skipAhead(900_000);
   expect((await late.finish()).status).toBe(400);
 });

@@ -26,7 +26,8 @@ test("a sign-in keeps what its page showed, though the server has more flags by 
   const restart = (options: DatabricksMcpOptions) => startConnections(workspace, { store, mcp: options });
   const before = await client.signIn();
   const page = await (await mcp.fetch(new Request(client.authorizeUrl()))).text();
-  expect(page).toContain("<dd>catalog, jobs</dd>");
+  expect(page).toContain("See jobs, their runs and their output");
+  expect(page).not.toMatch(/Run and cancel jobs|Read files/);
 
   const wider = restart(EVERYTHING);
   const fields = page.matchAll(/type="hidden" name="(\w+)" value="(.*?)"/g);

@@ -108,7 +108,7 @@ test("a row that fails its schema is named with its column, after the rows befor
     rows: [["a"], ["b"], ["secret"]],
     chunkSizes: [1, 2],
   });
-  const row = z.object({ name: z.string().max(1, { error: ({ input }) => `Got ${String(input)}` }) });
+  const row = z.object({ name: z.string().max(1, { error: ({ input }) => `Got ${JSON.stringify(input)}` }) });
   const seen: string[] = [];
   const errors = [
     await failure(query(identity, ANY, { row })),

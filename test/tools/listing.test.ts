@@ -49,8 +49,8 @@ test("the default is read-only", async () => {
   expect((await listed({})).tools.map(({ name }) => name)).toEqual(expectedNames(DEFAULT_TAGS, false));
 });
 
-test("the default tools take under 22 KB, even with writes", async () => {
-  expect(bytesOf((await listed({ allowWrites: true })).response)).toBeLessThan(22_000);
+test("the default tools take under 20 KB", async () => {
+  expect(bytesOf((await listed({})).response)).toBeLessThan(20_000);
 });
 
 test("the instructions name only tools that are offered", async () => {
@@ -91,6 +91,7 @@ test.each([false, true])("annotations say what each tool does (allowWrites: %s)"
       destructiveHint: !reads && destructive.test(name),
       idempotentHint:
         name !== "ask_genie" && (reads || !["run_job", "execute_sql", "call_function"].includes(name)),
+      openWorldHint: !reads && ["run_job", "execute_sql", "call_function"].includes(name),
     });
   }
 });

@@ -66,7 +66,8 @@ function entraSource(
       ...(resourceId && { "x-databricks-azure-workspace-resource-id": encodeURI(resourceId) }),
     };
     const refreshAt = Math.min(...tokens.map((each) => each.refreshAt));
-    return { origin, headers, secrets: tokens.map((each) => each.accessToken), refreshAt };
+    const expiresAt = Math.min(...tokens.map((each) => each.expiresAt));
+    return { origin, headers, secrets: tokens.map((each) => each.accessToken), refreshAt, expiresAt };
   };
 }
 

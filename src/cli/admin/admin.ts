@@ -10,6 +10,9 @@ export interface AdminFlags {
   readonly clientSecretStdin?: boolean | undefined;
 }
 
+/** What the API takes for a setting's absence. */
+const REMOVED = { warehouseId: null, returnUrl: null, redirectUris: [], tags: [], tools: [] };
+
 export class Admin extends AdminClient {
   readonly #flags: AdminFlags;
 
@@ -21,6 +24,15 @@ export class Admin extends AdminClient {
   /** A secret that replaces another is read only if the flag asks for that. */
   async newSecret(): Promise<string | undefined> {
     return this.#flags.clientSecretStdin ? readSecret({ isRequired: true }) : undefined;
+  }
+
+  /** Changes a connection or a portal. A flag such as `--no-warehouse-id` removes its setting. */
+  async edit(path: string, fields: Fields): Promise<Fields> {
+    const removed = Object.entries(REMOVED).filter(([name]) => fields[name] === false);
+    const changes = { ...fields, ...Object.fromEntries(removed), clientSecret: await this.newSecret() };
+    if (Object.values(changes).every((value) => value === undefined))
+      throw new UsageError("Give a setting to change.");
+    return this.call("PATCH", path, changes);
   }
 
   /** Makes a connection or a portal. At a terminal, its secret is prompted for. */
@@ -48,8 +60,8 @@ export class Admin extends AdminClient {
   }
 
   /** Exits with 1 if a record does not open, since the list is then incomplete. */
-  async printList(path: string, columns: readonly string[]): Promise<void> {
-    const items = await this.list(path, (problem) => {
+  async printList(path: string, columns: readonly string[], filter: Fields = {}): Promise<void> {
+    const items = await this.list(path, filter, (problem) => {
       console.error(printable(problem));
       process.exitCode = 1;
     });

@@ -64,11 +64,11 @@ export class AdminClient {
   }
 
   /** Follows every page. A record that does not open is passed to `onUnreadable`. */
-  async list(path: string, onUnreadable: (problem: string) => void): Promise<Fields[]> {
+  async list(path: string, filter: Fields, onUnreadable: (problem: string) => void): Promise<Fields[]> {
     const items: Fields[] = [];
     let pageToken: string | undefined;
     do {
-      const page: Page = await this.call("GET", path, { pageToken });
+      const page: Page = await this.call("GET", path, { ...filter, pageToken });
       if (!page.items) throw new Error("The server's response is not a list.");
       items.push(...page.items);
       for (const { id, message } of page.unreadable ?? []) onUnreadable(`${id} is unreadable: ${message}`);

@@ -49,5 +49,10 @@ export function withAppFlags(command: Command): Command {
 export function withToolFlags(command: Command): Command {
   return command
     .option("--tags <a,b>", "Offer only these groups of tools", list)
+    .option(
+      "--tools <a,b>",
+      "Offer these single tools, besides those of --tags; the operator's own are offered only so",
+      list,
+    )
     .option("--allow-writes", "Offer the tools that change things, if the server does");
 }

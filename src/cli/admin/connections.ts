@@ -1,6 +1,11 @@
 import type { Command } from "commander";
 import type { Fields } from "./client.ts";
-import { addAction, addAdminGroup, NEW_SECRET, withAppFlags } from "./command.ts";
+import { addAction, addAdminGroup, NEW_SECRET, WAREHOUSE_ID, withAppFlags } from "./command.ts";
+
+const RETURN_URL = [
+  "--return-url <url>",
+  "Your own page, to which the browser is sent after signing in",
+] as const;
 
 export function addConnections(program: Command): void {
   const group = addAdminGroup(program, "connections", "Manage a server's stored connections to workspaces");
@@ -14,11 +19,30 @@ export function addConnections(program: Command): void {
   });
   withAppFlags(add)
     .option("--grant <grant>", "client_credentials for a service principal", "authorization_code")
-    .option("--return-url <url>", "Your own page, to which the browser is sent after signing in");
+    .option(...RETURN_URL)
+    .option(
+      "--external-id <id>",
+      "Your own id for its owner, such as a tenant's; it cannot be changed later",
+    );
 
-  addAction(group, "list", "List the connections", (admin) =>
-    admin.printList("connections", ["id", "status", "host", "grant", "created_at"]),
-  );
+  addAction(group, "list", "List the connections", (admin, { fields }) => {
+    const path = Object.keys(fields).length > 0 ? "connections/search" : "connections";
+    return admin.printList(path, ["id", "status", "host", "grant", "created_at", "external_id"], fields);
+  })
+    .option("--external-id <id>", "Only those with this external id")
+    .option("--status <status>", "Only those that are pending, active or needs_reauth");
+
+  addAction(
+    group,
+    "edit <connection-id>",
+    "Change the settings that are given",
+    async (admin, { id, fields }) => admin.print(await admin.edit(`connections/${id}`, fields)),
+  )
+    .option(...NEW_SECRET)
+    .option(...WAREHOUSE_ID)
+    .option("--no-warehouse-id", "Remove the warehouse")
+    .option(...RETURN_URL)
+    .option("--no-return-url", "Show our own page instead");
 
   addAction(group, "show <connection-id>", "Show a connection", async (admin, { id }) =>
     admin.print(await admin.call("GET", `connections/${id}`)),

@@ -21,7 +21,14 @@ export function addLinks(program: Command): void {
 
   addAction(group, "list <connection-id>", "List a connection's links", async (admin, { id }) => {
     const { links } = await admin.call("GET", `connections/${id}`);
-    admin.printTable(links as Fields[], ["id", "allow_writes", "require_api_token", "expires_at", "tags"]);
+    admin.printTable(links as Fields[], [
+      "id",
+      "allow_writes",
+      "require_api_token",
+      "expires_at",
+      "tools",
+      "tags",
+    ]);
   });
 
   addAction(group, "revoke <link-id>", "Revoke a link", async (admin, { id }) =>

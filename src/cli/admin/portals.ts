@@ -43,23 +43,22 @@ export function addPortals(program: Command): void {
     "edit <portal-id>",
     "Change the settings that are given",
     async (admin, { id, fields }) => {
-      const changes = {
-        ...fields,
-        ...(fields.warehouseId === false && { warehouseId: null }),
-        ...(fields.redirectUris === false && { redirectUris: [] }),
-        clientSecret: await admin.newSecret(),
-      };
-      if (Object.values(changes).every((value) => value === undefined))
-        throw new UsageError("Give a setting to change.");
-      admin.print(await admin.call("PATCH", `portals/${id}`, changes));
+      const portal = await admin.edit(`portals/${id}`, fields);
+      const mayWiden = fields.allowWrites || fields.tags || fields.tools;
+      admin.print(
+        portal,
+        mayWiden ? "People who are signed in already must sign in again to get anything that this adds." : "",
+      );
     },
   );
   withToolFlags(edit)
     .option("--no-allow-writes", "Stop offering them")
+    .option("--no-tags", "Offer no group of tools whole")
+    .option("--no-tools", "Offer no single tools")
     .option(...NEW_SECRET)
     .option(...WAREHOUSE_ID)
     .option("--no-warehouse-id", "Remove the warehouse")
-    .option(...REDIRECT_URIS, (uri, earlier: string[] | false) => repeated(uri, earlier || []))
+    .option(...REDIRECT_URIS, repeated)
     .option("--no-redirect-uris", "Remove the portal's own redirect URIs");
 
   addAction(group, "delete <portal-id>", "Delete a portal, and end its sign-ins", async (admin, { id }) =>

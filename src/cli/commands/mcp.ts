@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import type { ToolTag } from "../../generated/tools.ts";
 import { printableKey } from "../../normalize/index.ts";
 import { integer, list, repeated, type Serve, UsageError, withIdentityFlags } from "../flags.ts";
+import { readStoreFlags, type StoreFlags, storeOptions } from "./store-flags.ts";
 
 const HTTP_ONLY = "With --http:";
 
@@ -11,15 +12,19 @@ profile. With --http it serves many callers at /mcp, each as the identity in its
 With DBX_TOOLS_SECRET_KEY and DBX_TOOLS_ADMIN_TOKEN set, each to 32 characters or more, --http also serves OAuth \
 connections, their links and portals, managed at /admin.`;
 
-interface McpFlags {
+interface McpFlags extends StoreFlags {
   profile?: string;
   http?: true;
   allowWrites?: true;
   tags?: ToolTag[];
+  tools?: string[];
+  toolsFile?: string;
   queryTags?: string[];
   rateLimit?: number;
   scopes?: string[];
-  redisUrl?: string;
+  product?: string;
+  productVersion?: string;
+  maxSockets?: number;
   port?: number;
   bind?: string;
   publicUrl?: string;
@@ -27,8 +32,7 @@ interface McpFlags {
   headerAuth: boolean;
   allowHost?: string[];
   allowRedirect?: string[];
-  dataDir?: string;
-  databaseUrl?: string;
+  shutdownTimeout?: number;
   poolSize?: number;
   metricsPort?: number;
 }
@@ -62,14 +66,17 @@ export function withMcpFlags(command: Command): Command {
     new Option("--allow-redirect <uri>", "Another redirect URI for a portal's clients; repeatable").argParser(
       repeated,
     ),
-    new Option("--data-dir <path>", "Store connections in this directory (.dbx-tools-config)"),
-    new Option("--database-url <url>", "Store connections in Postgres (DBX_TOOLS_DATABASE_URL); needs pg"),
+    ...storeOptions(),
     new Option("--pool-size <n>", "How many identities keep their cached token (1000)").argParser(
       integer("--pool-size", 1, 1e6),
     ),
     new Option("--metrics-port <n>", "Serve Prometheus' /metrics on this port").argParser(
       port("--metrics-port"),
     ),
+    new Option(
+      "--shutdown-timeout <seconds>",
+      "After a signal, wait only this long for calls; then save refreshed tokens, and exit",
+    ).argParser(integer("--shutdown-timeout", 0, 86_400)),
   ];
   withIdentityFlags(command)
     .option("--http", "Serve many callers over HTTP; not with --profile")
@@ -79,6 +86,8 @@ export function withMcpFlags(command: Command): Command {
       "Offer only these of catalog, sql, jobs, clusters, genie, search, functions, pipelines and files (all but files)",
       list,
     )
+    .option("--tools <a,b>", "Offer these single tools, besides those of --tags if that is given", list)
+    .option("--tools-file <path>", "Add your own SQL tools, from a YAML file")
     .option(
       "--query-tags <k=v,…>",
       "Tag every SQL statement with these, the tool's name and the link's or portal's id",
@@ -92,14 +101,21 @@ export function withMcpFlags(command: Command): Command {
     .option(
       "--redis-url <url>",
       "Share the rate limit, and connections unless in Postgres, across replicas; needs ioredis",
-    );
+    )
+    .option(
+      "--max-sockets <n>",
+      "The most sockets to one workspace, of which an identity gets half (512)",
+      integer("--max-sockets", 1, 1e6),
+    )
+    .option("--product <name>", "Your product's name, for the User-Agent")
+    .option("--product-version <version>", "Its version");
   for (const option of httpOnly) command.addOption(option.helpGroup(HTTP_ONLY));
   return command;
 }
 
 export function readMcpFlags(command: Command, env: NodeJS.ProcessEnv): Serve {
   const flags = command.opts<McpFlags>();
-  const { http, profile, redisUrl, dataDir } = flags;
+  const { http, profile, redisUrl } = flags;
   const misplaced = command.options.find(
     (option) =>
       option.helpGroupHeading === HTTP_ONLY && command.getOptionValueSource(option.attributeName()) === "cli",
@@ -107,17 +123,12 @@ export function readMcpFlags(command: Command, env: NodeJS.ProcessEnv): Serve {
   if (misplaced && !http) throw new UsageError(`${misplaced.long} needs --http.`);
   if (profile && http)
     throw new UsageError("--profile is for stdio. With --http each caller sends its own credentials.");
-  const databaseUrl = http && (flags.databaseUrl ?? (env.DBX_TOOLS_DATABASE_URL || undefined));
-  if (dataDir && (redisUrl || databaseUrl)) {
-    const database = flags.databaseUrl ? "--database-url" : "DBX_TOOLS_DATABASE_URL";
-    throw new UsageError(
-      `Connections are stored in --data-dir or in ${redisUrl ? "--redis-url" : database}. Give only one.`,
-    );
-  }
+  const store = http ? readStoreFlags(flags, env) : { redisUrl };
 
   const options = {
     allowWrites: flags.allowWrites,
     tags: flags.tags,
+    tools: flags.tools,
     queryTags: flags.queryTags && queryTagsOf(flags.queryTags),
     scopes: flags.scopes,
     allowedHosts: flags.allowHost,
@@ -125,14 +136,25 @@ export function readMcpFlags(command: Command, env: NodeJS.ProcessEnv): Serve {
     serverNames: flags.serverName,
     headerAuth: flags.headerAuth,
     poolSize: flags.poolSize,
+    maxSockets: flags.maxSockets,
+    product: flags.product,
+    productVersion: flags.productVersion,
     rateLimit: flags.rateLimit ? { requests: flags.rateLimit, perSeconds: 1 } : undefined,
   };
   const listen = http && {
     port: flags.port ?? portFrom(env),
     bind: flags.bind ?? "127.0.0.1",
     metricsPort: flags.metricsPort,
+    shutdownSeconds: flags.shutdownTimeout,
   };
-  return { profile, options, listen, redisUrl, databaseUrl, dataDir, allowedRedirects: flags.allowRedirect };
+  return {
+    profile,
+    options,
+    toolsFile: flags.toolsFile,
+    listen,
+    ...store,
+    allowedRedirects: flags.allowRedirect,
+  };
 }
 
 function queryTagsOf(values: string[]): Record<string, string> {

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import type { CopyFlags } from "../stores/copy.ts";
 
 const ABOUT = `Copy every record to another store, and verify it. Stop all servers first. Nothing is overwritten, so an \
 interrupted copy can be run again. It exits with 1 if a record differs, or is only in --to.
@@ -15,7 +16,10 @@ export function addStore(program: Command): void {
     .description(ABOUT)
     .addOption(new Option("--from <store>", "The source").env("DBX_TOOLS_COPY_FROM").makeOptionMandatory())
     .addOption(new Option("--to <store>", "The destination").env("DBX_TOOLS_COPY_TO").makeOptionMandatory())
-    .action(async (flags: { from: string; to: string }) =>
-      (await import("../copy-store.ts")).copyStore(flags),
-    );
+    .option(
+      "--database-schema <name>",
+      "The Postgres schema of --to, or of --from if only that is in Postgres",
+    )
+    .option("--from-schema <name>", "The Postgres schema of --from")
+    .action(async (flags: CopyFlags) => (await import("../stores/copy.ts")).copyStore(flags));
 }

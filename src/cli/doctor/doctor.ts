@@ -1,7 +1,7 @@
 // `doctor` runs the checks that fit the flags of `mcp`, and prints a report that is safe to share.
 import { unescape } from "node:querystring";
 import { readQueryTags } from "../../tools/query-tags.ts";
-import { toolsetFor } from "../../tools/toolset.ts";
+import { checkTools } from "./tools.ts";
 import { redact } from "../../transport/index.ts";
 import type { Serve } from "../flags.ts";
 import { printable, printJson, table } from "../terminal.ts";
@@ -12,15 +12,15 @@ import { checkRedis, checkServer } from "./server.ts";
 /** Resolves to the exit code. */
 export async function doctor(settings: Serve, json: boolean): Promise<number> {
   const { env } = process;
-  const { listen, profile, options, redisUrl } = settings;
-  // A wrong flag is a usage error, as it is for `mcp`.
-  const toolset = toolsetFor(options.allowWrites, options.tags);
+  const { listen, profile, redisUrl } = settings;
+  const { checks: toolChecks, options, toolset } = await checkTools(settings);
   readQueryTags(options.queryTags);
 
   const found = [
     ...(await checkMachine(env)),
+    ...toolChecks,
     ...(listen
-      ? await checkServer(listen, settings, env)
+      ? await checkServer(listen, { ...settings, options }, env)
       : await checkIdentity({ profile, scopes: options.scopes }, toolset)),
     ...(redisUrl ? [await checkRedis(redisUrl)] : []),
   ];
@@ -34,8 +34,8 @@ export async function doctor(settings: Serve, json: boolean): Promise<number> {
 }
 
 /** No check prints these, but a server's error may quote one. The transport removes Databricks' credentials itself. */
-function secretsOf({ redisUrl, databaseUrl }: Serve, env: NodeJS.ProcessEnv): string[] {
-  const inUrls = [redisUrl, databaseUrl, ...Object.values(env)].flatMap((value = "") => {
+function secretsOf({ redisUrl, postgres }: Serve, env: NodeJS.ProcessEnv): string[] {
+  const inUrls = [redisUrl, postgres?.url, ...Object.values(env)].flatMap((value = "") => {
     const url = URL.parse(value);
     return url ? [url.password, unescape(url.password), ...url.searchParams.getAll("password")] : [];
   });

@@ -1,13 +1,13 @@
 // What the stdio server's identity can do. Every call here only reads.
 import type { sql } from "@databricks/sdk-experimental";
 import type { Method } from "../../generated/endpoints.ts";
-import type { ToolTag } from "../../generated/tools.ts";
+import { TAGS, type ToolTag } from "../../generated/tools.ts";
 import { Api, type Json } from "../../pool/api.ts";
 import { hasStatus } from "../../transport/index.ts";
 import { NoWarehouseError } from "../../sql/errors.ts";
 import { toFailure } from "../../tools/run.ts";
 import { findWarehouse } from "../../sql/warehouse.ts";
-import type { Toolset } from "../../tools/toolset.ts";
+import type { Toolset } from "../../tools/toolbox.ts";
 import { isAccountHost } from "../../normalize/index.ts";
 import type { IdentityFlags } from "../flags.ts";
 import { describeNearMiss, identify } from "../whoami.ts";
@@ -50,10 +50,15 @@ export async function checkIdentity(flags: IdentityFlags, toolset: Toolset): Pro
   ];
 }
 
-function checkTools(api: Api, { tags, tools }: Toolset): Promise<Check[]> {
-  const offered = tags.filter((tag) => [...tools.values()].some(({ definition }) => definition.tag === tag));
+function checkTools(api: Api, { tools }: Toolset): Promise<Check[]> {
+  const definitions = [...tools.values()].map(({ definition }) => definition);
+  // A tool that only comes with another needs no check of its own.
+  const brought = definitions.flatMap((definition) => definition?.brings ?? []);
+  const offered = TAGS.filter((tag) =>
+    definitions.some((tool) => tool?.tag === tag && !brought.includes(tool.name)),
+  );
   const findings = offered.map((tag): [string, Promise<Finding>] => [tag, checkTag(api, tag)]);
-  if (offered.includes("sql") || offered.includes("functions"))
+  if (offered.includes("sql") || offered.includes("functions") || definitions.includes(undefined))
     findings.push(["warehouse", checkWarehouse(api)]);
   return Promise.all(findings.map(async ([name, finding]) => ({ name, ...(await finding) })));
 }

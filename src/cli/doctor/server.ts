@@ -3,16 +3,14 @@ import { compileRedirects } from "../../connections/portals/redirects.ts";
 import { createApp } from "../../server/app.ts";
 import { requireAdmin } from "../../server/middleware.ts";
 import { Keyring } from "../../storage/keyring.ts";
-import { storeOf } from "../../storage/store.ts";
 import { sendWarningsTo } from "../../util/warnings.ts";
 import { assertPublicUrl, CONNECTIONS_OFF, wantsConnections } from "../connections.ts";
 import type { Listen, Serve } from "../flags.ts";
 import { publicUrlOf, serverDefaultsFrom } from "../http.ts";
 import { hostOf } from "../listen.ts";
-import { openStore } from "../open-store.ts";
-import { connectRedis } from "../redis.ts";
+import { connectRedis, problemOf } from "../stores/redis.ts";
 import { type Check, check, fail, pass, warn } from "./check.ts";
-import { checkRecords, checkRedisDurability, checkWritable } from "./store.ts";
+import { checkStore } from "./store.ts";
 
 export async function checkServer(listen: Listen, settings: Serve, env: NodeJS.ProcessEnv): Promise<Check[]> {
   const { options, allowedRedirects } = settings;
@@ -39,28 +37,8 @@ export async function checkServer(listen: Listen, settings: Serve, env: NodeJS.P
     requireAdmin(adminToken);
     return pass("DBX_TOOLS_ADMIN_TOKEN is long enough.");
   });
-  return [...ignored, flags, key, token, ...(await checkStore(settings, keyring))];
-}
-
-async function checkStore(settings: Serve, keyring: Keyring | undefined): Promise<Check[]> {
-  const checks: Check[] = [];
-  try {
-    const { store: handle, redis, close } = await openStore(settings);
-    const store = storeOf(handle);
-    try {
-      const unwritable = ({ message }: Error) =>
-        fail(`${message} Check its address, that it is up, and that this user may write to it.`);
-      checks.push({ name: "store", ...(await checkWritable(store).catch(unwritable)) });
-      if (redis?.status === "ready")
-        checks.push(await check("durability", () => checkRedisDurability(redis)));
-      if (keyring) checks.push(...(await checkRecords(store, keyring)));
-    } finally {
-      await close();
-    }
-  } catch (error) {
-    checks.push({ name: checks.length > 0 ? "records" : "store", ...fail((error as Error).message) });
-  }
-  return checks;
+  const store = await checkStore(settings, keyring, env);
+  return [...ignored, flags, key, token, ...store];
 }
 
 /** The server starts without Redis, so this only warns. If the store is there too, its own check fails. */
@@ -68,8 +46,9 @@ export function checkRedis(url: string): Promise<Check> {
   return check("redis", async () => {
     const redis = await connectRedis(url);
     const isReady = redis.status === "ready";
+    const problem = problemOf(redis) ?? "Check --redis-url.";
     redis.disconnect();
     if (isReady) return pass("It is reachable.");
-    return warn("It is unreachable, so replicas would not share a rate limit. Check --redis-url.");
+    return warn(`It is unreachable, so replicas would not share a rate limit. ${problem}`);
   });
 }

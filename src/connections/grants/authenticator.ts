@@ -1,25 +1,31 @@
 // A stored connection as an actor, whose tokens come from the store.
-import { type Authenticator, bearer, type Credentials } from "../../auth/index.ts";
+import { type Authenticator, bearer, type Credentials, refreshEarly } from "../../auth/index.ts";
 import { buildConfig } from "../../config/index.ts";
 import { mergeInput } from "../../core/index.ts";
 import type { Actor } from "../../pool/actor.ts";
-import { withTimeout } from "../../util/timeout.ts";
 import { Api } from "../../pool/api.ts";
 import type { ConnectionRecord, ConnectionSettings, GrantRecord } from "../records.ts";
 import { ConnectionError } from "../../auth/connection-error.ts";
-import { type ActiveConnection, asActive } from "./refresh.ts";
+import { asRefreshable, type Granted } from "./status.ts";
 import { hashOf } from "../secrets.ts";
 import { readGrant } from "./stored-grants.ts";
 import type { Context } from "../context.ts";
 
-// How long a call waits for a refresh while it has a token that still works.
-const EARLY_REFRESH_WAIT_MS = 3000;
 const USER_NAME_TIMEOUT_MS = 5000;
 
 export function actorFor(context: Context, connection: ConnectionRecord | undefined): Actor {
-  const active = asActive(connection);
+  const active = asRefreshable(connection);
   context.oauth.checkHost(active);
   return createActor(context, active, new ConnectionAuthenticator(active.id, context));
+}
+
+/** A connection whose secret is due another try gets it now, so that it is rejected here if it is still broken. */
+export async function activeActor(context: Context, id: string): Promise<Actor> {
+  const connection = asRefreshable(await context.records.read("connections", id));
+  return actorFor(
+    context,
+    connection.status === "active" ? connection : await context.refresher.refresh(connection),
+  );
 }
 
 /** The name of the user whom new tokens are for, if their scopes let us ask. */
@@ -30,13 +36,16 @@ export async function fetchUserName(
 ): Promise<string | undefined> {
   const credentials = bearer(app.host, { accessToken, refreshAt: Infinity });
   const actor = createActor(context, app, { credentials: () => credentials, invalidate: () => false });
-  const api = new Api({ ...actor, retry: false }, AbortSignal.timeout(USER_NAME_TIMEOUT_MS));
+  const api = new Api(
+    { ...actor, limiter: undefined, retry: false },
+    AbortSignal.timeout(USER_NAME_TIMEOUT_MS),
+  );
   const me = await api.call("iam.CurrentUser.me", {}).catch(() => undefined);
   return typeof me?.userName === "string" ? me.userName : undefined;
 }
 
 function createActor(
-  { network, allowsHost }: Context,
+  { network, allowsHost, limiter }: Context,
   { id, host, workspaceId, assumeGroupId, warehouseId }: ConnectionSettings & { readonly id: string },
   authenticator: Authenticator,
 ): Actor {
@@ -47,7 +56,8 @@ function createActor(
     fingerprint: hashOf(id),
     network,
     allowsHost,
-    limiter: undefined,
+    product: network.product,
+    limiter,
     retry: true,
   };
 }
@@ -64,7 +74,7 @@ class ConnectionAuthenticator implements Authenticator {
   }
 
   async credentials(): Promise<Credentials> {
-    const stored = asActive(await readGrant(this.#context.records, this.#id));
+    const stored = asRefreshable(await readGrant(this.#context.records, this.#id));
     const { host, session } = await this.#withValidToken(stored);
     return bearer(host, { accessToken: session.accessToken, refreshAt: session.renewAt });
   }
@@ -74,33 +84,23 @@ class ConnectionAuthenticator implements Authenticator {
     return true;
   }
 
-  async #withValidToken(connection: ActiveConnection): Promise<ActiveConnection> {
+  async #withValidToken(connection: Granted): Promise<Granted> {
     const { accessToken, renewAt, expiresAt } = connection.session;
-    const isRejected = accessToken === this.#rejectedToken;
     const { refresher } = this.#context;
-    const outlastsWait = Date.now() + EARLY_REFRESH_WAIT_MS <= expiresAt;
-    const isUsable = Date.now() < renewAt || (outlastsWait && refresher.isBackingOff(connection.id));
-    if (isUsable && !isRejected) return connection;
-
-    const refreshing = refresher.refresh(connection);
-    if (isRejected) {
-      const refreshed = await refreshing;
+    if (accessToken === this.#rejectedToken || connection.status !== "active") {
+      const refreshed = await refresher.refresh(connection);
       // Databricks may give the same token again, which must not be refreshed on every later call.
       if (this.#rejectedToken === accessToken) this.#rejectedToken = undefined;
       return refreshed;
     }
-    const onTimeout = () => (Date.now() < expiresAt ? connection : refreshing);
-    const waiting = outlastsWait
-      ? withTimeout(refreshing, { ms: EARLY_REFRESH_WAIT_MS, onTimeout })
-      : refreshing;
-    return waiting.catch((error: unknown) => orStillValid(connection, error));
+    if (Date.now() < renewAt) return connection;
+    return refreshEarly({
+      current: connection,
+      expiresAt,
+      isBackingOff: refresher.isBackingOff(connection.id),
+      refresh: () => refresher.refresh(connection),
+      isFinal: (error) =>
+        error instanceof ConnectionError && ["NOT_CONNECTED", "NOT_FOUND"].includes(error.code),
+    });
   }
-}
-
-/** While the old token is valid, an outage of the token endpoint does not fail a call. */
-function orStillValid(connection: ActiveConnection, error: unknown): ActiveConnection {
-  const isFinal =
-    error instanceof ConnectionError && (error.code === "NOT_CONNECTED" || error.code === "NOT_FOUND");
-  if (isFinal || Date.now() >= connection.session.expiresAt) throw error;
-  return connection;
 }

@@ -1,22 +1,27 @@
 // The authorization code grant with PKCE, with this server as the client of Databricks.
 import { calculatePKCECodeChallenge, generateRandomCodeVerifier } from "oauth4webapi";
 import { roleParameter } from "../../auth/index.ts";
-import { redact } from "../../transport/index.ts";
+import { isBlockedNetwork, redact } from "../../transport/index.ts";
 import { grantFailed } from "../errors.ts";
-import { type DatabricksOAuthClient, isOutage } from "./oauth-client.ts";
-import type { AttemptRecord, ConnectionSettings, GrantRecord } from "../records.ts";
+import type { FailureCode } from "../types.ts";
+import { type DatabricksOAuthClient, isClientRejected, isOutage } from "./oauth-client.ts";
+import type { AttemptRecord, ConnectionSettings, Failure, GrantRecord } from "../records.ts";
 import { hashOf, tokenFor } from "../secrets.ts";
 
 export const ATTEMPT_SECONDS = 900;
-export const MISSING_SCOPE =
-  "The OAuth app in Databricks lacks a scope that this server asks for. A Databricks account admin must add it to the app.";
+
+const OPERATOR_FAULTS: Partial<Record<FailureCode, string>> = {
+  missing_scope:
+    "The OAuth app in Databricks lacks a scope that this server asks for. A Databricks account admin must add it to the app.",
+  secret_rejected: "Databricks rejected the client id or the secret of this server's OAuth app.",
+  blocked_network:
+    "Databricks blocks this server's network address. A Databricks admin must allow the server's address, and not yours.",
+};
+
+const MAX_MESSAGE_LENGTH = 400;
 
 export interface FailedAttempt {
-  readonly status: "declined" | "failed";
-  /** The error description from Databricks, if any. */
-  readonly detail: string;
-  /** Set for the failures that a person is told apart from the rest. */
-  readonly reason?: "outage" | "missing_scope" | undefined;
+  readonly failure: Failure;
 }
 
 export interface AuthorizeRedirect {
@@ -43,8 +48,8 @@ export class CodeFlow {
   /** The state starts with the id of `app`. */
   async begin(app: App): Promise<{ authorizeUrl: string; state: string; attempt: Attempt } | FailedAttempt> {
     const endpoints = await this.#oauth.discover(app).catch(asFailure);
-    if ("status" in endpoints) return endpoints;
-    if (!endpoints.authorize) return { status: "failed", detail: "The workspace offers no sign-in page." };
+    if ("failure" in endpoints) return endpoints;
+    if (!endpoints.authorize) return failed("failed", "The workspace offers no sign-in page.");
 
     const [state, codeVerifier] = [tokenFor(app.id), generateRandomCodeVerifier()];
     const url = new URL(endpoints.authorize);
@@ -75,9 +80,9 @@ export class CodeFlow {
   async finish(app: App, attempt: Attempt, query: URLSearchParams): Promise<GrantRecord | FailedAttempt> {
     // RFC 9207. Another server's code must not go to this one's token endpoint, and its error is not to be trusted.
     if (attempt.issuer && query.getAll("iss").some((issuer) => issuer !== attempt.issuer))
-      return { status: "failed", detail: "The response came from another issuer than the workspace's." };
+      return failed("failed", "The response came from another issuer than the workspace's.");
     if (attempt.sendsIssuer && !query.has("iss"))
-      return { status: "failed", detail: "The response names no issuer, though the workspace promises one." };
+      return failed("failed", "The response names no issuer, though the workspace promises one.");
 
     const [code, error] = [query.get("code"), query.get("error")];
     if (error || !code) {
@@ -85,17 +90,28 @@ export class CodeFlow {
       const detail = redact(description, query.getAll("state"));
       // Databricks reports a scope that the app lacks as `access_denied`, as if the person had declined.
       if (error === "invalid_scope" || /\bnot assigned to the client\b/i.test(description))
-        return { status: "failed", reason: "missing_scope", detail };
-      return { status: error === "access_denied" ? "declined" : "failed", detail };
+        return failed("missing_scope", detail);
+      return failed(error === "access_denied" ? "declined" : "failed", detail || "Databricks sent no code.");
     }
     return this.#oauth.exchangeCode(app, attempt, code, this.#redirectUri).catch(asFailure);
   }
 }
 
+/** A fixed sentence, safe for anyone to see, for a failure that trying again will not fix. */
+export function operatorFault(code: FailureCode): string | undefined {
+  return OPERATOR_FAULTS[code];
+}
+
 function asFailure(error: unknown): FailedAttempt {
-  return {
-    status: "failed",
-    reason: isOutage(error) ? "outage" : undefined,
-    detail: grantFailed(error).message,
-  };
+  return failed(codeOf(error), grantFailed(error).message);
+}
+
+function codeOf(error: unknown): FailureCode {
+  if (isBlockedNetwork(error)) return "blocked_network";
+  if (isClientRejected(error)) return "secret_rejected";
+  return isOutage(error) ? "outage" : "failed";
+}
+
+function failed(code: FailureCode, message: string): FailedAttempt {
+  return { failure: { code, message: message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed() } };
 }

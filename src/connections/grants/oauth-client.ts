@@ -1,4 +1,5 @@
 // The requests that get and refresh a connection's Databricks tokens.
+import { setMaxListeners } from "node:events";
 import { ApiError } from "@databricks/sdk-experimental";
 import { LRUCache } from "lru-cache";
 import {
@@ -37,9 +38,17 @@ export class DatabricksOAuthClient {
     sizeCalculation: (server, key) => JSON.stringify(server).length + key.length,
   });
 
+  readonly #aborting = new AbortController();
+
   constructor(network: Network, policy: HostPolicy) {
+    setMaxListeners(0, this.#aborting.signal);
     this.#network = network;
     this.#policy = policy;
+  }
+
+  /** Gives up on every request, for a shutdown that has waited long enough. */
+  abort(): void {
+    this.#aborting.abort();
   }
 
   /** The allowed hosts may have changed since the connection was stored. */
@@ -101,7 +110,7 @@ export class DatabricksOAuthClient {
 
   /** Anyone can make a portal ask Databricks, so each record gets its own quota of sockets. */
   #sendOptions({ id }: ConnectionSettings & { id?: string }): SendOptions {
-    return { ...authSendOptions(this.#network, false), owner: id };
+    return { ...authSendOptions(this.#network, false), owner: id, signal: this.#aborting.signal };
   }
 
   async #request(

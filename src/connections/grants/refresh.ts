@@ -2,49 +2,47 @@
 // processes, and its response is never discarded.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InFlight } from "../../util/in-flight.ts";
-import { RateLimitError } from "../../transport/index.ts";
 import { ConnectionError } from "../../auth/connection-error.ts";
-import { grantFailed, notFound } from "../errors.ts";
+import { REFRESH_BACKOFF_MS } from "../../auth/index.ts";
+import { type Held, withLock } from "../../storage/lock.ts";
+import { RateLimitError } from "../../transport/index.ts";
+import { InFlight } from "../../util/in-flight.ts";
+import { shorten } from "../../util/shorten.ts";
+import { grantFailed } from "../errors.ts";
 import type { Report } from "../events.ts";
-import { type DatabricksOAuthClient, isClientRejected, isGrantRejected } from "./oauth-client.ts";
-import { withLock } from "../../storage/lock.ts";
 import { isSignInId } from "../portals/records.ts";
-import type { ConnectionRecord, GrantRecord } from "../records.ts";
-import { readGrant, type GrantState, updateGrant } from "./stored-grants.ts";
 import type { Records } from "../record-kinds.ts";
+import type { Failure, GrantRecord } from "../records.ts";
+import { idsForLog } from "../views.ts";
+import { type DatabricksOAuthClient, isClientRejected, isGrantRejected } from "./oauth-client.ts";
+import { asRefreshable, type Granted, rejected } from "./status.ts";
+import { type GrantState, readGrant, updateGrant } from "./stored-grants.ts";
 
 // How long a store that is down may hold up the calls that need a token, and then a shutdown.
 const SAVE_WAIT_MS = 5000;
 const SAVE_PAUSE_MS = 250;
-const BACKOFF_MS = 5000;
+// How long a shutdown waits for a token endpoint. Platforms kill a process 15 to 30 seconds after asking it to stop.
+const CLOSE_WAIT_MS = 8000;
+// How long after a takeover the other replica may still come back and save the tokens that it got.
+const PROVISIONAL_MS = 300_000;
 
-export type ActiveConnection = ConnectionRecord & { readonly session: GrantRecord };
+const NO_REFRESH_TOKEN: Failure = { code: "grant_rejected", message: "The grant has no refresh token." };
 
 /** Rejects the calls that are waiting for a refresh. The refresh itself continues. */
 type FailCalls = (error: unknown) => void;
 
-export function asActive(connection: ConnectionRecord | undefined): ActiveConnection {
-  if (!connection) throw notFound("connection");
-  if (connection.status === "active") return connection as ActiveConnection;
-  if (isSignInId(connection.id))
-    throw new ConnectionError(
-      "NOT_CONNECTED",
-      "Databricks has ended this sign-in. The user must sign in again.",
-    );
-  const problem =
-    connection.status === "pending"
-      ? "is pending: nobody has signed in at its connect URL yet"
-      : "needs a new sign-in (needs_reauth): Databricks rejected its grant. Its administrator must reconnect it";
-  throw new ConnectionError("NOT_CONNECTED", `The connection ${problem}.`);
-}
+/** New tokens, with the secret that got them, or why Databricks gave none. */
+type Answer =
+  | { readonly session: GrantRecord; readonly clientSecret: string | undefined }
+  | { readonly failure: Failure };
 
 export class TokenRefresher {
   readonly #records: Records;
   readonly #oauth: DatabricksOAuthClient;
   readonly #report: Report;
-  readonly #running = new Map<string, Promise<ActiveConnection>>();
-  readonly #backingOff = new Set<string>();
+  readonly #running = new Map<string, Promise<Granted>>();
+  /** The errors of the refreshes that have just failed, by connection. */
+  readonly #recentErrors = new Map<string, unknown>();
   readonly #inFlight = new InFlight();
   readonly #closing = new AbortController();
   #closedAt = Infinity;
@@ -57,13 +55,13 @@ export class TokenRefresher {
   }
 
   /** Returns the connection with newer tokens than `stale` has, whichever process fetched them. */
-  refresh(stale: ActiveConnection): Promise<ActiveConnection> {
+  refresh(stale: Granted): Promise<Granted> {
     const key = `${stale.id} ${stale.session.issuedAt}`;
     let running = this.#running.get(key);
     if (!running) {
       running = new Promise((resolve, reject) => {
-        const refreshing = withLock(this.#records.store, stale.id, this.#closing.signal, () =>
-          this.#refreshUnderLock(stale, reject),
+        const refreshing = withLock(this.#records.store, stale.id, this.#closing.signal, (held) =>
+          this.#refreshUnderLock(stale, held, reject),
         );
         this.#inFlight
           .track(refreshing)
@@ -77,56 +75,105 @@ export class TokenRefresher {
 
   /** Whether a refresh has just failed. A call that can do without one should not try again yet. */
   isBackingOff(id: string): boolean {
-    return this.#backingOff.has(id);
+    return this.#recentErrors.has(id);
   }
 
-  /** Waits for the requests in flight, since their responses must be stored. */
-  close(): Promise<void> {
-    this.#closedAt = performance.now();
+  /** Waits for the requests in flight, since their responses must be stored, but not for an endpoint that hangs. */
+  async close(): Promise<void> {
+    this.#closedAt = Math.min(this.#closedAt, performance.now());
     this.#closing.abort();
-    return this.#inFlight.drained();
+    const timer = setTimeout(() => this.#oauth.abort(), CLOSE_WAIT_MS);
+    await this.#inFlight.drained();
+    clearTimeout(timer);
+    this.#oauth.abort();
   }
 
-  async #refreshUnderLock(stale: ActiveConnection, failCalls: FailCalls): Promise<ActiveConnection> {
-    const connection = asActive(await readGrant(this.#records, stale.id));
-    if (!hasSameTokens(connection, stale)) return connection;
-    const session = await this.#request(connection).catch((error: unknown) => {
-      // A portal's secret may be rotated in Databricks just before it is updated here. That must not sign users out.
-      if (isGrantRejected(error) && !(isSignInId(stale.id) && isClientRejected(error))) return undefined;
-      this.#backingOff.add(connection.id);
-      setTimeout(() => this.#backingOff.delete(connection.id), BACKOFF_MS).unref();
-      throw error instanceof RateLimitError ? error : grantFailed(error);
+  async #refreshUnderLock(stale: Granted, { wasTakenOver }: Held, failCalls: FailCalls): Promise<Granted> {
+    if (wasTakenOver) await this.#noteTakeover(stale.id);
+    for (;;) {
+      const connection = asRefreshable(await readGrant(this.#records, stale.id));
+      if (connection.status === "active" && !hasSameTokens(connection, stale)) return connection;
+      const answer = await this.#request(connection);
+      const saved = await this.#save(connection, answer, failCalls);
+      // A rejection is not saved if `update` has replaced the secret meanwhile, and then the new one gets its turn.
+      const isOutdated = "failure" in answer && saved && saved.clientSecret !== connection.clientSecret;
+      if (!isOutdated) return asRefreshable(saved);
+    }
+  }
+
+  /** It is stored, since the rejection may come at a later refresh, or at another replica. */
+  async #noteTakeover(id: string): Promise<void> {
+    await updateGrant(
+      this.#records,
+      id,
+      ({ session }) => session && { session: { ...session, takenOverAt: Date.now() } },
+    );
+  }
+
+  /** Throws, and leaves the status as it is, unless Databricks gave tokens or a rejection that counts. */
+  async #request(connection: Granted): Promise<Answer> {
+    const { id, session, status } = connection;
+    const isProvisional =
+      connection.grant === "authorization_code" && Date.now() - (session.takenOverAt ?? 0) < PROVISIONAL_MS;
+    // In both states every call would otherwise ask again.
+    if (
+      (isProvisional || status !== "active") &&
+      this.#recentErrors.has(id) &&
+      connection.secretRejection?.count !== 0
+    )
+      throw this.#recentErrors.get(id);
+    try {
+      return await this.#requestWithEitherSecret(connection);
+    } catch (error) {
+      const message = shorten((error as Error).message);
+      if (isGrantRejected(error) && isClientRejected(error)) {
+        // A portal's secret may be rotated in Databricks just before it is updated here. That must not sign users out.
+        if (!isSignInId(id)) return { failure: { code: "secret_rejected", message } };
+      } else if (isGrantRejected(error)) {
+        if (!isProvisional) return { failure: { code: "grant_rejected", message } };
+        throw this.#backOff(id, stillUndecided(error));
+      }
+      throw this.#backOff(id, error instanceof RateLimitError ? error : grantFailed(error));
+    }
+  }
+
+  /** A secret that waits from `reconnect` is tried only once the stored one has been rejected. */
+  async #requestWithEitherSecret(connection: Granted): Promise<Answer> {
+    const waiting = connection.invitation?.clientSecret;
+    return this.#requestWith(connection, connection.clientSecret).catch((error: unknown) => {
+      if (!isClientRejected(error) || !waiting || waiting === connection.clientSecret) throw error;
+      return this.#requestWith(connection, waiting);
     });
-    // Rejected tokens stay in the record. Another process may have used the refresh token and then lost its lock, and
-    // it can save its new tokens only while the old ones are still there.
-    const change = session ? ({ status: "active", session } as const) : ({ status: "needs_reauth" } as const);
-    return asActive(await this.#save(connection, change, failCalls));
   }
 
-  async #request(connection: ActiveConnection): Promise<GrantRecord | undefined> {
+  async #requestWith(connection: Granted, clientSecret: string | undefined): Promise<Answer> {
+    const app = { ...connection, clientSecret };
     const { tokenEndpoint, refreshToken } = connection.session;
     if (connection.grant === "client_credentials")
-      return this.#oauth.clientCredentials(connection, tokenEndpoint);
-    return refreshToken === undefined
-      ? undefined
-      : this.#oauth.refresh(connection, tokenEndpoint, refreshToken);
+      return { session: await this.#oauth.clientCredentials(app, tokenEndpoint), clientSecret };
+    if (refreshToken === undefined) return { failure: NO_REFRESH_TOKEN };
+    return { session: await this.#oauth.refresh(app, tokenEndpoint, refreshToken), clientSecret };
+  }
+
+  #backOff(id: string, error: unknown): unknown {
+    this.#recentErrors.set(id, error);
+    setTimeout(() => this.#recentErrors.delete(id), REFRESH_BACKOFF_MS).unref();
+    return error;
   }
 
   /** Skips a connection that was deleted or reconnected meanwhile. Retries a failing store until shortly after `close`. */
-  async #save(
-    before: ActiveConnection,
-    change: GrantState,
-    failCalls: FailCalls,
-  ): Promise<ConnectionRecord | undefined> {
+  async #save(used: Granted, answer: Answer, failCalls: FailCalls): ReturnType<typeof readGrant> {
     const startedAt = performance.now();
     const report = (event: "token_unsaved" | "token_lost"): void => {
-      if (change.session) this.#report({ event, connectionId: before.id });
+      if ("session" in answer) this.#report({ event, ...idsForLog(used) });
     };
     for (let attempt = 1; ; attempt++) {
       try {
-        return await updateGrant(this.#records, before.id, (current) =>
-          hasSameTokens(current, before) ? change : undefined,
+        const { before, after } = await updateGrant(this.#records, used.id, (current) =>
+          changeFor(used, answer, current),
         );
+        if (before && !isSignInId(used.id)) this.#reportChange(used, before, answer);
+        return after;
       } catch (error) {
         // Reported at once, since the process may be killed before it gives up.
         if (attempt === 1) report("token_unsaved");
@@ -139,9 +186,44 @@ export class TokenRefresher {
       }
     }
   }
+
+  /** Only the replica whose write changed the status gets here with that change, so each event is logged once. */
+  #reportChange(connection: Granted, before: GrantState, answer: Answer): void {
+    const ids = idsForLog(connection);
+    if ("session" in answer) {
+      if (before.status === "needs_reauth") this.#report({ event: "connection_recovered", ...ids });
+      return;
+    }
+    const { code: reason, message } = answer.failure;
+    const hasNewReason = reason === "grant_rejected" && before.lastError?.code === "secret_rejected";
+    if (before.status === "active" || hasNewReason)
+      this.#report({ event: "connection_needs_reauth", ...ids, reason, message });
+  }
+}
+
+function changeFor(used: Granted, answer: Answer, current: GrantState): Partial<GrantState> | undefined {
+  if (!hasSameTokens(current, used)) return undefined;
+  // Rejected tokens stay in the record. Another process may have used the refresh token and then lost its lock, and
+  // it can save its new tokens only while the old ones are still there.
+  if (isSignInId(used.id))
+    return "session" in answer ? { status: "active", session: answer.session } : { status: "needs_reauth" };
+  const isSameSecret = current.clientSecret === used.clientSecret;
+  if ("failure" in answer) return isSameSecret ? rejected(current, answer.failure) : undefined;
+  return {
+    status: "active",
+    session: answer.session,
+    ...(isSameSecret && { clientSecret: answer.clientSecret }),
+    ...(current.status !== "active" && { lastError: undefined, secretRejection: undefined }),
+  };
+}
+
+function stillUndecided(cause: unknown): ConnectionError {
+  const message =
+    "Signing in to Databricks failed: another server may have refreshed this grant, and has yet to store it.";
+  return new ConnectionError("SIGN_IN_FAILED", message, { cause });
 }
 
 /** Databricks may give the same access token twice, so the time is compared too. */
-function hasSameTokens({ session }: GrantState, other: ActiveConnection): boolean {
+function hasSameTokens({ session }: GrantState, other: Granted): boolean {
   return session?.issuedAt === other.session.issuedAt && session.accessToken === other.session.accessToken;
 }

@@ -3,7 +3,11 @@ import { isSignInId, portalIdOf, type PortalRecord, type SignInRecord } from "..
 import type { ConnectionRecord } from "../records.ts";
 import type { Records } from "../record-kinds.ts";
 
-export type GrantState = Pick<ConnectionRecord, "status" | "session">;
+/** The part of a record that a refresh reads and changes. A sign-in has only the first two. */
+export type GrantState = Pick<
+  ConnectionRecord,
+  "status" | "session" | "clientSecret" | "secretRejection" | "lastError"
+>;
 
 export async function readGrant(records: Records, id: string): Promise<ConnectionRecord | undefined> {
   if (!isSignInId(id)) return records.read("connections", id);
@@ -14,19 +18,20 @@ export async function readGrant(records: Records, id: string): Promise<Connectio
   return portal && signIn && asConnection(portal, signIn);
 }
 
-/** Stores the result of `change`, if there is one, and returns the updated record. */
+/** Stores the result of `change`, if there is one. `before` is what it was applied to. */
 export async function updateGrant(
   records: Records,
   id: string,
-  change: (current: GrantState) => GrantState | undefined,
-): Promise<ConnectionRecord | undefined> {
-  const apply = <Record extends GrantState>(current: Record | undefined): Record | undefined => {
+  change: (current: GrantState) => Partial<GrantState> | undefined,
+): Promise<{ before: GrantState | undefined; after: ConnectionRecord | undefined }> {
+  const apply = <Record extends GrantState>(current: Record | undefined) => {
     const changes = current && change(current);
-    return changes ? { ...current, ...changes } : current;
+    const next = changes ? { ...current, ...changes } : current;
+    return { next, result: { before: changes && current, after: next } };
   };
-  if (!isSignInId(id)) return records.update("connections", id, apply);
-  await records.update("sign-ins", id, apply);
-  return readGrant(records, id);
+  if (!isSignInId(id)) return records.transact("connections", id, apply);
+  const { before } = await records.transact("sign-ins", id, apply);
+  return { before, after: await readGrant(records, id) };
 }
 
 /** Only the portal stores the OAuth app, so one write changes its secret for everyone. */

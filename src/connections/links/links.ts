@@ -2,19 +2,23 @@
 import type { Records } from "../record-kinds.ts";
 import type { Context } from "../context.ts";
 import { notFound } from "../errors.ts";
+import { addIds, removeIds } from "../id-lists.ts";
+import { idsForLog } from "../views.ts";
 import { parseInput } from "../inputs.ts";
 import type { ConnectionRecord } from "../records.ts";
 import { hashOf, matchesHash, newToken } from "../secrets.ts";
-import { LinkSchema } from "./input.ts";
+import { namedToolsOf } from "../tool-names.ts";
+import { LinkSchema, selectionOf } from "./input.ts";
 import type { LinkRecord } from "./records.ts";
 import type { Link, NewLink } from "./types.ts";
 
 export async function createLink(
-  { records, oauth, baseUrl, report }: Context,
+  { records, oauth, baseUrl, report, toolNames }: Context,
   connectionId: string,
   input: unknown,
 ): Promise<NewLink> {
-  const { allowWrites, tags, expiresInSeconds, requireApiToken } = parseInput(LinkSchema, input);
+  const { expiresInSeconds, requireApiToken, ...toolFields } = parseInput(LinkSchema, input);
+  const selection = selectionOf(toolFields, toolNames);
   const connection = await records.read("connections", connectionId);
   if (!connection) throw notFound("connection");
   oauth.checkHost(connection);
@@ -23,10 +27,10 @@ export async function createLink(
   const id = idOf(token);
   const createdAt = Date.now();
   const expiresAt = expiresInSeconds && createdAt + Math.ceil(expiresInSeconds * 1000);
-  const link = { id, connectionId, allowWrites, tags, createdAt, expiresAt };
+  const link = { id, connectionId, ...selection, createdAt, expiresAt };
 
   // The id is listed first, so that a crash leaves no link that its connection does not know of.
-  await records.update("link-lists", connectionId, (ids = []) => [...new Set([...ids, id])]);
+  await addIds(records, "link-lists", connectionId, [id]);
   await records.insert("links", id, {
     ...link,
     tokenHash: hashOf(token),
@@ -36,7 +40,7 @@ export async function createLink(
     await removeLinks(records, connectionId, [id]);
     throw notFound("connection");
   }
-  report({ event: "link_created", linkId: id, connectionId });
+  report({ event: "link_created", linkId: id, ...idsForLog(connection) });
   return { id, url: `${baseUrl}/mcp/${token}`, ...(apiToken && { apiToken }) };
 }
 
@@ -61,7 +65,9 @@ export async function revokeLink({ records, report }: Context, id: string): Prom
   const link = await records.read("links", id);
   if (!link) throw notFound("link");
   await removeLinks(records, link.connectionId, [id]);
-  report({ event: "link_revoked", linkId: id, connectionId: link.connectionId });
+  // The link is gone whether or not its connection can be read.
+  const connection = await records.read("connections", link.connectionId).catch(() => undefined);
+  report({ event: "link_revoked", linkId: id, ...idsForLog(connection ?? { id: link.connectionId }) });
 }
 
 /** The links already stopped working with their connection, so an unreadable list is ignored. */
@@ -71,29 +77,24 @@ export async function removeAllLinks(records: Records, connectionId: string): Pr
   await records.remove("link-lists", connectionId);
 }
 
-export async function removeExpiredLinks(records: Records, connectionId: string): Promise<void> {
-  const ids = (await linksOf(records, connectionId)).filter(isExpired).map(({ id }) => id);
-  await removeLinks(records, connectionId, ids);
-}
-
-async function removeLinks(records: Records, connectionId: string, ids: readonly string[]): Promise<void> {
-  if (ids.length === 0) return;
+export async function removeLinks(
+  records: Records,
+  connectionId: string,
+  ids: readonly string[],
+): Promise<void> {
   for (const id of ids) await records.remove("links", id);
-  const gone = new Set(ids);
-  const withoutThem = (all: readonly string[] = []): string[] | undefined => {
-    const left = all.filter((id) => !gone.has(id));
-    return left.length > 0 ? left : undefined;
-  };
   // A failure is ignored: the links are gone, and readers skip a listed id that has no record.
-  await records.update("link-lists", connectionId, withoutThem).catch(() => undefined);
+  await removeIds(records, "link-lists", connectionId, ids).catch(() => undefined);
 }
 
 /** Copies fields one by one, so that a secret that is added to the record stays hidden. */
-export function linkView({ id, allowWrites, tags, apiTokenHash, createdAt, expiresAt }: LinkRecord): Link {
+export function linkView(link: LinkRecord): Link {
+  const { id, allowWrites, tags, apiTokenHash, createdAt, expiresAt } = link;
   return {
     id,
     allowWrites,
     ...(tags && { tags: [...tags] }),
+    ...namedToolsOf(link),
     requireApiToken: apiTokenHash !== undefined,
     createdAt: new Date(createdAt).toISOString(),
     ...(expiresAt && { expiresAt: new Date(expiresAt).toISOString() }),
@@ -104,6 +105,6 @@ function idOf(token: string): string {
   return `link_${hashOf(token).slice(0, 32)}`;
 }
 
-function isExpired({ expiresAt = Infinity }: LinkRecord): boolean {
+export function isExpired({ expiresAt = Infinity }: LinkRecord): boolean {
   return Date.now() >= expiresAt;
 }

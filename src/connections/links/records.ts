@@ -1,13 +1,12 @@
 // A link as it is stored. A field may be added here, but never renamed.
-import type { ToolTag } from "../../generated/tools.ts";
+import type { ToolSelection } from "../../tools/selection.ts";
 
-export interface LinkRecord {
+export interface LinkRecord extends ToolSelection {
   readonly id: string;
   readonly connectionId: string;
   readonly tokenHash: string;
   readonly apiTokenHash?: string | undefined;
-  readonly allowWrites: boolean;
-  readonly tags?: readonly ToolTag[] | undefined;
+
   readonly createdAt: number;
   readonly expiresAt?: number | undefined;
 }

@@ -4,8 +4,10 @@ import type { ToolTag } from "../../generated/tools.ts";
 export interface LinkInput {
   /** @default false */
   allowWrites?: boolean | undefined;
-  /** The groups of tools to offer. The default is all but `files`, and tags that a later release adds are not included. */
+  /** The groups of tools to offer. The default is all but `files`, or none if there are `tools`. Later releases add nothing to them. */
   tags?: readonly ToolTag[] | undefined;
+  /** Single tools to offer, besides those of `tags`. The server's custom tools are offered only if they are named here. */
+  tools?: readonly string[] | undefined;
   /** Without it, the link lasts until it is revoked. */
   expiresInSeconds?: number | undefined;
   /**
@@ -27,6 +29,7 @@ export interface Link {
   id: string;
   allowWrites: boolean;
   tags?: ToolTag[];
+  tools?: string[];
   requireApiToken: boolean;
   /** In ISO 8601, like `expiresAt`. */
   createdAt: string;

@@ -1,50 +1,22 @@
-// The authorization endpoint: a client's request, the person's consent, their sign-in at Databricks, and a code.
-import {
-  type Attempt,
-  type AuthorizeRedirect,
-  type FailedAttempt,
-  MISSING_SCOPE,
-} from "../grants/code-flow.ts";
-import { fetchUserName } from "../grants/authenticator.ts";
-import type { Context } from "../context.ts";
-import { hashOf, matchesHash, tokenFor } from "../secrets.ts";
+// The authorization endpoint: a client's request, and the start of the person's sign-in at Databricks.
 import { newId } from "../../storage/record-store.ts";
+import type { Context } from "../context.ts";
+import type { AuthorizeRedirect, FailedAttempt } from "../grants/code-flow.ts";
+import type { Failure } from "../records.ts";
+import { hashOf } from "../secrets.ts";
+import { type ClientRequest, toBrowserToken } from "./attempts.ts";
 import { readClient } from "./clients.ts";
-import { signInPrefixOf, type Consent, type SignInRecord, type ServedPortal } from "./records.ts";
-import {
-  checkResource,
-  encryptForClient,
-  OAuthError,
-  optional,
-  decryptFromClient,
-  required,
-} from "./protocol.ts";
+import { checkResource, OAuthError, optional, required } from "./protocol.ts";
+import type { FullSelection } from "../../tools/selection.ts";
+import { type ServedPortal, signInPrefixOf } from "./records.ts";
 import { isSameRedirect, redirectsOf } from "./redirects.ts";
-import { limitSignIns, logFieldsOf } from "./sign-ins.ts";
-
-const CODE_MS = 300_000;
 // The state is kept in a cookie, which may have 4 KB.
 const MAX_STATE_BYTES = 1024;
 const S256 = /^[\w-]{43}$/;
 
-/** What a client has asked for, checked. */
-export interface ClientRequest {
-  readonly client: SignInRecord["client"];
-  readonly state: string | undefined;
-  readonly challenge: string;
-}
-
 /** Sends the browser back to the client, with a code or an error. */
 export interface ClientRedirect {
   readonly returnTo: string;
-}
-
-/** The cookie of a browser whose user has consented. */
-interface ConsentCookie extends ClientRequest {
-  readonly attempt: Attempt;
-  readonly signInId: string;
-  /** Absent from a cookie that an earlier release set. */
-  readonly shown?: Consent;
 }
 
 /** Throws if the client or its redirect URI is invalid, since the browser must not be sent there. */
@@ -98,61 +70,43 @@ export async function startSignIn(
   context: Context,
   portal: ServedPortal,
   request: ClientRequest,
-  shown: Consent,
+  shown: FullSelection,
 ): Promise<AuthorizeRedirect | FailedAttempt> {
   const started = await context.codeFlow.begin({ ...portal.app, id: portal.id });
-  if ("status" in started) return started;
-  const { authorizeUrl, state, attempt } = started;
-  const consent: ConsentCookie = { ...request, shown, attempt, signInId: newId(signInPrefixOf(portal.id)) };
-  return { authorizeUrl, state, browserToken: encryptForClient(portal, "attempt", consent) };
-}
-
-/** Returns `undefined` unless this is the browser that consented, and the attempt is unexpired and unused. */
-export async function finishSignIn(
-  context: Context,
-  portal: ServedPortal,
-  query: URLSearchParams,
-  browserToken: string,
-): Promise<(ClientRedirect & { readonly failure?: FailedAttempt }) | undefined> {
-  const { records, codeFlow } = context;
-  const consent = decryptFromClient(portal, "attempt", browserToken) as ConsentCookie | undefined;
-  if (!consent || !matchesHash(query.get("state") ?? "", consent.attempt.stateHash)) return undefined;
-  const { attempt, signInId: id, client, challenge } = consent;
-  if (Date.now() >= attempt.expiresAt || (await records.read("sign-ins", id))) return undefined;
-
-  const app = { ...portal.app, id: portal.id };
-  const session = await codeFlow.finish(app, attempt, query);
-  if ("status" in session) {
-    if (session.status === "declined") return decline(portal, consent);
-    const error =
-      session.reason === "missing_scope"
-        ? { error: "invalid_scope", error_description: MISSING_SCOPE }
-        : {
-            error: "server_error",
-            error_description: "Signing in to Databricks failed. The server's log says why.",
-          };
-    return { ...redirectToClient(portal, consent, error), failure: session };
+  if ("failure" in started) {
+    reportFailure(context, portal, request, started.failure);
+    return started;
   }
-  const user = await fetchUserName(context, app, session);
-  const [code, createdAt] = [tokenFor(id), Date.now()];
-  const signIn: SignInRecord = {
-    id,
-    createdAt,
-    status: "active",
-    session,
-    user,
-    consent: consent.shown,
-    client,
-    code: { hash: hashOf(code), challenge, expiresAt: createdAt + CODE_MS },
+  const { authorizeUrl, state, attempt } = started;
+  const signInId = newId(signInPrefixOf(portal.id));
+  return {
+    authorizeUrl,
+    state,
+    browserToken: toBrowserToken(portal, {
+      ...request,
+      shown,
+      attempt,
+      signInId,
+    }),
   };
-  const stored = await records.update("sign-ins", id, (current) => current ?? signIn);
-  if (stored !== signIn) return undefined;
-  context.report({ event: "signed_in", ...logFieldsOf(signIn) });
-  await limitSignIns(context, signIn);
-  return redirectToClient(portal, consent, { code });
 }
 
-function redirectToClient(
+export function reportFailure(
+  { report }: Context,
+  portal: ServedPortal,
+  { client }: ClientRequest,
+  { code, message }: Failure,
+): void {
+  report({
+    event: "sign_in_failed",
+    portalId: portal.id,
+    ...(client.name && { clientName: client.name }),
+    reason: code,
+    message,
+  });
+}
+
+export function redirectToClient(
   { issuer }: ServedPortal,
   { client, state }: Omit<ClientRequest, "challenge">,
   parameters: Record<string, string>,

@@ -9,8 +9,11 @@ type Code =
   | "invalid_target"
   | "invalid_redirect_uri"
   | "invalid_client_metadata"
+  | "temporarily_unavailable"
   | "unsupported_grant_type"
   | "unsupported_response_type";
+
+type Purpose = "client" | "attempt" | "ended attempt";
 
 /** An OAuth error. Its message is safe to show. */
 export class OAuthError extends Error {
@@ -50,14 +53,10 @@ export function checkResource({ url }: ServedPortal, parameters: URLSearchParams
 }
 
 /** The client keeps the encrypted value, so that an anonymous request writes nothing to the store. */
-export function encryptForClient(portal: ServedPortal, purpose: "client" | "attempt", value: object): string {
+export function encryptForClient(portal: ServedPortal, purpose: Purpose, value: object): string {
   return encrypt(Buffer.from(portal.key, "base64url"), purpose, value);
 }
 
-export function decryptFromClient(
-  portal: ServedPortal,
-  purpose: "client" | "attempt",
-  text: string,
-): unknown {
+export function decryptFromClient(portal: ServedPortal, purpose: Purpose, text: string): unknown {
   return decrypt(Buffer.from(portal.key, "base64url"), purpose, text);
 }

@@ -1,5 +1,5 @@
 // What the store holds of portals. As with the other records, a field may be added here, but never renamed.
-import type { ToolTag } from "../../generated/tools.ts";
+import type { ToolSelection } from "../../tools/selection.ts";
 import type { ConnectionSettings, GrantRecord } from "../records.ts";
 import { idIn } from "../secrets.ts";
 
@@ -7,23 +7,18 @@ export const PORTAL_PREFIX = "port_";
 const SIGN_IN_PREFIX = "sign_";
 const ABANDONED_MS = 30 * 86_400_000;
 
-/** The tools that a person agreed to on the consent page. */
-export interface Consent {
-  readonly allowWrites: boolean;
-  readonly tags: readonly ToolTag[];
-}
-
-export interface PortalRecord {
+export interface PortalRecord extends ToolSelection {
   readonly id: string;
   readonly createdAt: number;
   /** The workspace, and our app in it. */
   readonly app: ConnectionSettings;
-  readonly allowWrites: boolean;
-  readonly tags?: readonly ToolTag[] | undefined;
+
   /** Exact URIs that this portal's clients may use, besides those that the server allows. */
   readonly redirectUris?: readonly string[] | undefined;
   /** The settings before the first edit. They stand in for the consent of a sign-in that has none recorded. */
-  readonly originalSettings?: Consent | undefined;
+  readonly originalSettings?: ToolSelection | undefined;
+  /** The ids of sign-ins that ended within minutes of their start. */
+  readonly justEnded?: readonly string[] | undefined;
   /** Encrypts client ids and cookies. Each portal has its own, so that they survive a change of the server's key. */
   readonly key: string;
 }
@@ -42,8 +37,8 @@ export interface SignInRecord {
   /** Databricks' tokens. */
   readonly session: GrantRecord;
   readonly user?: string | undefined;
-  /** Absent from a sign-in that an earlier release stored. */
-  readonly consent?: Consent | undefined;
+  /** What the person agreed to on the consent page. It is absent from a sign-in that an earlier release stored. */
+  readonly consent?: ToolSelection | undefined;
   readonly client: {
     readonly idHash: string;
     readonly name?: string | undefined;

@@ -7,7 +7,8 @@ import { type Page, readPage } from "../../storage/pagination.ts";
 import { idsOf } from "../../storage/store.ts";
 import { newToken } from "../secrets.ts";
 import { newId } from "../../storage/record-store.ts";
-import { allowedByAll } from "./consent.ts";
+import { namedToolsOf } from "../tool-names.ts";
+import { originalSettingsOf } from "./consent.ts";
 import {
   PORTAL_PREFIX,
   signInPrefixOf,
@@ -22,7 +23,7 @@ import { signOut, signOutOfDeletedPortal } from "./sign-ins.ts";
 import type { DeletedSignIns, Portal, PortalSignIn } from "./types.ts";
 
 export async function createPortal(context: Context, input: unknown): Promise<Pick<Portal, "id" | "url">> {
-  const settings = readPortalInput(input, context.allowsHost);
+  const settings = readPortalInput(input, context.allowsHost, context.toolNames);
   if (!isSecure(new URL(context.baseUrl)))
     throw new ConnectionError("INVALID_REQUEST", "A portal needs a public URL on https, or on loopback.");
   const portal = { ...settings, id: newId(PORTAL_PREFIX), createdAt: Date.now(), key: newToken() };
@@ -46,7 +47,7 @@ export function listPortals(context: Context, pageToken: string | undefined): Pr
 }
 
 export async function updatePortal(context: Context, id: string, input: unknown): Promise<Portal> {
-  const change = readPortalChanges(input);
+  const change = readPortalChanges(input, context.toolNames);
   const portal = await context.records.update(
     "portals",
     id,
@@ -54,7 +55,7 @@ export async function updatePortal(context: Context, id: string, input: unknown)
       current && {
         ...current,
         ...change(current),
-        originalSettings: current.originalSettings ?? allowedByAll(current),
+        originalSettings: originalSettingsOf(current),
       },
   );
   if (portal) context.report({ event: "portal_updated", portalId: id });
@@ -126,7 +127,8 @@ function asServed(context: Context, portal: PortalRecord | undefined): ServedPor
   return { ...portal, issuer, url: `${issuer}/mcp` };
 }
 
-function portalView({ id, url, app, allowWrites, tags, redirectUris, createdAt }: ServedPortal): Portal {
+function portalView(portal: ServedPortal): Portal {
+  const { id, url, app, allowWrites, tags, redirectUris, createdAt } = portal;
   const { host, clientId, scopes, assumeGroupId, warehouseId } = app;
   return {
     id,
@@ -138,6 +140,7 @@ function portalView({ id, url, app, allowWrites, tags, redirectUris, createdAt }
     ...(warehouseId && { warehouseId }),
     allowWrites,
     ...(tags && { tags: [...tags] }),
+    ...namedToolsOf(portal),
     ...(redirectUris && { redirectUris: [...redirectUris] }),
     createdAt: new Date(createdAt).toISOString(),
   };

@@ -2,7 +2,9 @@
 import { UnreadableRecordError } from "../../storage/errors.ts";
 import type { Records } from "../record-kinds.ts";
 import type { Context } from "../context.ts";
-import { ignoreCorruptRecord } from "../errors.ts";
+import { timeOfId } from "../../storage/record-store.ts";
+import { ATTEMPT_SECONDS } from "../grants/code-flow.ts";
+import { addIdsOrStartOver, removeIds } from "../id-lists.ts";
 import { hashOf } from "../secrets.ts";
 import { portalIdOf, signInPrefixOf, isExpiredSignIn, lastUsedAt, type SignInRecord } from "./records.ts";
 import type { ServiceEvent } from "../events.ts";
@@ -14,31 +16,25 @@ const IDLE_MS = 7 * 86_400_000;
 const HARD_LIMIT = 1000;
 // Few enough that none times out while it waits for one of a database pool's connections.
 const READS_AT_ONCE = 50;
+// Every call through a portal reads its record, which must stay small.
+const MAX_JUST_ENDED = 100;
 
 /** Lists a new sign-in, and ends those of its user that are past a limit. */
 export async function limitSignIns(context: Context, signIn: SignInRecord): Promise<void> {
   const { records } = context;
-  const listId = await addToList(records, signIn);
+  const listId = listIdOf(signIn);
   if (!listId) return;
+  // A corrupt list must not lock its user out.
+  await addIdsOrStartOver(records, "sign-in-lists", listId, [signIn.id]);
   const live = (await pruneList(records, listId)).toSorted((a, b) => lastUsedAt(a) - lastUsedAt(b));
   const idle = live.slice(0, -SOFT_LIMIT).filter((each) => Date.now() - lastUsedAt(each) >= IDLE_MS);
   const ending = new Set([...live.slice(0, -HARD_LIMIT), ...idle]);
   for (const unused of ending) await signOut(context, unused, "limit");
 }
 
-/** Returns the list's id, if the sign-in has a user. */
-export async function addToList(records: Records, { id, user }: SignInRecord): Promise<string | undefined> {
-  if (!user) return undefined;
-  const listId = signInPrefixOf(portalIdOf(id)) + hashOf(user.toLowerCase()).slice(0, 32);
-  const add = (): Promise<unknown> =>
-    records.update("sign-in-lists", listId, (ids = []) => (ids.includes(id) ? ids : [...ids, id]));
-  // A corrupt list must not lock its user out. Maintenance fills the new one.
-  await add().catch(async (error: unknown) => {
-    ignoreCorruptRecord(error);
-    await records.remove("sign-in-lists", listId);
-    await add();
-  });
-  return listId;
+/** A sign-in without a user is on no list. */
+export function listIdOf({ id, user }: SignInRecord): string | undefined {
+  return user ? signInPrefixOf(portalIdOf(id)) + hashOf(user.toLowerCase()).slice(0, 32) : undefined;
 }
 
 /** Takes the sign-ins that have ended off a list, and returns the others. */
@@ -54,12 +50,7 @@ export async function pruneList(records: Records, listId: string): Promise<SignI
   }
   const ended = new Set(ids);
   for (const { id } of live) ended.delete(id);
-  if (ended.size > 0) {
-    await records.update("sign-in-lists", listId, (current = []) => {
-      const left = current.filter((id) => !ended.has(id));
-      return left.length > 0 ? left : undefined;
-    });
-  }
+  await removeIds(records, "sign-in-lists", listId, [...ended]);
   return live;
 }
 
@@ -86,8 +77,23 @@ export async function signOut(
   signIn: KnownSignIn,
   reason: NonNullable<ServiceEvent["reason"]>,
 ): Promise<void> {
+  await noteEnded(records, signIn.id);
   await records.remove("sign-ins", signIn.id);
   report({ event: "signed_out", ...logFieldsOf(signIn), reason });
+}
+
+/**
+ * The browser that made a new sign-in still has its cookie, with which it could make the sign-in again. So the portal
+ * remembers that it has ended, until that cookie expires.
+ */
+export async function noteEnded(records: Records, id: string): Promise<void> {
+  const hasLiveCookie = (signInId: string): boolean =>
+    Date.now() < timeOfId(signInId) + ATTEMPT_SECONDS * 1000;
+  if (!hasLiveCookie(id)) return;
+  await records.update("portals", portalIdOf(id), (portal) => {
+    const justEnded = [...(portal?.justEnded ?? []).filter(hasLiveCookie), id].slice(-MAX_JUST_ENDED);
+    return portal && { ...portal, justEnded };
+  });
 }
 
 /** For a record that has not been read. It is removed even if it cannot be. */

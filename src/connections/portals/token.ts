@@ -4,15 +4,10 @@ import { idIn, matchesHash } from "../secrets.ts";
 import type { Context } from "../context.ts";
 import { asConnection } from "../grants/stored-grants.ts";
 import type { ConnectionRecord } from "../records.ts";
-import { allowedFor } from "./consent.ts";
-import {
-  type Consent,
-  signInPrefixOf,
-  isExpiredSignIn,
-  type SignInRecord,
-  type ServedPortal,
-} from "./records.ts";
-import { type SignInLogFields, logFieldsOf, signOut } from "./sign-ins.ts";
+import { noteEnded, type SignInLogFields, logFieldsOf, signOut } from "./sign-ins.ts";
+import type { ToolSelection } from "../../tools/selection.ts";
+import { consentOf } from "./consent.ts";
+import { signInPrefixOf, isExpiredSignIn, type SignInRecord, type ServedPortal } from "./records.ts";
 import { authenticateClient, type ClientPost } from "./clients.ts";
 import { checkResource, OAuthError, optional, required } from "./protocol.ts";
 import { expiryOf, firstTokens, isInFamily, type IssuedTokens, refresh } from "./rotation.ts";
@@ -34,8 +29,7 @@ interface Grant {
 /** Whom an access token stands for. */
 export interface Bearer {
   readonly connection: ConnectionRecord;
-  /** What the person agreed to, and the portal still allows. */
-  readonly allowed: Consent;
+  readonly consent: ToolSelection;
   /** In milliseconds since 1970. It may have passed. */
   readonly expiresAt: number;
   readonly logFields: SignInLogFields;
@@ -60,6 +54,7 @@ export async function grantTokens(
   if (outcome === "reused") {
     report({ event: "token_reused", message: ERROR_DESCRIPTIONS.reused, connectionId: id });
     report({ event: "signed_out", ...logFieldsOf(signIn!), reason: "reused" });
+    await noteEnded(records, id);
   }
   if (typeof outcome === "string") throw new OAuthError("invalid_grant", ERROR_DESCRIPTIONS[outcome]);
   return tokenResponse(portal, outcome);
@@ -83,8 +78,8 @@ export async function findBearer(
   if (!signIn?.tokens || isExpiredSignIn(signIn)) return undefined;
   const expiresAt = expiryOf(signIn.tokens, accessToken);
   if (expiresAt === undefined) return undefined;
-  const allowed = allowedFor(portal, signIn);
-  return { connection: asConnection(portal, signIn), allowed, expiresAt, logFields: logFieldsOf(signIn) };
+  const consent = consentOf(portal, signIn);
+  return { connection: asConnection(portal, signIn), consent, expiresAt, logFields: logFieldsOf(signIn) };
 }
 
 /** The sign-in that a code or a token names, if it is one of this portal's. */

@@ -6,13 +6,13 @@ import type { Connection, ConnectionInput } from "../types.ts";
 export interface PortalInput
   extends
     Pick<ConnectionInput, "host" | "clientId" | "clientSecret" | "scopes" | "assumeGroupId" | "warehouseId">,
-    Pick<LinkInput, "allowWrites" | "tags"> {
+    Pick<LinkInput, "allowWrites" | "tags" | "tools"> {
   /** Exact redirect URIs that this portal's clients may use, besides those that the server allows. */
   redirectUris?: readonly string[] | undefined;
 }
 
 /** What `updatePortal` takes. A field that is left out keeps its value, and a list is replaced whole. */
-export interface PortalChanges extends Pick<PortalInput, "allowWrites" | "tags" | "redirectUris"> {
+export interface PortalChanges extends Pick<PortalInput, "allowWrites" | "tags" | "tools" | "redirectUris"> {
   clientSecret?: string | undefined;
   /** `null` removes it. */
   warehouseId?: string | null | undefined;
@@ -34,6 +34,7 @@ export interface Portal extends Pick<
   url: string;
   allowWrites: boolean;
   tags?: ToolTag[];
+  tools?: string[];
   redirectUris?: string[];
 }
 

@@ -1,7 +1,8 @@
 // Turns the transport's responses and errors into those of `fetch`.
 import { STATUS_CODES } from "node:http";
-import { pipeline, Readable, type Transform } from "node:stream";
+import { pipeline, type Transform } from "node:stream";
 import { constants, createBrotliDecompress, createUnzip } from "node:zlib";
+import { InFlight } from "../../util/in-flight.ts";
 import { header, type HttpRequest, type HttpResponse, TransportError } from "../../transport/index.ts";
 
 type Bytes = ReadableStream<Uint8Array>;
@@ -84,9 +85,29 @@ export async function peek(body: Bytes): Promise<{ start: Buffer; whole: Bytes }
 function decodedChunks(received: HttpResponse): Chunks {
   const decoder = DECODERS.get(header(received, "content-encoding")?.trim().toLowerCase() ?? "");
   if (!decoder) return received.stream!.getReader();
+  const source = received.stream!.getReader();
+  const demand = new InFlight();
+  let onDemand: (() => void) | undefined;
+  // Reads only while the caller does. A decoder that read ahead would keep an abandoned trickle from timing out.
+  async function* compressed(): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      if (demand.isIdle) await new Promise<void>((resolve) => (onDemand = resolve));
+      const { done, value } = await source.read();
+      if (done) return;
+      yield value;
+    }
+  }
   // An error destroys the decoder, and so reaches the reader.
-  const decoded = pipeline(Readable.fromWeb(received.stream!), decoder(), () => undefined);
+  const decoded = pipeline(compressed(), decoder(), () => undefined);
+  decoded.once("close", () => void source.cancel().catch(() => undefined));
   // Readable.toWeb can throw an uncaught error when it is cancelled while data flows.
   const iterator = decoded[Symbol.asyncIterator]();
-  return { read: () => iterator.next(), cancel: async () => void decoded.destroy() };
+  return {
+    read() {
+      const next = demand.track(iterator.next());
+      onDemand?.();
+      return next;
+    },
+    cancel: async () => void decoded.destroy(),
+  };
 }

@@ -14,10 +14,11 @@ export interface SqlOptions {
   checkServerCertificate: boolean;
   customCaCert?: string;
   telemetryEnabled: boolean;
+  userAgentEntry?: string;
 }
 
 export function sqlOptionsFor(actor: Actor, host: string, warehouseId: string | undefined): SqlOptions {
-  const { config, network } = actor;
+  const { config, network, product } = actor;
   const { protocol, hostname, port } = new URL(host);
   // The driver would turn http into https, and so send the credentials to another origin.
   if (protocol !== "https:") throw setupError(`The SQL driver needs an https host, and ${host} is not one.`);
@@ -31,6 +32,7 @@ export function sqlOptionsFor(actor: Actor, host: string, warehouseId: string | 
     provider: { authenticate: () => headersFor(actor, host) },
     checkServerCertificate: config.skipVerify !== true,
     ...(roots && { customCaCert: roots.join("\n") }),
+    ...(product && { userAgentEntry: product.token }),
     // The driver keeps one telemetry client for each host, which reports every tenant's usage as one of them.
     telemetryEnabled: false,
   };

@@ -10,12 +10,20 @@ import { type Bearer, findBearer } from "../../connections/portals/token.ts";
 import { ConnectionError } from "../../auth/connection-error.ts";
 import type { Internals } from "../../connections/connections.ts";
 import type { ServedPortal } from "../../connections/portals/records.ts";
-import { rpcError } from "../../mcp/http.ts";
+import { rpcError } from "../../mcp/rpc-error.ts";
 import { isCredentialsError } from "../../pool/api-call.ts";
+import type { Session } from "../../mcp/protocol.ts";
+import type { Toolset } from "../../tools/toolbox.ts";
+import { type Remedies, USUAL_REMEDIES } from "../../tools/toolkit/remedies.ts";
 import type { ToolOutcome } from "../../tools/run.ts";
 import { type ServerDefaults, storedAccess } from "../access.ts";
 import type { AppHandler, ServeMcp } from "../context.ts";
 import { unauthorized } from "../responses.ts";
+
+const WRITES_AFTER_SIGN_IN: Remedies = {
+  ...USUAL_REMEDIES,
+  writes: "ask the user to sign in again to get this: writes were allowed after they signed in.",
+};
 
 /** Wraps `serveMcp`, because it may have to replace the response with a 401 or a 503. */
 export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: ServeMcp): AppHandler {
@@ -26,7 +34,8 @@ export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: 
     if (bearer instanceof Response) return bearer;
 
     const { connection, logFields: via } = bearer;
-    context.set("access", { ...storedAccess(defaults, stored, bearer.allowed, connection), via });
+    const access = storedAccess(defaults, stored, connection, via, portal, bearer.consent);
+    context.set("access", { ...access, ...adviceToSignInAgain(defaults.toolbox.toolsetFor(via, portal)) });
     const { response, outcomes = [] } = await serveMcp(context);
     const failure = credentialsErrorIn(outcomes);
     if (failure === undefined) return response;
@@ -38,6 +47,17 @@ export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: 
     const message = failure instanceof ConnectionError ? failure.message : "Signing in to Databricks failed.";
     context.set("problem", message);
     return rpcError(503, `${message} You are still signed in; try again shortly.`, { "retry-after": "5" });
+  };
+}
+
+/** A portal that has been widened offers more only to a new sign-in, which would get `widest`. */
+function adviceToSignInAgain(widest: Toolset): Pick<Session, "remedies" | "howToGet"> {
+  return {
+    howToGet: (name) =>
+      widest.tools.has(name)
+        ? "It was added after the user signed in. Ask them to sign in again to get this."
+        : undefined,
+    remedies: widest.allowWrites ? WRITES_AFTER_SIGN_IN : USUAL_REMEDIES,
   };
 }
 

@@ -1,48 +1,66 @@
 // A portal's authorization endpoint and callback: the part of its sign-in that runs in a browser.
-import { html } from "hono/html";
-import { ATTEMPT_SECONDS } from "../../connections/grants/code-flow.ts";
 import type { Internals } from "../../connections/connections.ts";
-import {
-  decline,
-  finishSignIn,
-  readClientRequest,
-  startSignIn,
-} from "../../connections/portals/authorize.ts";
-import { readPortal } from "../../connections/portals/registry.ts";
-import { allowedByAll } from "../../connections/portals/consent.ts";
+import { ATTEMPT_SECONDS } from "../../connections/grants/code-flow.ts";
+import { cancelAttempt } from "../../connections/portals/attempts.ts";
+import { decline, readClientRequest, startSignIn } from "../../connections/portals/authorize.ts";
+import { finishSignIn } from "../../connections/portals/callback.ts";
+import { allowedByAll } from "../../tools/selection.ts";
 import { OAuthError } from "../../connections/portals/protocol.ts";
 import type { ServerDefaults } from "../access.ts";
-import { dropOldAttempts, redirectToDatabricks } from "../attempt-cookie.ts";
+import {
+  browserTokenOf,
+  dropOldAttempts,
+  redirectToDatabricks,
+  replaceAttempts,
+} from "../connect/attempt-cookie.ts";
 import type { AppContext, AppHandler } from "../context.ts";
-import { page } from "../html.ts";
-import { logFailure, redirect, withErrorPage } from "../pages.ts";
-import { consentIn, consentPage, signInErrorPage } from "./pages.ts";
+import { logFailure, withErrorPage } from "../pages/errors.ts";
+import { redirect } from "../pages/html.ts";
+import { abilitiesOf } from "./abilities.ts";
+import type { AnonymousReader } from "./anonymous.ts";
+import { consentIn, consentPage } from "./consent-page.ts";
+import { badRequestPage, callbackPage, failurePage } from "./pages.ts";
 
 /** The form posts to the page's own address, with the tools that it listed, so what is approved is what was shown. */
-export function authorize({ toolset }: ServerDefaults, stored: Internals): AppHandler {
+export function authorize(
+  { toolbox }: ServerDefaults,
+  stored: Internals,
+  readPortal: AnonymousReader,
+): AppHandler {
   async function serve(context: AppContext): Promise<Response> {
     const { req } = context;
-    const portal = await readPortal(stored, req.param("id")!);
+    const portal = await readPortal(req.param("id")!);
     const request = readClientRequest(stored, portal, new URL(req.url).searchParams);
     if ("returnTo" in request) return redirect(request.returnTo);
-    const offered = allowedByAll(toolset, portal);
+    const offered = allowedByAll(toolbox.selection, portal);
     if (req.method !== "POST" || !isFromOurPage(context))
-      return dropOldAttempts(context, consentPage(portal, request, offered));
+      return dropOldAttempts(
+        context,
+        consentPage(stored, portal, request, {
+          offered,
+          abilities: abilitiesOf(toolbox.toolsetFor({ user: "any" }, portal)),
+        }),
+      );
     const form = new URLSearchParams(context.get("body"));
-    if (form.get("decision") === "deny") return redirect(decline(portal, request).returnTo);
+    if (form.get("decision") === "deny") {
+      const response = redirect(decline(portal, request).returnTo);
+      return replaceAttempts(context, response, (browserToken) =>
+        cancelAttempt(portal, request, browserToken),
+      );
+    }
 
-    const started = await startSignIn(stored, portal, request, consentIn(form) ?? offered);
-    if (!("status" in started))
+    const started = await startSignIn(stored, portal, request, consentIn(form, portal) ?? offered);
+    if (!("failure" in started))
       return redirectToDatabricks(context, stored.publicUrl, started, ATTEMPT_SECONDS);
-    logFailure(context, started);
-    return started.reason === "outage" ? outagePage() : signInErrorPage(502, started.detail);
+    logFailure(context, started.failure);
+    return failurePage(started.failure);
   }
   return withErrorPage(
     (context) =>
       serve(context).catch((error: unknown) => {
         if (!(error instanceof OAuthError)) throw error;
         context.set("problem", error.message);
-        return signInErrorPage(400, error.message);
+        return badRequestPage(error);
       }),
     503,
   );
@@ -52,20 +70,20 @@ export async function finishAtPortal(
   context: AppContext,
   stored: Internals,
   portalId: string,
-  browserToken: string,
+  state: string,
 ): Promise<Response> {
-  const portal = await readPortal(stored, portalId);
-  const ended = await finishSignIn(stored, portal, new URL(context.req.url).searchParams, browserToken);
-  if (!ended) return signInErrorPage(400, "This sign-in is used or expired, or began in another browser.");
-  if (ended.failure) logFailure(context, ended.failure);
-  return ended.failure?.reason === "outage" ? outagePage() : redirect(ended.returnTo);
-}
+  const browserToken = browserTokenOf(context, stored.publicUrl, state);
+  const query = new URL(context.req.url).searchParams;
+  const outcome = await finishSignIn(stored, portalId, query, browserToken);
+  if (outcome.kind === "outage") logFailure(context, outcome.failure);
+  if (outcome.kind !== "redirect") return callbackPage(outcome);
 
-function outagePage(): Response {
-  const advice = html`<p>
-    Nothing was connected. Reload this page in a minute, or start again from your client.
-  </p>`;
-  return page(503, "bad", "Databricks is not responding", advice);
+  const { returnTo, ended } = outcome;
+  if (!ended) return redirect(returnTo);
+  logFailure(context, ended.failure);
+  return replaceAttempts(context, redirect(returnTo), (token) =>
+    token === browserToken ? ended.browserToken : undefined,
+  );
 }
 
 /**

@@ -11,6 +11,7 @@ import type { ServedPortal } from "../../connections/portals/records.ts";
 import { tryParseJson } from "../../util/try-json.ts";
 import type { AppContext, AppHandler, Middleware } from "../context.ts";
 import { NO_STORE } from "../responses.ts";
+import type { AnonymousReader } from "./anonymous.ts";
 
 const preflight: Middleware = cors({ allowMethods: ["GET", "POST"], maxAge: 600 });
 
@@ -23,9 +24,14 @@ export const allowCors: Middleware = async (context, next) => {
   return undefined;
 };
 
-export function withPortal(stored: Internals): Middleware {
+export function withPortal(stored: Internals, readAnonymously: AnonymousReader): Middleware {
   return async (context, next) => {
-    context.set("portal", await readPortal(stored, context.req.param("id")!));
+    const { req } = context;
+    const id = req.param("id")!;
+    const bringsToken = req.path.endsWith("/mcp")
+      ? req.header("authorization")
+      : /\/(?:token|revoke)$/.test(req.path);
+    context.set("portal", await (bringsToken ? readPortal(stored, id) : readAnonymously(id)));
     return next();
   };
 }
@@ -33,6 +39,7 @@ export function withPortal(stored: Internals): Middleware {
 /** An outage is a 503, so that clients keep their tokens. These routes are public, so its cause goes only to the log. */
 export function oauthError(error: OAuthError | ConnectionError, authorization?: string): Response {
   if (error instanceof OAuthError) {
+    if (error.code === "temporarily_unavailable") return errorResponse(429, error.code, error.message);
     // RFC 6749, section 5.2, asks for a challenge only if the client used the header.
     const isChallenged = error.code === "invalid_client" && authorization !== undefined;
     return errorResponse(isChallenged ? 401 : 400, error.code, error.message);
@@ -45,7 +52,7 @@ function errorResponse(status: number, error: string, description: string): Resp
   const headers = {
     ...NO_STORE,
     ...(status === 401 && { "www-authenticate": 'Basic realm="portal"' }),
-    ...(status === 503 && { "retry-after": "5" }),
+    ...((status === 429 || status === 503) && { "retry-after": "5" }),
   };
   return Response.json({ error, error_description: description }, { status, headers });
 }

@@ -1,114 +1,63 @@
-// The pages that a person sees at a portal.
-import type { Internals } from "../../connections/connections.ts";
-import type { ServedPortal, Consent } from "../../connections/portals/records.ts";
-import type { Middleware } from "../context.ts";
-import { page } from "../html.ts";
-import { withErrorPage, detailList } from "../pages.ts";
-import { roleRow, scopeList } from "../scopes.ts";
-import { readPortal } from "../../connections/portals/registry.ts";
+// The pages at which a sign-in at a portal ends, when the browser cannot go back to the client.
 import { html } from "hono/html";
-import type { ClientRequest } from "../../connections/portals/authorize.ts";
-import { isLoopbackUri } from "../../connections/portals/redirects.ts";
-import { TAGS } from "../../generated/tools.ts";
+import { operatorFault } from "../../connections/grants/code-flow.ts";
+import type { CallbackOutcome } from "../../connections/portals/callback.ts";
+import type { OAuthError } from "../../connections/portals/protocol.ts";
+import type { Failure } from "../../connections/records.ts";
+import { detailList } from "../pages/errors.ts";
+import { page } from "../pages/html.ts";
 
-/** Shown on every sign-in. Databricks sees only our OAuth app, so its own consent would cover every client. */
-export function consentPage(
-  { app, issuer }: ServedPortal,
-  { client }: ClientRequest,
-  { allowWrites, tags }: Consent,
-): Response {
-  const warning = html`<p class="warning">
-    That address is on your own computer. Any program there could be asking, under any name.
-  </p>`;
-  const body = html`<p>
-      <strong><bdi>${client.name ?? "A client with no name"}</bdi></strong> asks to act as you, through
-      ${new URL(issuer).host}. It chose that name itself. Go on only if you have just added this server to it.
-    </p>
-    <dl>
-      <dt>Workspace</dt>
-      <dd>${new URL(app.host).host}</dd>
-      ${roleRow(app)}
-      <dt>The client's tools</dt>
-      <dd>${allowWrites ? "May change things" : "Only read"}</dd>
-      <dt>Groups of tools</dt>
-      <dd>${tags.join(", ") || "None"}</dd>
-      <dt>Databricks will let this server</dt>
-      <dd>${scopeList(app.scopes)}</dd>
-      <dt>Access goes to</dt>
-      <dd><strong>${new URL(client.redirectUri).host}</strong> <code>${client.redirectUri}</code></dd>
-    </dl>
-    ${isLoopbackUri(client.redirectUri) && warning}
-    <form method="post">
-      <input type="hidden" name="allow_writes" value="${String(allowWrites)}" />
-      <input type="hidden" name="tags" value="${tags.join(" ")}" />
-      <button type="submit">Continue to Databricks</button>
-      <button type="submit" name="decision" value="deny" class="quiet">Cancel</button>
-    </form>
-    <p>You sign in at Databricks. Neither this server nor the client sees your password.</p>`;
-  const response = page(200, "plain", "Sign in to Databricks", body);
-  // Under `no-referrer` the form would post with the origin "null", and we need to see our own.
-  response.headers.set("referrer-policy", "same-origin");
-  return response;
+const FAILED = "Signing in did not work";
+const START_AGAIN = "To sign in, start again from your client.";
+
+export function badRequestPage({ code, message }: OAuthError): Response {
+  if (code === "temporarily_unavailable")
+    return page(429, "bad", "This server is busy", html`<p>Reload this page in a few seconds.</p>`);
+  const advice = html`<p>Nothing was connected. Remove this server from your client, and add it again.</p>`;
+  return page(400, "bad", FAILED, html`${advice}${detailList(message)}`);
 }
 
-/** What the posted page showed. It needs no signature, since the portal and the server still limit every request. */
-export function consentIn(form: URLSearchParams): Consent | undefined {
-  const shown = form.get("tags")?.split(" ");
-  return (
-    shown && {
-      allowWrites: form.get("allow_writes") === "true",
-      tags: TAGS.filter((tag) => shown.includes(tag)),
+export function failurePage({ code, message }: Failure): Response {
+  if (code === "outage") {
+    const advice = html`<p>
+      Nothing was connected. Reload this page in a minute, or start again from your client.
+    </p>`;
+    return page(503, "bad", "Databricks is not responding", advice);
+  }
+  const fault = operatorFault(code);
+  const advice = fault
+    ? `${fault} Tell the server's operator.`
+    : "Try again from your client in a few minutes.";
+  return page(
+    502,
+    "bad",
+    FAILED,
+    html`<p>Nothing was connected. ${advice}</p>
+      ${detailList(message)}`,
+  );
+}
+
+export function callbackPage(outcome: Exclude<CallbackOutcome, { kind: "redirect" }>): Response {
+  switch (outcome.kind) {
+    case "outage":
+      return failurePage(outcome.failure);
+    case "finished": {
+      const advice = html`<p>
+        You can close this page. If your client still asks you to sign in, start again from there.
+      </p>`;
+      return page(200, "good", "This sign-in is finished", advice);
     }
-  );
-}
-
-export function signInErrorPage(status: 400 | 502, detail: string): Response {
-  const advice =
-    status === 400
-      ? "Remove this server from your client, and add it again."
-      : "Try again from your client in a few minutes.";
-  const body = html`<p>Nothing was connected. ${advice}</p>
-    ${detailList(detail)}`;
-  return page(status, "bad", "Signing in did not work", body);
-}
-
-/** What a person sees on opening a portal's URL in a browser. Anyone may, so it shows nothing secret. */
-export function landOnBrowser(stored: Internals): Middleware {
-  const serve = withErrorPage(
-    async ({ req }) => landingPage(await readPortal(stored, req.param("id")!)),
-    503,
-  );
-  return (context, next) => {
-    const { accept = "", authorization } = context.req.header();
-    const isBrowser = /text\/html/i.test(accept) && !/text\/event-stream|application\/json/i.test(accept);
-    return isBrowser && !authorization ? serve(context) : next();
-  };
-}
-
-function landingPage({ url, app }: ServedPortal): Response {
-  const shellWord = /^[\w:/.-]+$/.test(url) ? url : `'${url.replaceAll("'", String.raw`'\''`)}'`;
-  const body = html`<p>
-      This is an MCP server for the workspace <strong>${new URL(app.host).host}</strong>. Add its URL to your
-      AI client, and sign in at Databricks when asked. Your agent then acts as you.
-    </p>
-    <dl>
-      <dt>URL</dt>
-      <dd><strong>${url}</strong></dd>
-      ${roleRow(app)}
-    </dl>
-    <dl>
-      <dt>Claude and ChatGPT</dt>
-      <dd>In the settings, add a custom connector with this URL.</dd>
-      <dt>VS Code</dt>
-      <dd>Run “MCP: Add Server”, choose HTTP, and paste the URL.</dd>
-      <dt>Cursor, in mcp.json</dt>
-      <dd><code>${JSON.stringify({ mcpServers: { databricks: { url } } })}</code></dd>
-      <dt>Claude Code</dt>
-      <dd><code>claude mcp add --transport http databricks ${shellWord}</code></dd>
-      <dt>Codex</dt>
-      <dd><code>codex mcp add databricks --url ${shellWord}</code></dd>
-      <dt>Gemini CLI</dt>
-      <dd><code>gemini mcp add --transport http databricks ${shellWord}</code></dd>
-    </dl>`;
-  return page(200, "plain", "Add Databricks to your agent", body);
+    case "signed out":
+      return page(400, "plain", "This sign-in has ended", html`<p>${START_AGAIN}</p>`);
+    case "failed earlier": {
+      const advice = html`<p>Nothing was connected. ${operatorFault(outcome.code)} ${START_AGAIN}</p>`;
+      return page(400, "bad", outcome.code === "declined" ? "Access declined" : FAILED, advice);
+    }
+    case "unknown": {
+      const advice = html`<p>
+        Or it began in another browser. If your client is not signed in yet, start again from there.
+      </p>`;
+      return page(400, "plain", "This sign-in is used or expired", advice);
+    }
+  }
 }

@@ -55,6 +55,13 @@ export function scanNow(sql: string, onToken: Listener["onToken"]): void {
   }
 }
 
+/** Runs the steps without a pause, for a statement that is not a caller's. */
+export function runNow<Result>(steps: Steps<Result>): Result {
+  let step = steps.next();
+  while (!step.done) step = steps.next();
+  return step.value;
+}
+
 export function* scan(sql: string, listener: Listener): Steps<void> {
   // Spark fills these in before it lexes, even inside strings and comments.
   if (sql.includes("${")) listener.onUnclear("it has a ${variable}; pass such text in parameters");

@@ -12,7 +12,7 @@ const ERROR_CODE = /^[A-Z\d_]{1,40}$/;
  *
  * @example
  * ```ts
- * // For tests: it is neither durable nor shared.
+ * // The smallest that works. For tests, use memoryStore().
  * const texts = new Map<string, string>();
  * const store = customStore({
  *   get: async (kind, id) => texts.get(`${kind}/${id}`),

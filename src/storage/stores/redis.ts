@@ -1,6 +1,7 @@
 // One key for each record, and one sorted set of ids for each kind.
 import type { Redis } from "ioredis";
 import { type ConnectionStore, toConnectionStore, withStoreTimeout } from "../store.ts";
+import { networkAdvice } from "./network-advice.ts";
 
 // The braces keep every key in one slot of a cluster, as the script needs.
 const PREFIX = "{dbx-tools-config}";
@@ -21,6 +22,15 @@ return 1`;
 const REMOVE = `
 redis.call("DEL", KEYS[1])
 redis.call("ZREM", KEYS[2], ARGV[1])`;
+
+const BY_REASON: Readonly<Record<string, string>> = {
+  WRONGPASS: "The user or the password is wrong. Check them, in the URL or DBX_TOOLS_REDIS_PASSWORD.",
+  NOAUTH: "The server asks for a password, and none is set. Set DBX_TOOLS_REDIS_PASSWORD.",
+  NOPERM: `The user lacks a permission. Allow it GET, SET, DEL, EVAL, ZADD, ZREM and ZRANGEBYLEX on the keys ${PREFIX}:*.`,
+  OOM: "Redis is out of memory. Raise maxmemory.",
+  READONLY: "That server is a replica. Connect to the primary.",
+  ECONNRESET: "The server closed the connection, as it does if it requires TLS. If so, use rediss://.",
+};
 
 interface RedisClient {
   call(command: string, ...args: (string | number)[]): Promise<unknown>;
@@ -48,16 +58,25 @@ export function redisStore(client: RedisClient): ConnectionStore {
     return withStoreTimeout(reply as Promise<Reply>);
   };
 
-  return toConnectionStore("Redis", {
-    get: async (kind, id) => (await call<string | null>("get", `${PREFIX}:${kind}:${id}`)) ?? undefined,
-    swap: async (kind, id, expected = "", next = "") =>
-      Number(
-        await call("eval", SWAP, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, expected, next, id),
-      ) === 1,
-    remove: (kind, id) => call("eval", REMOVE, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, id),
-    list: (kind, after, limit) =>
-      call("zrangebylex", `${PREFIX}:${kind}`, `(${after}`, "+", "LIMIT", 0, limit),
-  });
+  return toConnectionStore(
+    "Redis",
+    {
+      get: async (kind, id) => (await call<string | null>("get", `${PREFIX}:${kind}:${id}`)) ?? undefined,
+      swap: async (kind, id, expected = "", next = "") =>
+        Number(
+          await call("eval", SWAP, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, expected, next, id),
+        ) === 1,
+      remove: (kind, id) => call("eval", REMOVE, 2, `${PREFIX}:${kind}:${id}`, `${PREFIX}:${kind}`, id),
+      list: (kind, after, limit) =>
+        call("zrangebylex", `${PREFIX}:${kind}`, `(${after}`, "+", "LIMIT", 0, limit),
+    },
+    ({ message }) => redisAdvice(message),
+  );
+}
+
+/** The cause and the fix, for a code of Redis or of Node. */
+export function redisAdvice(reason: string): string | undefined {
+  return BY_REASON[reason] ?? networkAdvice(reason, "Set NODE_EXTRA_CA_CERTS to its PEM file.");
 }
 
 /** Before Redis 7, an error in a script has its code in the middle of the message. */

@@ -6,10 +6,10 @@ import { namesErrorClass, sqlStateOf } from "../../sql/statement.ts";
 import { type ApiError, isBlockedNetwork } from "../../transport/index.ts";
 import { isInvalidTokenError } from "../../util/invalid-token.ts";
 import { AdvisedError, InvalidArgumentsError, ToolError } from "../toolkit/errors.ts";
+import type { Remedies } from "../toolkit/remedies.ts";
 
 const USE_ANOTHER = "The statement is not at fault: pass another warehouse_id, or tell the user.";
-const READ_ONLY_ADVICE =
-  "Only one query, SHOW, DESCRIBE, EXPLAIN or LIST may run here. Rewrite it, or ask the user to allow writes (--allow-writes).";
+const ONLY_READS = "Only one query, SHOW, DESCRIBE, EXPLAIN or LIST may run here.";
 
 const USE_ARGUMENTS =
   "No session outlives a call, so USE has no effect. Pass the catalog and schema arguments instead, and send one statement.";
@@ -24,13 +24,15 @@ const OUTAGE_CODES = /TEMPORARILY_UNAVAILABLE|^(?:SERVICE_UNDER_MAINTENANCE|INTE
 const OUTAGE_STATES = /^(?:08|40|57P)/;
 
 /** Words an error of `sql/` for an agent. Any other error is returned as it is. */
-export function forAgent(error: unknown, statement: string = ""): unknown {
+export function forAgent(error: unknown, remedies: Remedies, statement: string = ""): unknown {
   if (error instanceof NoWarehouseError) return noWarehouse(error);
   if (error instanceof UnwritableTypeError)
     return new ToolError("A parameter has a type that call_function cannot write. Use execute_sql.");
   if (!(error instanceof RejectedStatementError)) return error;
   if (error.code === "INVALID_PARAMETERS") return new InvalidArgumentsError(error.message);
-  const advice = SETS_CATALOG.test(statement) ? USE_ARGUMENTS : READ_ONLY_ADVICE;
+  const advice = SETS_CATALOG.test(statement)
+    ? USE_ARGUMENTS
+    : `${ONLY_READS} Rewrite it, or ${remedies.writes}`;
   const message = `This server is read-only, and rejected the statement because ${error.reason}. ${advice}`;
   return new ToolError(message, "NOT_READ_ONLY", "refused");
 }

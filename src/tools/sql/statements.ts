@@ -21,13 +21,13 @@ import { failureOf, forAgent, submitAdvice, submittedAs } from "./advice.ts";
 import { pageFrom, pageOfRows, readRowToken, type RowPosition, UnreadableRowsError } from "./rows.ts";
 
 // Databricks fails an inline result of over 25 MiB, unless a limit cuts it first.
-const BYTE_LIMIT = 24_000_000;
+export const BYTE_LIMIT = 24_000_000;
 
 export const executeSql: Handler<"execute_sql"> = async ({ wait_seconds, ...args }, context) => {
   const deadline = deadlineIn(wait_seconds);
   const { statement, api } = await guardStatement(context.api, args, {
     readOnly: !context.allowWrites,
-  }).catch((error: unknown) => Promise.reject(forAgent(error, args.statement)));
+  }).catch((error: unknown) => Promise.reject(forAgent(error, context.remedies, args.statement)));
   const warehouse_id = args.warehouse_id ?? (await findWarehouse(context.api));
   const submitted = await submit(api, { ...args, statement, warehouse_id }, wait_seconds, context);
   const id = submitted.statement_id;

@@ -39,6 +39,8 @@ function toType(value: unknown, type: JsonSchema["type"], takesJson: boolean): u
   if (type === "string") return value;
   const text = value.trim();
   if (type === "integer") return /^-?\d{1,15}(?:\.0+)?$/.test(text) ? Number(text) : value;
+  if (type === "number")
+    return /^-?\d+(?:\.\d+)?$/.test(text) && text.length <= EXACT_DIGITS ? Number(text) : value;
   if (type === "boolean") return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === "true" : value;
   try {
     return type && /^[[{]/.test(text) ? parseJson(text) : value;

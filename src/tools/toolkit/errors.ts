@@ -11,12 +11,14 @@ import { ConnectionError } from "../../auth/connection-error.ts";
 import { ConfigParamsError } from "../../normalize/index.ts";
 import { isInvalidTokenError } from "../../util/invalid-token.ts";
 import type { McpLogEntry } from "../log.ts";
+import type { Remedies } from "./remedies.ts";
 import { clip } from "./truncate.ts";
 
 const MAX_MESSAGE_LENGTH = 4000;
 
 /** An error whose message was written for the agent. */
 export class ToolError extends Error {
+  override readonly name: string = "ToolError";
   readonly outcome: McpLogEntry["outcome"];
   /** For the log. */
   readonly code: string;
@@ -31,6 +33,14 @@ export class ToolError extends Error {
 export class InvalidArgumentsError extends ToolError {
   constructor(message: string) {
     super(message, "INVALID_ARGUMENTS", "invalid");
+  }
+}
+
+/** Stands in for an error whose message may hold anything. The log still gets that one's code. */
+export class HiddenError extends ToolError {
+  constructor(message: string, cause: unknown) {
+    super(message, errorLogFields(cause).errorCode);
+    Object.defineProperty(this, "cause", { value: cause });
   }
 }
 
@@ -68,13 +78,13 @@ function isOwnLimit(error: unknown): boolean {
   return error instanceof RateLimitError && error.source === "pool";
 }
 
-export function textForAgent(error: unknown): string {
+export function textForAgent(error: unknown, remedies: Remedies): string {
   const root = unwrapAdvice(error);
   const advice = error instanceof AdvisedError ? error.message : undefined;
   const parts =
     root instanceof RateLimitError
       ? [describe(root), retryAdvice(root), advice]
-      : [describe(root), missingScope(root), advice ?? adviceFor(root)];
+      : [describe(root), missingScope(root, remedies), advice ?? adviceFor(root, remedies)];
   return parts.filter(Boolean).join("\n");
 }
 
@@ -86,10 +96,13 @@ function describe(error: unknown): string {
   return `Databricks returned ${error.statusCode} ${clip(error.errorCode, 100)}: ${message}`;
 }
 
-function missingScope(error: unknown): string | undefined {
+function missingScope(error: unknown, remedies: Remedies): string | undefined {
   if (!hasStatus(error, 403)) return undefined;
   const scopes = /required scopes?: *\[?([\w:.-]*\w(?:, ?[\w:.-]*\w)*)/i.exec(error.message)?.[1];
-  return scopes && `The token lacks the scope ${clip(scopes, 200)}. Ask the user for one that has it.`;
+  if (scopes) return `The token lacks the scope ${clip(scopes, 200)}. ${remedies.scope}`;
+  return /\b(?:required|invalid) scopes?\b/i.test(error.message)
+    ? `The token lacks a scope. ${remedies.scope}`
+    : undefined;
 }
 
 function retryAdvice({ retryAfterSeconds }: RateLimitError): string {
@@ -98,13 +111,12 @@ function retryAdvice({ retryAfterSeconds }: RateLimitError): string {
   return `Wait ${retryAfterSeconds} second${retryAfterSeconds === 1 ? "" : "s"} before the next call.`;
 }
 
-function adviceFor(error: unknown): string | undefined {
+function adviceFor(error: unknown, remedies: Remedies): string | undefined {
   const cause = error instanceof ConnectionError ? error.cause : error;
   // These errors' messages already give the next step, which only a person can take.
   if (isUntrustedCertificate(cause) || isBlockedNetwork(cause))
     return "Do not retry: tell the user. This has to be fixed for the machine that runs this MCP server.";
-  if (error instanceof ConfigParamsError)
-    return "No argument can fix this. Ask the user to correct this MCP server's headers.";
+  if (error instanceof ConfigParamsError) return remedies.settings;
   if (error instanceof ConnectionError)
     return error.status < 500 ? "Do not retry: tell the user." : "Try again shortly.";
   if (error instanceof TransportError)
@@ -114,7 +126,7 @@ function adviceFor(error: unknown): string | undefined {
   if (isInvalidTokenError(error))
     return "The credentials were rejected. Do not retry: ask the user for new ones.";
   if (statusCode === 403)
-    return `${missingScope(error) ? "" : "This identity lacks a grant or a scope. "}Do not retry: tell the user.`;
+    return `${missingScope(error, remedies) ? "" : "This identity lacks a grant or a scope. "}Do not retry: tell the user.`;
   if (statusCode >= 500) return "The fault is on Databricks' side. Try again shortly.";
   // A redirect, or a page in place of JSON.
   if (statusCode < 400) return "Do not retry: ask the user to check the workspace's address and network.";

@@ -11,8 +11,9 @@ const copy = (from: Place, to: Place) =>
 export function testCopy(newPlace: NewPlace): void {
   test("links and sign-ins work afterwards, and every kind but locks is copied", async () => {
     const scene = await setUp(newDirectory);
-    const { place: from, connections, connectRobot, open, close } = scene;
-    const link = await connections.createLink(await connectRobot());
+    const { place: from, connections, principal, open, close } = scene;
+    const { id } = await connections.create({ ...principal, externalId: "acme" });
+    const link = await connections.createLink(id);
     const { client, userOf } = await addPortal(scene.workspace, scene);
     const tokens = await client.signIn();
     await close();
@@ -26,6 +27,7 @@ export function testCopy(newPlace: NewPlace): void {
     expect([code, await to.dump()]).toEqual([0, records]);
     const server = open({ store: to.store });
     expect([await server.whoIs(link.url), await userOf(tokens, server)]).toEqual(["robot", "ada"]);
+    expect((await server.connections.list({ externalId: "acme" })).items).toMatchObject([{ id }]);
   });
 
   test("it finishes a partial copy, overwrites nothing, and names each mismatch", async () => {

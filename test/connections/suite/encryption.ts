@@ -45,7 +45,7 @@ export function testEncryption(newPlace: NewPlace): void {
 
     const sent = workspace.requests.map(({ headers, body }) => `${headers.authorization} ${String(body)}`);
     const tokens = sent.join().match(/(?:dapi|doau)[\da-f]{32}/g)!;
-    expect(tokens).toHaveLength(3);
+    expect(new Set(tokens).size).toBe(4);
     const inUrls = [link.url, pending.connectUrl].map((url) => url.slice(-43));
     const given = [SECRET_KEY, principal.clientSecret, pending.clientSecret!, link.apiToken!];
     const decoded = stored.map(([, text]) => Buffer.from(JSON.parse(text).sealed, "base64url").toString());

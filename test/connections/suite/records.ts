@@ -19,7 +19,9 @@ export function testRecords(newPlace: NewPlace): void {
       ...shown,
       scopes: ["all-apis"],
       warehouseId: "abc123",
+      user: "robot",
       createdAt: expect.stringMatching(/^\d{4}-.*Z$/),
+      connectedAt: expect.stringMatching(/^\d{4}-.*Z$/),
       links: [],
     });
     expect(await nameOf(created.id, again)).toBe("robot");

@@ -1,14 +1,27 @@
 // `store copy`.
-import { RECORD_KINDS } from "../connections/record-kinds.ts";
-import { type CopyCounts, copyKind } from "../storage/copy.ts";
-import { aroundEach, type Store, storeOf } from "../storage/store.ts";
-import { type OpenStore, openStore, parseLocation } from "./open-store.ts";
-import { printable } from "./terminal.ts";
+import { RECORD_KINDS } from "../../connections/record-kinds.ts";
+import { type CopyCounts, copyKind } from "../../storage/copy.ts";
+import { aroundEach, type Store, storeOf } from "../../storage/store.ts";
+import { POSTGRES_URL } from "./postgres.ts";
+import { explainFailure, type OpenStore, openStore, parseLocation } from "./open.ts";
+import { printable } from "../terminal.ts";
 
 const PROGRESS_EVERY_MS = 2000;
 
-export async function copyStore(flags: { from: string; to: string }): Promise<void> {
-  const locations = [parseLocation("--from", flags.from), parseLocation("--to", flags.to)] as const;
+export interface CopyFlags {
+  readonly from: string;
+  readonly to: string;
+  readonly databaseSchema?: string;
+  readonly fromSchema?: string;
+}
+
+export async function copyStore(flags: CopyFlags): Promise<void> {
+  const { databaseSchema, fromSchema } = flags;
+  const isOfSource = !POSTGRES_URL.test(flags.to) && fromSchema === undefined;
+  const locations = [
+    parseLocation("--from", flags.from, isOfSource ? databaseSchema : fromSchema),
+    parseLocation("--to", flags.to, isOfSource ? undefined : databaseSchema),
+  ] as const;
   const [from, to] = await Promise.all([openStore(locations[0]), openStore(locations[1])]);
   console.error(
     "Every server that uses either store must be stopped, or tokens that it refreshes will be lost.",
@@ -50,9 +63,10 @@ async function copyAll(from: Store, to: Store): Promise<void> {
 }
 
 /** Says in each error which of the two stores failed, and on which record. */
-function named(flag: string, { store }: OpenStore): Store {
+function named(flag: string, { store, redis }: OpenStore): Store {
   return aroundEach(storeOf(store), (result, operation, [kind, id]) =>
-    result.catch(({ message }: Error) => {
+    result.catch((error: Error) => {
+      const message = explainFailure(error, redis);
       const place = operation === "list" ? flag : `${flag}, at ${kind}/${id}`;
       throw new Error(`${place}: ${message} Fix that and run the command again.`);
     }),

@@ -1,18 +1,17 @@
-// /admin: the methods of `Connections` as JSON in snake_case.
-import { ConnectionError } from "../auth/connection-error.ts";
-import { InvalidInputError } from "../connections/errors.ts";
-import { INPUT_FIELDS } from "../connections/inputs.ts";
-import { tryParseJson } from "../util/try-json.ts";
-import type { AppHandler } from "./context.ts";
-import { NO_STORE } from "./responses.ts";
+// Turns an admin request into a method's arguments, and its result into JSON in snake_case.
+import { ConnectionError } from "../../auth/connection-error.ts";
+import { InvalidInputError } from "../../connections/errors.ts";
+import { INPUT_FIELDS } from "../../connections/inputs.ts";
+import { tryParseJson } from "../../util/try-json.ts";
+import type { AppHandler } from "../context.ts";
+import { NO_STORE } from "../responses.ts";
 
 const FIELD_OF_KEY = new Map(INPUT_FIELDS.map((field) => [snake(field), field]));
 
 interface AdminCall {
   readonly id: string;
   readonly signInId: string;
-  readonly user: string;
-  readonly pageToken: string | undefined;
+  readonly query: URLSearchParams;
   /** Not checked yet: each method checks its own input. */
   readonly body: never;
 }
@@ -23,8 +22,7 @@ export function reply(status: 200 | 201 | 204, run: (call: AdminCall) => Promise
     const call = {
       id: req.param("id") ?? "",
       signInId: req.param("signInId") ?? "",
-      user: req.query("user") ?? "",
-      pageToken: req.query("page_token"),
+      query: new URL(req.url).searchParams,
       body: readBody(body) as never,
     };
     const result = await run(call).catch(inSnakeCase);

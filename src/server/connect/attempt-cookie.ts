@@ -1,9 +1,9 @@
 // The cookie that ties a sign-in at Databricks to the browser that began it.
 import { generateCookie, getCookie } from "hono/cookie";
-import type { AuthorizeRedirect } from "../connections/grants/code-flow.ts";
-import { hashOf } from "../connections/secrets.ts";
-import type { AppContext } from "./context.ts";
-import { redirect } from "./pages.ts";
+import { ATTEMPT_SECONDS, type AuthorizeRedirect } from "../../connections/grants/code-flow.ts";
+import { hashOf } from "../../connections/secrets.ts";
+import type { AppContext } from "../context.ts";
+import { redirect } from "../pages/html.ts";
 
 const ATTEMPT_COOKIE = /^(?:__Host-)?dbx-connect-[\w-]{12}$/;
 // Proxies reject a header of over 8 KB. No cookie has over 4 KB, so the latest earlier attempt is always kept.
@@ -29,10 +29,8 @@ export function redirectToDatabricks(
  * library's `toNodeHandler` sends only a response's last `Set-Cookie`.
  */
 export function dropOldAttempts(context: AppContext, response: Response): Response {
-  // Browsers send the oldest cookie first.
-  const earlier = Object.entries(getCookie(context)).filter(([name]) => ATTEMPT_COOKIE.test(name));
   let bytes = 0;
-  for (const [index, [name, value]] of earlier.toReversed().entries()) {
+  for (const [index, [name, value]] of attemptCookies(context).toReversed().entries()) {
     bytes += name.length + value.length;
     if (index >= MAX_EARLIER_ATTEMPTS || bytes > MAX_EARLIER_BYTES)
       response.headers.append("set-cookie", cookie(name, "", 0));
@@ -40,19 +38,27 @@ export function dropOldAttempts(context: AppContext, response: Response): Respon
   return response;
 }
 
-/** Calls `finish` with the cookie's value for this state, or with "", and then deletes the cookie, unless a reload may work. */
-export async function withBrowserToken(
+/** The cookie's value for this state, or "". It outlasts the callback, which may arrive again. */
+export function browserTokenOf(context: AppContext, publicUrl: URL, state: string): string {
+  return getCookie(context, cookieName(publicUrl, state)) ?? "";
+}
+
+/** Gives each of the browser's attempts the value that `replace` returns for it, if any. */
+export function replaceAttempts(
   context: AppContext,
-  publicUrl: URL,
-  state: string,
-  finish: (browserToken: string) => Promise<Response>,
-): Promise<Response> {
-  const name = cookieName(publicUrl, state);
-  const browserToken = getCookie(context, name);
-  const response = await finish(browserToken ?? "");
-  if (browserToken !== undefined && response.status !== 503)
-    response.headers.set("set-cookie", cookie(name, "", 0));
+  response: Response,
+  replace: (browserToken: string) => string | undefined,
+): Response {
+  for (const [name, value] of attemptCookies(context)) {
+    const next = replace(value);
+    if (next) response.headers.append("set-cookie", cookie(name, next, ATTEMPT_SECONDS));
+  }
   return response;
+}
+
+/** Oldest first, as browsers send them. */
+function attemptCookies(context: AppContext): [name: string, value: string][] {
+  return Object.entries(getCookie(context)).filter(([name]) => ATTEMPT_COOKIE.test(name));
 }
 
 /** Each attempt has its own cookie, so that two tabs do not clash. No other subdomain can set a `__Host-` cookie. */

@@ -1,17 +1,26 @@
 import { once } from "node:events";
 import type { Redis } from "ioredis";
-import { reportTo } from "../connections/events.ts";
-import { isReadOnlyError } from "../storage/stores/redis.ts";
-import { UsageError } from "./flags.ts";
+import { reportTo } from "../../connections/events.ts";
+import { ENCODE_PASSWORD, warnOfSplitPassword } from "./urls.ts";
+import { isReadOnlyError, redisAdvice } from "../../storage/stores/redis.ts";
+import { UsageError } from "../flags.ts";
 
 const START_WAIT_MS = 2000;
 const PING_EVERY_MS = 1000;
 const PING_WAIT_MS = 2000;
 
+const problems = new WeakMap<Redis, string>();
+
+/** Why the client is not connected, with the fix if one is known. */
+export function problemOf(redis: Redis): string | undefined {
+  return problems.get(redis);
+}
+
 /** The client reconnects forever. The server starts even if Redis is down, and rate limits locally until it is back. */
 export async function connectRedis(url: string): Promise<Redis> {
-  if (!/^rediss?:$/.test(URL.parse(url)?.protocol ?? ""))
-    throw new UsageError("--redis-url must start with redis:// or rediss://.");
+  if (!/^\s*rediss?:/i.test(url)) throw new UsageError("--redis-url must start with redis:// or rediss://.");
+  if (!URL.canParse(url)) throw new UsageError(`--redis-url is not a valid URL. ${ENCODE_PASSWORD}`);
+  warnOfSplitPassword(url);
   const library = await import("ioredis").catch(() => {
     throw new Error("Redis needs one more package. Run: npm install ioredis");
   });
@@ -39,12 +48,16 @@ function watch(redis: Redis): void {
   const report = reportTo();
   let isDown = false;
   const down = (reason: string): void => {
-    if (!isDown) report({ event: "redis_down", message: `Redis is unreachable (${reason}). Trying again.` });
+    if (isDown) return;
+    const problem = [`Redis is unreachable (${reason}).`, redisAdvice(reason)].filter(Boolean).join(" ");
+    problems.set(redis, problem);
+    report({ event: "redis_down", message: `${problem} Trying again.` });
     isDown = true;
   };
   const up = (): void => {
     if (isDown) report({ event: "redis_up" });
     isDown = false;
+    problems.delete(redis);
   };
   redis.on("ready", up);
   // The rest of the message is left out, because it may quote the command that carried the password.

@@ -1,0 +1,41 @@
+// Sorts the names in a link's or a portal's `tools` into ours and the operator's.
+import { DEFINITIONS, type ToolSelection, unknownToolIn } from "../tools/selection.ts";
+import { nearest } from "../util/nearest.ts";
+import { InvalidInputError } from "./errors.ts";
+
+export class ToolNames {
+  /** The custom tools of the servers in this process, or `undefined` if it has none, as an admin script does. */
+  #custom: Set<string> | undefined;
+
+  addServer(customNames: Iterable<string>): void {
+    this.#custom = new Set([...(this.#custom ?? []), ...customNames]);
+  }
+
+  sort(given: readonly string[]): Pick<ToolSelection, "tools" | "customTools"> {
+    const names = [...new Set(given)];
+    // Without a server, any name may be the operator's, unless it looks like a slip for one of ours.
+    const custom =
+      this.#custom ??
+      new Set(
+        names.filter(
+          (name) =>
+            !nearest(
+              name,
+              DEFINITIONS.map((tool) => tool.name),
+              2,
+            ),
+        ),
+      );
+    const problem = unknownToolIn(names, [...custom]);
+    if (problem) throw new InvalidInputError("Invalid request: ", { field: "tools" }, ` ${problem}`);
+    return {
+      tools: names.filter((name) => !custom.has(name)),
+      customTools: names.filter((name) => custom.has(name)),
+    };
+  }
+}
+
+/** For a view, which shows them as they were given. */
+export function namedToolsOf({ tools, customTools }: ToolSelection): { tools?: string[] } {
+  return tools || customTools ? { tools: [...(tools ?? []), ...(customTools ?? [])] } : {};
+}
