@@ -1,6 +1,6 @@
 // Type-checks every `ts` block in the docs and in the doc comments of src/.
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { Project, ts } from "ts-morph";
 import { entries, root } from "./manifest.ts";
 
@@ -32,6 +32,12 @@ function blocksIn(path: string): string[] {
   );
 }
 
+/** A block that begins with `// app.ts` is that file, so that another block can import it. */
+function nameOfBlock(path: string, code: string): string | undefined {
+  const name = /^\n*\/\/ ([\w.-]+\.ts)\n/.exec(code)?.[1];
+  return name && join(dirname(path), name);
+}
+
 /** One line that imports all that the package exports, for the examples in doc comments. */
 function importEverything(): string {
   const origins = new Map([
@@ -55,7 +61,7 @@ const examples = [
   ...filesIn("src", ".ts"),
 ].flatMap((path) =>
   blocksIn(path).map((code, index) => ({
-    path: join(root, `${path}.example-${index}.ts`),
+    path: join(root, nameOfBlock(path, code) ?? `${path}.example-${index}.ts`),
     // The braces let an example declare a name that is also imported.
     code: path.endsWith(".ts") ? `${imports} {${code}}` : code,
   })),

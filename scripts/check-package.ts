@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
-import { cp, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { cp, mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -11,6 +11,7 @@ import { promisify } from "node:util";
 import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import manifest from "../package.json" with { type: "json" };
+import { readExample } from "../test/docs/examples.ts";
 import { FakeWorkspace } from "../test/fake-workspace/index.ts";
 import { entries, lowestPeers, root } from "./manifest.ts";
 
@@ -25,6 +26,11 @@ async function run(cwd: string, command: string, ...args: string[]): Promise<str
   return stdout.trim().split("\n").at(-1) ?? "";
 }
 
+async function install(project: string, packages: string[]): Promise<void> {
+  const flags = ["--prefer-offline", "--no-audit", "--no-fund", "--save-exact"];
+  await run(project, "npm", "install", ...flags, ...packages);
+}
+
 async function findNodes(): Promise<string[]> {
   const paths = [];
   for (const version of NODE_VERSIONS) {
@@ -37,16 +43,7 @@ async function installAndRun(label: string, packages: string[], nodes: string[])
   const project = join(scratch, label);
   await cp(join(root, "scripts/consumer"), project, { recursive: true });
   await writeFile(join(project, "package.json"), "{}");
-  await run(
-    project,
-    "npm",
-    "install",
-    "--prefer-offline",
-    "--no-audit",
-    "--no-fund",
-    "--save-exact",
-    ...packages,
-  );
+  await install(project, packages);
 
   const token = workspace.identities.issueToken(label);
   const job = {
@@ -89,6 +86,19 @@ async function runCommand(label: string, project: string, token: string): Promis
   console.log(`${label}: the command served a call, and asked for ioredis only with --redis-url`);
 }
 
+/** The guide's app and its test, as a reader would copy them. */
+async function testCustomerApp(tarball: string): Promise<void> {
+  const project = join(scratch, "customers");
+  await mkdir(project);
+  await writeFile(join(project, "package.json"), JSON.stringify({ type: "module" }));
+  for (const name of ["app.ts", "app.test.ts"])
+    await writeFile(join(project, name), readExample("docs/customers.md", `// ${name}\n`));
+  const { msw, tsx } = manifest.devDependencies;
+  await install(project, [tarball, "hono", `msw@${msw}`, `tsx@${tsx}`]);
+  await run(project, "npx", "tsx", "--test", "app.test.ts");
+  console.log("tarball: the customers guide's test passes, with msw");
+}
+
 async function checkTarball(): Promise<void> {
   const tarball = join(scratch, await run(root, "npm", "pack", "--pack-destination", scratch));
   await run(root, "npx", "publint", "--strict", tarball);
@@ -98,6 +108,7 @@ async function checkTarball(): Promise<void> {
   await checkTypes("tarball");
   await installAndRun("lowest-peers", [tarball, ...lowestPeers], [process.execPath]);
   await checkTypes("lowest-peers");
+  await testCustomerApp(tarball);
 }
 
 // The clone holds what is committed, and builds itself through `prepare`.

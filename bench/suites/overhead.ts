@@ -41,23 +41,56 @@ async function cpuPerCall(server: RemoteServer, tenants: Identity[]): Promise<nu
   return (((await server.cpu()) - before) * 1000) / CALLS_PER_TURN;
 }
 
-async function cpu(workspace: RemoteWorkspace): Promise<Row> {
+/** The same calls, in a chat for each tenant. Each chat gets its identity and its tools anew. */
+async function cpuPerCallInProcess(agent: RemoteServer, tenants: Identity[]): Promise<number> {
+  const before = await agent.cpu();
+  const callsEach = CALLS_PER_TURN / TENANTS;
+  const asHeaders = tenants.map(({ authorization = "", ...rest }) => ({
+    ...rest,
+    "x-databricks-token": authorization.replace("Bearer ", ""),
+  }));
+  const users = await agent.rpc("chats", { tenants: asHeaders, callsEach, atOnce: CALLS_AT_ONCE });
+  const expected = tenants.map((_, index) => Array.from({ length: callsEach }, () => `tenant-${index}`));
+  assert.deepEqual(users, expected);
+  return (((await agent.cpu()) - before) * 1000) / CALLS_PER_TURN;
+}
+
+async function cpu(workspace: RemoteWorkspace): Promise<Row[]> {
   const { url, ca } = workspace;
   const users = Array.from({ length: TENANTS }, (_, index) => `tenant-${index}`);
   const tokens = await workspace.ask("issueTokens", users);
   const tenants = tokens.map((token) => ({ "x-databricks-host": url, authorization: `Bearer ${token}` }));
   const ours: number[] = [];
   const plain: number[] = [];
+  const inProcess: number[] = [];
   await withRemoteServer([COMMAND, "mcp", "--http", "--port", "0", "--allow-host", url], ca, (server) =>
-    withRemoteServer(["programs/plain-proxy.mjs", url], ca, async (proxy) => {
-      while (ours.length < WARM_UP_TURNS + TURNS) {
-        ours.push(await cpuPerCall(server, tenants));
-        plain.push(await cpuPerCall(proxy, tenants));
-      }
-    }),
+    withRemoteServer(["programs/plain-proxy.mjs", url], ca, (proxy) =>
+      withRemoteServer(["programs/own-agent.mjs", url], ca, async (agent) => {
+        while (ours.length < WARM_UP_TURNS + TURNS) {
+          ours.push(await cpuPerCall(server, tenants));
+          plain.push(await cpuPerCall(proxy, tenants));
+          inProcess.push(await cpuPerCallInProcess(agent, tenants));
+        }
+      }),
+    ),
   );
-  const [value, baseline] = [median(ours.slice(-TURNS)), median(plain.slice(-TURNS))];
-  return { name: "CPU per call / a plain proxy", value, baseline, unit: "µs", target: { times: 6 } };
+  const warm = (turns: number[]): number => median(turns.slice(-TURNS));
+  return [
+    {
+      name: "CPU per call / a plain proxy",
+      value: warm(ours),
+      baseline: warm(plain),
+      unit: "µs",
+      target: { times: 6 },
+    },
+    {
+      name: "CPU per call in process / over HTTP",
+      value: warm(inProcess),
+      baseline: warm(ours),
+      unit: "µs",
+      target: { times: 0.5 },
+    },
+  ];
 }
 
 async function listTools([program, ...args]: [string, ...string[]], env: NodeJS.ProcessEnv): Promise<void> {
@@ -93,5 +126,5 @@ async function startUp(workspace: RemoteWorkspace): Promise<Row> {
 }
 
 export default function overhead(): Promise<Row[]> {
-  return withRemoteWorkspace(async (workspace) => [await cpu(workspace), await startUp(workspace)]);
+  return withRemoteWorkspace(async (workspace) => [...(await cpu(workspace)), await startUp(workspace)]);
 }

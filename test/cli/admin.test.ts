@@ -34,6 +34,20 @@ async function setUp() {
   return { url, workspace, app, run, json, add };
 }
 
+test("a connection is found by its external id, and edited", { timeout: 60_000 }, async () => {
+  const { workspace, app, run, json } = await setUp();
+  const add = `connections add --host ${workspace.url} --client-id ${app.clientId} --client-secret-stdin`;
+  const [{ id }] = await Promise.all([json(`${add} --external-id a&b`, "old\n"), json(add, "old\n")]);
+  const [listed, edited, empty] = await Promise.all([
+    run("connections list --external-id a&b --status pending"),
+    json(`connections edit ${id} --warehouse-id abc --client-secret-stdin`, "new\n"),
+    run("connections list --external-id="),
+  ]);
+  expect(listed.stdout).toMatch(new RegExp(`^ID .*\n${id} .* a&b\n$`));
+  expect(edited).toMatchObject({ id, warehouse_id: "abc", external_id: "a&b" });
+  expect(empty).toMatchObject({ stdout: "", stderr: expect.stringContaining("needs a value") });
+});
+
 test("a connection and its link, from add to delete", { timeout: 60_000 }, async () => {
   const { run, json, add } = await setUp();
   const { id } = await add("connections");

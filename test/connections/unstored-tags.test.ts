@@ -2,21 +2,13 @@
 import { expect, test } from "vitest";
 import { Keyring } from "../../src/storage/keyring.ts";
 import { SECRET_KEY, startConnections } from "../support/connections.ts";
-import { rpc } from "../support/mcp.ts";
+import { toolsAt } from "../support/mcp.ts";
 import { bearerHeader, startPortal } from "../support/portal-scene.ts";
-import { jsonOf } from "../support/portal.ts";
 import { newDirectory } from "./suite/backend.ts";
 import { restore } from "./suite/fixtures.ts";
 
 // The default list of release d2c12b4.
 const RELEASED = ["catalog", "sql", "jobs", "clusters", "genie", "search", "functions", "pipelines"] as const;
-
-type Server = ReturnType<typeof startConnections>;
-
-async function toolsAt({ mcp }: Pick<Server, "mcp">, url: string, headers?: Record<string, string>) {
-  const { result } = await jsonOf(await mcp.fetch(rpc(url, "tools/list", {}, { headers })));
-  return result.tools.map(({ name }: { name: string }) => name) as string[];
-}
 
 test("a link that was stored without tags offers exactly the released default list", async () => {
   const { known, place, workspace } = await restore("store-format-1", newDirectory);
@@ -26,7 +18,7 @@ test("a link that was stored without tags offers exactly the released default li
   expect(links[1]).toMatchObject({ id: known.links[1].id, allowWrites: false });
   expect(links[1]!.tags).toBeUndefined();
   const named = await server.connections.createLink(id, { tags: [...RELEASED] });
-  expect(await toolsAt(server, known.links[1].url)).toEqual(await toolsAt(server, named.url));
+  expect(await toolsAt(server.mcp, known.links[1].url)).toEqual(await toolsAt(server.mcp, named.url));
 });
 
 test("a portal that was stored without tags offers exactly the released default list", async () => {
@@ -34,7 +26,7 @@ test("a portal that was stored without tags offers exactly the released default 
   const server = await startPortal({ tags: [...RELEASED], allowWrites: true }, { store: place.store });
   const { id, url, client } = server;
   const before = bearerHeader(await client.signIn());
-  const named = await toolsAt(server, url, before);
+  const named = await toolsAt(server.mcp, url, before);
 
   // No fixture has such a portal, so these records lose the fields that the release did not write.
   const keyring = new Keyring(SECRET_KEY);
@@ -44,6 +36,6 @@ test("a portal that was stored without tags offers exactly the released default 
     await place.put(name, keyring.encrypt(name, record));
   }
   expect((await server.connections.getPortal(id)).tags).toBeUndefined();
-  expect(await toolsAt(server, url, before)).toEqual(named);
-  expect(await toolsAt(server, url, bearerHeader(await client.signIn()))).toEqual(named);
+  expect(await toolsAt(server.mcp, url, before)).toEqual(named);
+  expect(await toolsAt(server.mcp, url, bearerHeader(await client.signIn()))).toEqual(named);
 });

@@ -46,7 +46,7 @@ export class Serving {
   }
 }
 
-function completion(object: string, choice: object): object {
+export function completion(object: string, choice: object): object {
   return { id: "chatcmpl-fake", object, created: 0, model: CHAT_MODEL, choices: [{ index: 0, ...choice }] };
 }
 

@@ -27,6 +27,16 @@ export async function resultOf(response: Response): Promise<ToolResult> {
   return result;
 }
 
+/** The names of the tools that a server lists at `url`. */
+export async function toolsAt(
+  mcp: { fetch(request: Request): Promise<Response> },
+  url: string,
+  headers?: Record<string, string>,
+): Promise<string[]> {
+  const { tools }: any = await resultOf(await mcp.fetch(rpc(url, "tools/list", {}, { headers })));
+  return tools.map(({ name }: { name: string }) => name);
+}
+
 /** A server for the current test, and the user "ada" calling `workspace` through it. */
 export function startAgent(workspace: FakeWorkspace, options: DatabricksMcpOptions = {}) {
   const log: McpLogEntry[] = [];

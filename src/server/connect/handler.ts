@@ -13,7 +13,8 @@ import { addConnectRoutes } from "./routes.ts";
  *
  * @example
  * ```ts
- * declare const connections: Connections;
+ * const secretKey = process.env.DBX_TOOLS_SECRET_KEY!;
+ * const connections = createConnections({ store: memoryStore(), secretKey, publicUrl: "https://app.example.com" });
  * const handleConnect = createConnectHandler(connections);
  * const response = await handleConnect(request);
  * ```

@@ -5,6 +5,7 @@ import type { NewPlace } from "./backend.ts";
 import { testContract } from "./contract.ts";
 import { testCopy } from "./copy.ts";
 import { testOldPortals } from "./old-portals.ts";
+import { testOwners } from "./owners.ts";
 import { testPortals } from "./portals.ts";
 import { testProcesses } from "./processes.ts";
 import { testRecords } from "./records.ts";
@@ -15,6 +16,7 @@ import { testEncryption } from "./encryption.ts";
 export function testStore(newPlace: NewPlace, { hasFlags = true } = {}): void {
   describe("the four methods", () => testContract(newPlace));
   describe("connections and links", () => testRecords(newPlace));
+  describe("external ids", () => testOwners(newPlace));
   describe("what is stored", () => testEncryption(newPlace));
   describe("refreshing tokens", () => testRefresh(newPlace));
   if (hasFlags) describe("several processes", () => testProcesses(newPlace));

@@ -1,4 +1,3 @@
-import type { ConnectionsOptions } from "dbx-tools-config/connections";
 import { onTestFinished, vi } from "vitest";
 import { startConnections } from "../../support/connections.ts";
 import { gate } from "../../support/pooled.ts";
@@ -13,7 +12,7 @@ export const PATIENTLY = { timeout: 20_000 };
 export async function setUp<Where extends Place>(newPlace: () => Promise<Where>) {
   const [place, workspace] = await Promise.all([newPlace(), startWorkspace()]);
   /** Another replica, or the same one after a restart. */
-  const open = (options?: Partial<ConnectionsOptions>) =>
+  const open = (options?: Parameters<typeof startConnections>[1]) =>
     startConnections(workspace, { store: place.store, ...options });
   const first = open();
   const { connections } = first;
