@@ -9,6 +9,8 @@ import { defineFile, Installation } from "dbx-tools-config/installation";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { createClientPool, RateLimitError } from "dbx-tools-config/pool";
 import { CallerParamsSchema, CoercedConfigParamsSchema, ConfigEnvSchema } from "dbx-tools-config/schemas";
+import { query, sql } from "dbx-tools-config/sql";
+import { createTools, defineTool } from "dbx-tools-config/tools";
 import { z } from "zod";
 
 const { entries, host, token, principal } = JSON.parse(process.argv[2]);
@@ -62,6 +64,15 @@ const connections = createConnections({
 const { id } = await connections.create({ host, grant: "client_credentials", ...principal });
 const identity = await connections.identity(id);
 assert.equal((await (await identity.fetch("/api/2.0/preview/scim/v2/Me")).json()).userName, userName);
+const rowsOf = defineTool({
+  name: "rows_of",
+  description: "Runs a query as the caller.",
+  input: z.object({ limit: z.int() }),
+  writes: false,
+  run: async ({ limit }, context) => (await query(context.identity, sql`SELECT 1 LIMIT ${limit}`)).rows,
+});
+const [, tool] = createTools(identity, { tools: ["rows_of"], customTools: [rowsOf] });
+assert.equal((await tool.execute({ limit: 3 })).result.length, 3);
 const mcp = createDatabricksMcp({ connections, log: () => undefined });
 const response = await mcp.fetch(
   new Request((await connections.createLink(id)).url, {

@@ -13,6 +13,8 @@ import { z } from "zod";
 
 export type * as connections from "dbx-tools-config/connections";
 export type * as mcp from "dbx-tools-config/mcp";
+export type * as statements from "dbx-tools-config/sql";
+export type * as tools from "dbx-tools-config/tools";
 
 const { sql, ...overrides } = CallerParamsSchema.extend({ sql: z.string() }).parse({});
 sql satisfies string;

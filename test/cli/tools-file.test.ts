@@ -64,6 +64,7 @@ test("a mistake stops the start, and doctor names it too", async () => {
 // Starting the command for each of these would take a second.
 test.each([
   ["description:", "descripton:", /:4: descripton is an unknown key/],
+  [/description: Revenue.*/, "description:", /:4: description has no value/],
   ["tools:", "tool:", /:2: tool is an unknown key/],
   [":region", ":area", /:5: statement has the marker :area/],
   ["tenant = :tenant", "true /* :tenant */", /:11: parameters.tenant has no marker/],

@@ -504,7 +504,132 @@ export const DIFFERENCES: Difference[] = [
     change: "The warning for a loosely spelt key says so when its value is invalid.",
     tests: {
       'b4bd1fa/test/installation/formats/resemblances.test.ts > a resemblance > in the json file "{ \\"userName\\": { \\"a\\": 1 } }" is one warning':
-        'expected { value: {}, …(1) } to deeply equal { value: {}, warnings: [ …(1) ] } - StringContaining "\\"userName\\" resembles username,", + "In /Users/mock/.mock/a.json, the key \\"userName\\" has an invalid value for username, so it was ignored.",',
+        'line 48: expected { value: {}, …(1) } to deeply equal { value: {}, warnings: [ …(1) ] } - StringContaining "\\"userName\\" resembles username,", + "In /Users/mock/.mock/a.json, the key \\"userName\\" has an invalid value for username, so it was ignored.",',
     },
+  },
+  {
+    reason: "corrected a wrong result",
+    change: "A callback that arrives again, in the browser that began it, ends as the first did.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/cli/connections.test.ts",
+          "d2c12b4/test/cli/connections.test.ts",
+          "b4bd1fa/test/cli/connections.test.ts",
+        ],
+        from: "toEqual([200, 404])",
+        to: "toEqual([200, 200])",
+      },
+      {
+        in: [
+          "ca2e19e/test/mcp/connections/sign-in.test.ts",
+          "d2c12b4/test/server/connect.test.ts",
+          "b4bd1fa/test/server/connect.test.ts",
+        ],
+        from: ".filter(({ ok }) => ok)).toHaveLength(1)",
+        to: ".filter(({ ok }) => ok)).toHaveLength(6)",
+      },
+      {
+        in: ["d2c12b4/test/server/portal-authorize.test.ts", "b4bd1fa/test/server/portal-authorize.test.ts"],
+        from: 'expect(first.headers.get("set-cookie")).toContain("Max-Age=0");\n  expect((await mine.finish()).status).toBe(400);',
+        to: "expect(returnedIn(await mine.finish())).toEqual(returnedIn(first));",
+      },
+    ],
+  },
+  {
+    reason: "corrected a wrong result",
+    change: "A sign-in that took too long no longer says that its link has expired.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/mcp/connections/sign-in.test.ts",
+          "d2c12b4/test/server/connect.test.ts",
+          "b4bd1fa/test/server/connect.test.ts",
+        ],
+        from: "expectPage(await finish(), 410, /expired/)",
+        to: "expectPage(await finish(), 410, /took too long/)",
+      },
+    ],
+  },
+  {
+    reason: "corrected a wrong result",
+    change:
+      "Where an IP access list blocks a hosted server, the advice names the server's address, and no VPN.",
+    edits: [
+      {
+        in: ["b4bd1fa/test/server/blocked-network.test.ts"],
+        from: "list.*allowed network.*",
+        to: "list.*(?:allowed network|this server's address).*",
+      },
+    ],
+  },
+  {
+    reason: "reworded a message",
+    change: "The consent page says in sentences what an agent will be able to do.",
+    edits: [
+      {
+        in: ["b4bd1fa/test/server/portal-consent.test.ts"],
+        from: 'expect(page).toContain("<dd>catalog, jobs</dd>")',
+        to: 'expect(page).toContain(\'name="tags" value="catalog jobs"\')',
+      },
+    ],
+  },
+  {
+    reason: "counts something that grew",
+    change: "A connection asks who signed in, and shows and logs who that was and when.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/connections/suite/records.ts",
+          "d2c12b4/test/connections/suite/records.ts",
+          "b4bd1fa/test/connections/suite/records.ts",
+        ],
+        from: "await again.get(created.id)).toEqual({",
+        to: 'await again.get(created.id)).toEqual({ user: "robot", connectedAt: expect.any(String),',
+      },
+      {
+        in: [
+          "ca2e19e/test/connections/suite/sealing.ts",
+          "d2c12b4/test/connections/suite/sealing.ts",
+          "b4bd1fa/test/connections/suite/encryption.ts",
+        ],
+        from: "expect(tokens).toHaveLength(3)",
+        to: "expect(new Set(tokens).size).toBe(4)",
+      },
+      {
+        in: [
+          "ca2e19e/test/mcp/connections/admin.test.ts",
+          "d2c12b4/test/server/admin.test.ts",
+          "b4bd1fa/test/server/admin.test.ts",
+        ],
+        from: "expect((await admin(`GET /connections/${id}`)).body).toEqual({ ...shown, links })",
+        to: 'Object.assign(shown, { user: "ada", connected_at: expect.any(String) }); expect((await admin(`GET /connections/${id}`)).body).toEqual({ ...shown, links })',
+      },
+      {
+        in: ["b4bd1fa/test/server/audit-log.test.ts"],
+        from: 'event: "signed_in", connectionId }',
+        to: 'event: "signed_in", connectionId, user: "ada" }',
+      },
+    ],
+  },
+  {
+    reason: "counts something that grew",
+    change: "Every tool has a title and an openWorldHint.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/mcp/tools/listing.test.ts",
+          "d2c12b4/test/mcp/tools/listing.test.ts",
+          "b4bd1fa/test/mcp/tools/listing.test.ts",
+        ],
+        from: "expect(annotations, name).toEqual({",
+        to: "expect(annotations, name).toEqual({ openWorldHint: expect.any(Boolean),",
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/listing.test.ts", "b4bd1fa/test/mcp/tools/listing.test.ts"],
+        from: "toBeLessThan(22_000)",
+        to: "toBeLessThan(23_000)",
+      },
+    ],
   },
 ];

@@ -7,6 +7,7 @@ import { escapeRegExp } from "./escape.ts";
 export const ANY = "<any>";
 
 const MAX_RECORDED_LENGTH = 300;
+const LINE = /^line \d+: /;
 
 /** What differs from run to run: times, ports, and random ids or secrets. */
 const VOLATILE = /\d{4}-\d\d-\d\dT[\d:.]+Z|(?<=(?:127\.0\.0\.1|localhost):)\d+|(?=[\w-]*\d)[\w-]{20,}/g;
@@ -28,6 +29,8 @@ export function toRecorded(failure: string): string {
   return stable.slice(0, stable.lastIndexOf(" ", MAX_RECORDED_LENGTH) + 1) + ANY;
 }
 
+/** In a worker that many files share, vitest sometimes reports no stack. Then only the message is compared. */
 export function matchesRecorded(failure: string, recorded: string): boolean {
-  return new RegExp(`^${recorded.split(ANY).map(escapeRegExp).join(".*")}$`).test(failure);
+  const expected = LINE.test(failure) ? recorded : recorded.replace(LINE, "");
+  return new RegExp(`^${expected.split(ANY).map(escapeRegExp).join(".*")}$`).test(failure);
 }

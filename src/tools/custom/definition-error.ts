@@ -30,6 +30,7 @@ export function parseDefinition<Output>(schema: z.ZodType<Output>, given: unknow
 function problemOf(issue: z.core.$ZodIssue): string {
   if (issue.code === "invalid_key") return "must start with a letter, and have only letters, digits and _";
   if (issue.input === undefined) return "is required";
+  if (issue.input === null) return "has no value";
   if (issue.code === "invalid_value") return `must be one of ${issue.values.join(", ")}`;
   if (issue.code !== "invalid_type")
     return /^m(?:ust|ay) /.test(issue.message) ? issue.message : `is invalid (${issue.message})`;
