@@ -42,3 +42,17 @@ test("an --allow-redirect that is not safe stops the command", async () => {
   const { code, stderr } = await startCommand(["mcp", "--http", ...flags], ENV).exited;
   expect([code, stderr]).toEqual([2, expect.stringMatching(/--allow-redirect.* https/)]);
 });
+
+test("an edit that may widen a portal says that people must sign in again", async () => {
+  const { url: host } = await startWorkspace();
+  const server = await startHttpCommand(["--data-dir", temporaryDirectory(), "--allow-host", host], ENV);
+  const portals = (...args: string[]) =>
+    startCommand(["portals", ...args, "--server", new URL(server.url).origin], ENV).exited;
+  const [id = ""] =
+    /port_\w+/.exec((await portals("add", "--host", host, "--client-id", "app")).stdout) ?? [];
+  const [wider, narrower] = await Promise.all(
+    ["--allow-writes", "--no-allow-writes"].map((flag) => portals("edit", id, flag)),
+  );
+  expect(wider).toMatchObject({ code: 0, stdout: expect.stringContaining("must sign in again") });
+  expect(narrower).toMatchObject({ code: 0, stdout: expect.not.stringContaining("sign in again") });
+});

@@ -13,14 +13,11 @@ export interface SignInOptions {
 
 /** Presses our button and then the workspace's, and stops short of the callback. */
 export async function beginSignIn(connectUrl: string, options: SignInOptions = {}) {
-  const { fetch: send = fetch, fetchWorkspace = fetch, user = "ada", decision = "allow" } = options;
+  const { fetch: send = fetch } = options;
   const departure = await send(new Request(connectUrl, { method: "POST", redirect: "manual" }));
   const authorizeUrl = await locationOf(departure);
   const cookie = departure.headers.get("set-cookie")?.split(";")[0] ?? "";
-  const body = new URLSearchParams({ user, decision });
-  const callbackUrl = await locationOf(
-    await fetchWorkspace(new Request(authorizeUrl, { method: "POST", body, redirect: "manual" })),
-  );
+  const callbackUrl = await decideAtWorkspace(authorizeUrl, options);
   return {
     departure,
     authorizeUrl,
@@ -29,6 +26,15 @@ export async function beginSignIn(connectUrl: string, options: SignInOptions = {
     finish: (url: string | URL = callbackUrl, headers: Record<string, string> = { cookie }) =>
       send(new Request(url, { headers, redirect: "manual" })),
   };
+}
+
+/** Presses one of the workspace's buttons, and returns the callback's URL. Each Allow gives another code. */
+export async function decideAtWorkspace(authorizeUrl: URL, options: SignInOptions = {}): Promise<URL> {
+  const { fetchWorkspace = fetch, user = "ada", decision = "allow" } = options;
+  const body = new URLSearchParams({ user, decision });
+  return locationOf(
+    await fetchWorkspace(new Request(authorizeUrl, { method: "POST", body, redirect: "manual" })),
+  );
 }
 
 /** Runs the whole sign-in, and returns the callback's response. */

@@ -22,8 +22,8 @@ export interface PortalAttempt extends ClientRequest {
   readonly signInId: string;
   /** Absent from a cookie that an earlier release set. */
   readonly shown?: ToolSelection | undefined;
-  /** Why it gave no sign-in, once it is over. */
-  readonly ended?: { readonly code: FailureCode; readonly at: number };
+  /** Set once it is over. Without a `failure`, it made a sign-in. */
+  readonly ended?: { readonly at: number; readonly failure: FailureCode | undefined };
 }
 
 /** An ended attempt is encrypted for a purpose of its own, so that an earlier release cannot take it for a live one. */
@@ -44,18 +44,13 @@ export function fromBrowserToken(portal: ServedPortal, browserToken: string): Po
   return attempt && { ...attempt, shown: attempt.shown && unpackConsent(attempt.shown, portal) };
 }
 
-export function endAttempt(portal: ServedPortal, attempt: PortalAttempt, code: FailureCode): string {
-  return toBrowserToken(portal, { ...attempt, shown: undefined, ended: { code, at: Date.now() } });
+/** The token that replaces the browser's. */
+export function endAttempt(portal: ServedPortal, attempt: PortalAttempt, failure?: FailureCode): string {
+  return toBrowserToken(portal, { ...attempt, shown: undefined, ended: { at: Date.now(), failure } });
 }
 
-/** What Cancel makes of a cookie, if it belongs to an earlier Continue on the same page. */
-export function cancelAttempt(
-  portal: ServedPortal,
-  request: ClientRequest,
-  browserToken: string,
-): string | undefined {
+/** Whether a cookie comes from a Continue on this request's consent page. */
+export function isAttemptOf(portal: ServedPortal, request: ClientRequest, browserToken: string): boolean {
   const attempt = fromBrowserToken(portal, browserToken);
-  const isSamePage =
-    attempt?.challenge === request.challenge && attempt.client.idHash === request.client.idHash;
-  return isSamePage ? endAttempt(portal, attempt, "declined") : undefined;
+  return attempt?.challenge === request.challenge && attempt.client.idHash === request.client.idHash;
 }

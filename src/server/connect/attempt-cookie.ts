@@ -1,11 +1,13 @@
 // The cookie that ties a sign-in at Databricks to the browser that began it.
 import { generateCookie, getCookie } from "hono/cookie";
 import { ATTEMPT_SECONDS, type AuthorizeRedirect } from "../../connections/grants/code-flow.ts";
+import type { BrowserAttempt } from "../../connections/portals/callback.ts";
 import { hashOf } from "../../connections/secrets.ts";
 import type { AppContext } from "../context.ts";
 import { redirect } from "../pages/html.ts";
 
 const ATTEMPT_COOKIE = /^(?:__Host-)?dbx-connect-[\w-]{12}$/;
+const CANCELLED_COOKIE = "dbx-cancelled";
 // Proxies reject a header of over 8 KB. No cookie has over 4 KB, so the latest earlier attempt is always kept.
 const MAX_EARLIER_BYTES = 4096;
 const MAX_EARLIER_ATTEMPTS = 4;
@@ -17,10 +19,16 @@ export function redirectToDatabricks(
   seconds: number,
 ): Response {
   const response = dropOldAttempts(context, redirect(started.authorizeUrl));
-  response.headers.append(
-    "set-cookie",
-    cookie(cookieName(publicUrl, started.state), started.browserToken, seconds),
-  );
+  return setAttempt(response, publicUrl, started, seconds);
+}
+
+export function setAttempt(
+  response: Response,
+  publicUrl: URL,
+  { state, browserToken }: Pick<AuthorizeRedirect, "state" | "browserToken">,
+  seconds: number,
+): Response {
+  response.headers.append("set-cookie", cookie(cookieName(publicUrl, state), browserToken, seconds));
   return response;
 }
 
@@ -38,22 +46,34 @@ export function dropOldAttempts(context: AppContext, response: Response): Respon
   return response;
 }
 
-/** The cookie's value for this state, or "". It outlasts the callback, which may arrive again. */
-export function browserTokenOf(context: AppContext, publicUrl: URL, state: string): string {
-  return getCookie(context, cookieName(publicUrl, state)) ?? "";
+/** Without a cookie for this state, the token is "". The cookie outlasts the callback, which may arrive again. */
+export function attemptOf(context: AppContext, publicUrl: URL, state: string): BrowserAttempt {
+  const name = cookieName(publicUrl, state);
+  return {
+    browserToken: getCookie(context, name) ?? "",
+    isCancelled: cancelledNames(context, publicUrl).includes(name),
+  };
 }
 
-/** Gives each of the browser's attempts the value that `replace` returns for it, if any. */
-export function replaceAttempts(
+/** There may be several. They are listed in one cookie, since `toNodeHandler` would send a change to only one. */
+export function cancelAttempts(
   context: AppContext,
+  publicUrl: URL,
   response: Response,
-  replace: (browserToken: string) => string | undefined,
+  isToCancel: (browserToken: string) => boolean,
 ): Response {
-  for (const [name, value] of attemptCookies(context)) {
-    const next = replace(value);
-    if (next) response.headers.append("set-cookie", cookie(name, next, ATTEMPT_SECONDS));
-  }
+  const earlier = cancelledNames(context, publicUrl);
+  const names = attemptCookies(context)
+    .filter(([name, browserToken]) => earlier.includes(name) || isToCancel(browserToken))
+    .map(([name]) => name);
+  if (names.length === 0) return response;
+  const list = cookie(lockedToHost(publicUrl, CANCELLED_COOKIE), names.join("."), ATTEMPT_SECONDS);
+  response.headers.append("set-cookie", list);
   return response;
+}
+
+function cancelledNames(context: AppContext, publicUrl: URL): string[] {
+  return getCookie(context, lockedToHost(publicUrl, CANCELLED_COOKIE))?.split(".") ?? [];
 }
 
 /** Oldest first, as browsers send them. */
@@ -61,9 +81,14 @@ function attemptCookies(context: AppContext): [name: string, value: string][] {
   return Object.entries(getCookie(context)).filter(([name]) => ATTEMPT_COOKIE.test(name));
 }
 
-/** Each attempt has its own cookie, so that two tabs do not clash. No other subdomain can set a `__Host-` cookie. */
+/** Each attempt has its own cookie, so that two tabs do not clash. */
 function cookieName(publicUrl: URL, state: string): string {
-  return `${publicUrl.protocol === "https:" ? "__Host-" : ""}dbx-connect-${hashOf(state).slice(0, 12)}`;
+  return lockedToHost(publicUrl, `dbx-connect-${hashOf(state).slice(0, 12)}`);
+}
+
+/** No other subdomain can set a `__Host-` cookie. */
+function lockedToHost(publicUrl: URL, name: string): string {
+  return publicUrl.protocol === "https:" ? `__Host-${name}` : name;
 }
 
 function cookie(name: string, value: string, maxAge: number): string {

@@ -15,7 +15,7 @@ import { allowMethods } from "../middleware.ts";
 import { logFailure, withErrorPage } from "../pages/errors.ts";
 import { redirect } from "../pages/html.ts";
 import { finishAtPortal } from "../portal/authorize.ts";
-import { browserTokenOf, dropOldAttempts, redirectToDatabricks } from "./attempt-cookie.ts";
+import { attemptOf, dropOldAttempts, redirectToDatabricks } from "./attempt-cookie.ts";
 import {
   expiredLinkPage,
   invitationPage,
@@ -66,11 +66,8 @@ async function callback(context: AppContext, stored: Internals): Promise<Respons
   const state = new URL(context.req.url).searchParams.get("state") ?? "";
   const portalId = portalOfState(state);
   if (portalId) return withErrorPage(() => finishAtPortal(context, stored, portalId, state), 503)(context);
-  const outcome = await finishConnect(
-    stored,
-    context.req.raw,
-    browserTokenOf(context, stored.publicUrl, state),
-  );
+  const { browserToken } = attemptOf(context, stored.publicUrl, state);
+  const outcome = await finishConnect(stored, context.req.raw, browserToken);
   return outcome ? outcomeResponse(context, stored, outcome) : unknownAttemptPage();
 }
 

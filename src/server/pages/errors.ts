@@ -22,7 +22,7 @@ export function logFailure(context: AppContext, { code, message }: Failure): voi
   context.set("problem", problem.slice(0, MAX_DETAIL_LENGTH));
 }
 
-type PageHandler = (context: AppContext) => Promise<Response>;
+export type PageHandler = (context: AppContext) => Promise<Response>;
 
 /** Turns a `ConnectionError` into a page for the person. Its cause goes only to the log. */
 export function withErrorPage(serve: PageHandler, outageStatus: 500 | 503 = 500): PageHandler {

@@ -35,7 +35,8 @@ export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: 
 
     const { connection, logFields: via } = bearer;
     const access = storedAccess(defaults, stored, connection, via, portal, bearer.consent);
-    context.set("access", { ...access, ...adviceToSignInAgain(defaults.toolbox.toolsetFor(via, portal)) });
+    const widest = defaults.toolbox.toolsetFor(via, portal);
+    context.set("access", { ...access, ...adviceToSignInAgain(access.toolset, widest) });
     const { response, outcomes = [] } = await serveMcp(context);
     const failure = credentialsErrorIn(outcomes);
     if (failure === undefined) return response;
@@ -51,13 +52,14 @@ export function byPortal(defaults: ServerDefaults, stored: Internals, serveMcp: 
 }
 
 /** A portal that has been widened offers more only to a new sign-in, which would get `widest`. */
-function adviceToSignInAgain(widest: Toolset): Pick<Session, "remedies" | "howToGet"> {
+function adviceToSignInAgain(current: Toolset, widest: Toolset): Pick<Session, "remedies" | "howToGet"> {
+  const writesBySql = ({ allowWrites, tools }: Toolset): boolean => allowWrites && tools.has("execute_sql");
   return {
     howToGet: (name) =>
       widest.tools.has(name)
         ? "It was added after the user signed in. Ask them to sign in again to get this."
         : undefined,
-    remedies: widest.allowWrites ? WRITES_AFTER_SIGN_IN : USUAL_REMEDIES,
+    remedies: writesBySql(widest) && !writesBySql(current) ? WRITES_AFTER_SIGN_IN : USUAL_REMEDIES,
   };
 }
 

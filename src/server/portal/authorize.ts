@@ -1,25 +1,25 @@
 // A portal's authorization endpoint and callback: the part of its sign-in that runs in a browser.
 import type { Internals } from "../../connections/connections.ts";
 import { ATTEMPT_SECONDS } from "../../connections/grants/code-flow.ts";
-import { cancelAttempt } from "../../connections/portals/attempts.ts";
+import { isAttemptOf } from "../../connections/portals/attempts.ts";
 import { decline, readClientRequest, startSignIn } from "../../connections/portals/authorize.ts";
 import { finishSignIn } from "../../connections/portals/callback.ts";
 import { allowedByAll } from "../../tools/selection.ts";
-import { OAuthError } from "../../connections/portals/protocol.ts";
 import type { ServerDefaults } from "../access.ts";
 import {
-  browserTokenOf,
+  attemptOf,
+  cancelAttempts,
   dropOldAttempts,
   redirectToDatabricks,
-  replaceAttempts,
+  setAttempt,
 } from "../connect/attempt-cookie.ts";
 import type { AppContext, AppHandler } from "../context.ts";
-import { logFailure, withErrorPage } from "../pages/errors.ts";
+import { logFailure } from "../pages/errors.ts";
 import { redirect } from "../pages/html.ts";
 import { abilitiesOf } from "./abilities.ts";
 import type { AnonymousReader } from "./anonymous.ts";
 import { consentIn, consentPage } from "./consent-page.ts";
-import { badRequestPage, callbackPage, failurePage } from "./pages.ts";
+import { callbackPage, failurePage, withPortalErrorPage } from "./pages.ts";
 
 /** The form posts to the page's own address, with the tools that it listed, so what is approved is what was shown. */
 export function authorize(
@@ -44,8 +44,8 @@ export function authorize(
     const form = new URLSearchParams(context.get("body"));
     if (form.get("decision") === "deny") {
       const response = redirect(decline(portal, request).returnTo);
-      return replaceAttempts(context, response, (browserToken) =>
-        cancelAttempt(portal, request, browserToken),
+      return cancelAttempts(context, stored.publicUrl, response, (browserToken) =>
+        isAttemptOf(portal, request, browserToken),
       );
     }
 
@@ -55,15 +55,7 @@ export function authorize(
     logFailure(context, started.failure);
     return failurePage(started.failure);
   }
-  return withErrorPage(
-    (context) =>
-      serve(context).catch((error: unknown) => {
-        if (!(error instanceof OAuthError)) throw error;
-        context.set("problem", error.message);
-        return badRequestPage(error);
-      }),
-    503,
-  );
+  return withPortalErrorPage(serve);
 }
 
 export async function finishAtPortal(
@@ -72,18 +64,15 @@ export async function finishAtPortal(
   portalId: string,
   state: string,
 ): Promise<Response> {
-  const browserToken = browserTokenOf(context, stored.publicUrl, state);
+  const { publicUrl } = stored;
   const query = new URL(context.req.url).searchParams;
-  const outcome = await finishSignIn(stored, portalId, query, browserToken);
-  if (outcome.kind === "outage") logFailure(context, outcome.failure);
+  const outcome = await finishSignIn(stored, portalId, query, attemptOf(context, publicUrl, state));
+  if ("failure" in outcome) logFailure(context, outcome.failure);
   if (outcome.kind !== "redirect") return callbackPage(outcome);
 
-  const { returnTo, ended } = outcome;
-  if (!ended) return redirect(returnTo);
-  logFailure(context, ended.failure);
-  return replaceAttempts(context, redirect(returnTo), (token) =>
-    token === browserToken ? ended.browserToken : undefined,
-  );
+  const { returnTo, browserToken } = outcome;
+  const response = redirect(returnTo);
+  return browserToken ? setAttempt(response, publicUrl, { state, browserToken }, ATTEMPT_SECONDS) : response;
 }
 
 /**

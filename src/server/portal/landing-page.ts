@@ -4,15 +4,14 @@ import type { Internals } from "../../connections/connections.ts";
 import type { ServedPortal } from "../../connections/portals/records.ts";
 import type { Middleware } from "../context.ts";
 import { isBrowser } from "../pages/browser.ts";
-import { withErrorPage } from "../pages/errors.ts";
 import { type Html, page, serviceName } from "../pages/html.ts";
 import { roleRow } from "../pages/scopes.ts";
 import type { AnonymousReader } from "./anonymous.ts";
+import { withPortalErrorPage } from "./pages.ts";
 
 export function landOnBrowser(stored: Internals, readPortal: AnonymousReader): Middleware {
-  const serve = withErrorPage(
-    async ({ req }) => landingPage(stored, await readPortal(req.param("id")!)),
-    503,
+  const serve = withPortalErrorPage(async ({ req }) =>
+    landingPage(stored, await readPortal(req.param("id")!)),
   );
   return (context, next) => (isBrowser(context) ? serve(context) : next());
 }

@@ -1,16 +1,28 @@
 // The pages at which a sign-in at a portal ends, when the browser cannot go back to the client.
 import { html } from "hono/html";
-import { operatorFault } from "../../connections/grants/code-flow.ts";
-import type { CallbackOutcome } from "../../connections/portals/callback.ts";
-import type { OAuthError } from "../../connections/portals/protocol.ts";
+import { adviceToTellOperator, type CallbackOutcome } from "../../connections/portals/callback.ts";
+import { OAuthError } from "../../connections/portals/protocol.ts";
 import type { Failure } from "../../connections/records.ts";
-import { detailList } from "../pages/errors.ts";
+import { detailList, type PageHandler, withErrorPage } from "../pages/errors.ts";
 import { page } from "../pages/html.ts";
 
 const FAILED = "Signing in did not work";
 const START_AGAIN = "To sign in, start again from your client.";
 
-export function badRequestPage({ code, message }: OAuthError): Response {
+/** Turns every expected error into a page. */
+export function withPortalErrorPage(serve: PageHandler): PageHandler {
+  return withErrorPage(
+    (context) =>
+      serve(context).catch((error: unknown) => {
+        if (!(error instanceof OAuthError)) throw error;
+        context.set("problem", error.message);
+        return badRequestPage(error);
+      }),
+    503,
+  );
+}
+
+function badRequestPage({ code, message }: OAuthError): Response {
   if (code === "temporarily_unavailable")
     return page(429, "bad", "This server is busy", html`<p>Reload this page in a few seconds.</p>`);
   const advice = html`<p>Nothing was connected. Remove this server from your client, and add it again.</p>`;
@@ -24,10 +36,7 @@ export function failurePage({ code, message }: Failure): Response {
     </p>`;
     return page(503, "bad", "Databricks is not responding", advice);
   }
-  const fault = operatorFault(code);
-  const advice = fault
-    ? `${fault} Tell the server's operator.`
-    : "Try again from your client in a few minutes.";
+  const advice = adviceToTellOperator(code) ?? "Try again from your client in a few minutes.";
   return page(
     502,
     "bad",
@@ -50,7 +59,7 @@ export function callbackPage(outcome: Exclude<CallbackOutcome, { kind: "redirect
     case "signed out":
       return page(400, "plain", "This sign-in has ended", html`<p>${START_AGAIN}</p>`);
     case "failed earlier": {
-      const advice = html`<p>Nothing was connected. ${operatorFault(outcome.code)} ${START_AGAIN}</p>`;
+      const advice = html`<p>Nothing was connected. ${adviceToTellOperator(outcome.code) ?? START_AGAIN}</p>`;
       return page(400, "bad", outcome.code === "declined" ? "Access declined" : FAILED, advice);
     }
     case "unknown": {
