@@ -21,10 +21,10 @@ function customTool(name: string, writes: boolean, title?: string) {
 async function consentFor(portal: Partial<PortalInput>, options?: DatabricksMcpOptions) {
   const { mcp, client } = await startPortal(portal, { mcp: { allowWrites: true, tags: TAGS, ...options } });
   const text = await readPage(mcp.fetch(new Request(client.authorizeUrl())));
-  const [, reading, writing] =
-    /will be able to (.*?)(?: May change things\. It will also be able to (.*?))? Databricks will let/.exec(
-      text,
-    )!;
+  const [, writing] = /May change things\. The agent can (.*) It can also/.exec(text) ?? [];
+  const [, reading] = /(?:Only reading\. The agent can|It can also) (.*) The agent gets only that/.exec(
+    text,
+  )!;
   return { text, reading, writing };
 }
 
@@ -32,9 +32,7 @@ test("a read-only portal says so, in sentences, with both warnings", async () =>
   const { text, reading, writing } = await consentFor({ tags: ["sql", "jobs"] });
   expect(reading).toMatch(/Read any data that you can, with SQL.*See jobs/);
   expect(writing).toBeUndefined();
-  expect(text).toMatch(
-    /chose that name itself.*just started this sign-in yourself.*Only reading.*own computer/,
-  );
+  expect(text).toMatch(/chose its own name.*just started this sign-in yourself.*Only reading.*own computer/);
   expect(text).not.toMatch(/Groups of tools|just added/);
 });
 
@@ -60,8 +58,8 @@ test("single tools are listed, and an operator's tool never borrows the sentence
   const customTools = [customTool("open_orders", false), customTool("list_warehouses", true, "Refund")];
   const tools = ["get_table", "start_cluster", "open_orders", "list_warehouses"];
   const { text, reading, writing } = await consentFor({ tools, allowWrites: true }, { customTools });
-  expect(reading).toMatch(/\(get_table\).*“Open orders” \(open_orders\)$/);
-  expect(writing).toMatch(/\(start_cluster\).*“Refund” \(list_warehouses\)$/);
+  expect(reading).toMatch(/get_table.*“Open orders” open_orders$/);
+  expect(writing).toMatch(/start_cluster.*“Refund” list_warehouses$/);
   expect(text).not.toMatch(/with SQL|Browse catalogs|See SQL warehouses/);
 });
 

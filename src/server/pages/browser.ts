@@ -26,9 +26,8 @@ export const explainToBrowsers: Middleware = async (context, next) => {
 
 function nothingHerePage(): Response {
   const advice = html`<p>
-      Check that you have the whole address, with nothing added, such as a full stop. One at which you sign in
-      ends in
-      <strong>/mcp</strong>.
+      Check that you have the whole address, with nothing added, such as a full stop. The address of a server
+      that you sign in to ends in <strong>/mcp</strong>.
     </p>
     <p>If it is right, it is no longer in use. Ask whoever gave it to you for a new one.</p>`;
   return page(404, "plain", "There is nothing at this address", advice);

@@ -21,7 +21,7 @@ dd { margin: 0 }
 dd + dt { margin-top: .75rem }
 ul { margin: 0; padding-left: 1.25rem }
 li + li { margin-top: .25rem }
-code { display: block; font-size: .8rem; color: var(--soft) }
+code { display: block; font-weight: 400; font-size: .8rem; color: var(--soft) }
 pre { margin: .25rem 0 0; padding: .5rem .75rem; overflow-x: auto; background: var(--card); border: 1px solid var(--line); border-radius: .375rem; font-size: .8rem; user-select: all }
 button { width: 100%; margin-top: 1.25rem; padding: .8rem 1rem; border: 0; border-radius: .5rem; background: var(--accent); color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer }
 button.quiet { margin-top: .5rem; background: none; color: var(--soft) }

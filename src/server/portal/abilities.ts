@@ -28,24 +28,33 @@ const SENTENCES: readonly (readonly [sentence: string, tools: string])[] = [
 ];
 const WRITES_BY_SQL = "Change and delete data, with SQL";
 
+export interface Ability {
+  readonly sentence: string;
+  /** Set if the sentence is only a tool's title. */
+  readonly toolName?: string;
+}
+
 export interface Abilities {
-  readonly reading: readonly string[];
-  readonly writing: readonly string[];
+  readonly reading: readonly Ability[];
+  readonly writing: readonly Ability[];
 }
 
 export function abilitiesOf({ tools, allowWrites }: Toolset): Abilities {
   const isOurs = (name: string): boolean => tools.get(name)?.definition !== undefined;
-  const reading = new Set<string>();
-  const writing = new Set(allowWrites && isOurs("execute_sql") ? [WRITES_BY_SQL] : []);
+  const reading: Ability[] = [];
+  const writing: Ability[] = allowWrites && isOurs("execute_sql") ? [{ sentence: WRITES_BY_SQL }] : [];
   const unsaid = new Map(tools);
-  const say = (sentence: string, { writes }: Tool): unknown => (writes ? writing : reading).add(sentence);
+  const said = new Set<string>();
+  const listFor = ({ writes }: Tool): Ability[] => (writes ? writing : reading);
 
   for (const [sentence, list] of SENTENCES) {
     const names = list.split(" ");
     if (!names.every(isOurs) || !names.some((name) => unsaid.has(name))) continue;
-    say(sentence, tools.get(names[0]!)!);
+    if (!said.has(sentence)) listFor(tools.get(names[0]!)!).push({ sentence });
+    said.add(sentence);
     for (const name of names) unsaid.delete(name);
   }
-  for (const [name, tool] of unsaid) say(`Use the tool “${tool.listed.title}” (${name})`, tool);
-  return { reading: [...reading], writing: [...writing] };
+  for (const [toolName, tool] of unsaid)
+    listFor(tool).push({ sentence: `Use the tool “${tool.listed.title}”`, toolName });
+  return { reading, writing };
 }

@@ -67,7 +67,7 @@ export async function finishAtPortal(
   const { publicUrl } = stored;
   const query = new URL(context.req.url).searchParams;
   const outcome = await finishSignIn(stored, portalId, query, attemptOf(context, publicUrl, state));
-  if ("failure" in outcome) logFailure(context, outcome.failure);
+  if ("failure" in outcome && outcome.failure) logFailure(context, outcome.failure);
   if (outcome.kind !== "redirect") return callbackPage(outcome);
 
   const { returnTo, browserToken } = outcome;

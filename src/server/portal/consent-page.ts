@@ -8,33 +8,28 @@ import { isLoopbackUri } from "../../connections/portals/redirects.ts";
 import { TAGS, TOOLS_REVISION } from "../../generated/tools.ts";
 import { type Html, page, serviceName } from "../pages/html.ts";
 import { roleRow, scopeList } from "../pages/scopes.ts";
-import type { Abilities } from "./abilities.ts";
+import type { Abilities, Ability } from "./abilities.ts";
 
 /** Shown on every sign-in. Databricks sees only our OAuth app, so its own consent would cover every client. */
 export function consentPage(
   stored: Internals,
   { app }: ServedPortal,
   { client }: ClientRequest,
-  { offered, abilities: { reading, writing } }: { offered: FullSelection; abilities: Abilities },
+  { offered, abilities }: { offered: FullSelection; abilities: Abilities },
 ): Response {
-  const writingRows = html`<dt class="warning">May change things. It will also be able to</dt>
-    <dd>${list(writing)}</dd>`;
   const warning = html`<p class="warning">
     That address is on your own computer. Any program there could be asking, under any name.
   </p>`;
   const body = html`<p>
       <strong><bdi>${client.name ?? "A client with no name"}</bdi></strong> asks to act as you, through
-      ${serviceName(stored)}. It chose that name itself. Go on only if you have just started this sign-in
-      yourself.
+      ${serviceName(stored)}. ${client.name && "The client chose its own name."} Go on only if you have just
+      started this sign-in yourself.
     </p>
     <dl>
       <dt>Workspace</dt>
       <dd>${new URL(app.host).host}</dd>
-      ${roleRow(app)}
-      <dt>${writing.length > 0 ? "The agent will be able to" : "Only reading. The agent will be able to"}</dt>
-      <dd>${list(reading)}</dd>
-      ${writing.length > 0 && writingRows}
-      <dt>Databricks will let this server</dt>
+      ${roleRow(app)} ${abilityRows(abilities)}
+      <dt>The agent gets only that. To provide it, Databricks will let this server</dt>
       <dd>${scopeList(app.scopes)}</dd>
       <dt>Access goes to</dt>
       <dd><strong>${new URL(client.redirectUri).host}</strong> <code>${client.redirectUri}</code></dd>
@@ -77,8 +72,20 @@ export function consentIn(form: URLSearchParams, portal: ServedPortal): FullSele
   };
 }
 
-function list(sentences: readonly string[]): Html {
+/** Writing comes first, so that a phone shows it without scrolling. */
+function abilityRows({ reading, writing }: Abilities): Html {
+  if (writing.length === 0) {
+    return html`<dt>Only reading. The agent can</dt>
+      <dd>${list(reading)}</dd>`;
+  }
+  return html`<dt class="warning">May change things. The agent can</dt>
+    <dd>${list(writing)}</dd>
+    <dt>It can also</dt>
+    <dd>${list(reading)}</dd>`;
+}
+
+function list(abilities: readonly Ability[]): Html {
   return html`<ul>
-    ${sentences.map((sentence) => html`<li>${sentence}</li>`)}
+    ${abilities.map(({ sentence, toolName }) => html`<li>${sentence} ${toolName && html`<code>${toolName}</code>`}</li>`)}
   </ul>`;
 }

@@ -23,6 +23,7 @@ function landingPage(stored: Internals, { url, app }: ServedPortal): Response {
       <strong>${new URL(app.host).host}</strong>. Add its URL to your AI client, and sign in at Databricks
       when asked. Your agent then acts as you.
     </p>
+    <p>Click or tap a box to select all of its text.</p>
     <dl>
       <dt>URL</dt>
       <dd>${snippet(url)}</dd>
@@ -40,10 +41,9 @@ function landingPage(stored: Internals, { url, app }: ServedPortal): Response {
       <dt>Codex</dt>
       <dd>${snippet(`codex mcp add databricks --url ${shellWord}`)}</dd>
       <dt>Gemini CLI</dt>
-      <dd>
-        ${snippet(`gemini mcp add --transport http databricks ${shellWord}`)} Then, in Gemini CLI:
-        ${snippet("/mcp auth databricks")}
-      </dd>
+      <dd>${snippet(`gemini mcp add --transport http databricks ${shellWord}`)}</dd>
+      <dt>Then, inside Gemini CLI</dt>
+      <dd>${snippet("/mcp auth databricks")}</dd>
     </dl>`;
   return page(200, "plain", "Add Databricks to your agent", body);
 }
