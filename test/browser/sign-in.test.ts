@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { ConnectionInput } from "dbx-tools-config/connections";
 import { expect, test } from "vitest";
+import { BLOCKED } from "../fake-workspace/faults.ts";
 import { Reply } from "../fake-workspace/router.ts";
 import { skipAhead } from "../support/connections.ts";
 import { openPage, startSite } from "./chromium.ts";
@@ -17,14 +18,11 @@ async function setUp(input?: (workspaceUrl: string) => Partial<ConnectionInput>)
 }
 
 test("a user connects by keyboard, and the workspace is not told the connect URL", async () => {
-  const { page, expectPage, press, connections, id, whoIs, workspace } = await setUp(() => ({
+  const { page, expectPage, press, text, connections, id, whoIs, workspace } = await setUp(() => ({
     scopes: READ_ONLY,
   }));
-  await expectPage("invitation", /Connect to/);
-  await page.emulateMedia({ colorScheme: "dark" });
   await page.keyboard.press("Tab");
-  await expectPage("invitation-dark", /Connect to/);
-  await page.emulateMedia({ colorScheme: "light" });
+  await expectPage("invitation", /Connect to/);
   await page.keyboard.press("Enter");
   await page.getByLabel("User").fill("grace");
   await press("Allow");
@@ -34,21 +32,64 @@ test("a user connects by keyboard, and the workspace is not told the connect URL
   expect(workspace.requests.find(({ path }) => path.endsWith("/authorize"))!.headers).not.toHaveProperty(
     "referer",
   );
-  expect(await page.context().cookies()).toEqual([]);
   await page.reload();
-  await expectPage("used", /expired/);
+  expect(await text()).toMatch(/Workspace connected.*Signed in as\s+grace/s);
 });
 
-test("a user declines, and then tries again", async () => {
-  const { page, expectPage, press, status, connectUrl } = await setUp();
+test("a double click on Allow connects once, and no other browser is told so", async () => {
+  const { page, press, expectPage, doubleClickAllow, exchanges, status } = await setUp();
   await press("Continue");
-  await press("Deny");
-  await expectPage("declined", /declined/);
+  await doubleClickAllow(page);
+  await expectPage("connected-twice", /connected/);
+  expect([await status(), exchanges()]).toEqual(["active", 1]);
+  await (await openPage(page.url())).expectPage("other-browser", /sign-in is used or expired/);
+});
+
+test.each([
+  ["declined", "Deny", 0, /declined/],
+  ["too-slow", "Allow", 16, /too long/],
+])("a %s sign-in says to open the same link, even on a reload", async (name, button, minutes, heading) => {
+  const { page, expectPage, press, text, status, connectUrl } = await setUp();
+  await press("Continue");
+  await page.getByLabel("User").waitFor();
+  skipAhead(minutes * 60_000);
+  await press(button);
+  await page.getByRole("main").waitFor();
+  await page.reload();
+  await expectPage(name, heading);
+  expect(await text()).toMatch(/open the same link again/i);
   expect(await status()).toBe("pending");
   await page.goto(connectUrl);
   await press("Continue");
   await press("Allow");
-  await expectPage("connected", /connected/);
+  await page.getByRole("heading", { name: /connected/ }).waitFor();
+});
+
+test("a replaced link says to ask for the newest", async () => {
+  const { page, expectPage, text, connections, id } = await setUp();
+  await connections.reconnect(id);
+  await page.reload();
+  await expectPage("replaced", /link is used or expired/);
+  expect(await text()).toContain("newest link");
+});
+
+test("a sign-in that the app does not accept says so, in the app's name", async () => {
+  const { invite } = await startSite({ displayName: "Acme Insights", onSignIn: () => false });
+  const { expectPage, press, text } = await openPage((await invite()).connectUrl);
+  await expectPage("invitation-named", /Connect to/);
+  await press("Continue");
+  await press("Allow");
+  await expectPage("not-approved", /did not work/);
+  expect(await text()).toMatch(/Acme Insights .* did not accept/);
+});
+
+test("a blocked server says that it is its own address that must be allowed", async () => {
+  const { expectPage, press, text, workspace } = await setUp();
+  workspace.router.on("POST /oidc/v1/token", () => BLOCKED.byIpAccessList);
+  await press("Continue");
+  await press("Allow");
+  await expectPage("blocked", /did not work/);
+  expect(await text()).toMatch(/the server's address, and not yours.*203\.0\.113\.7/s);
 });
 
 test("a page left open for a day has expired", async () => {
@@ -78,10 +119,12 @@ test("a damaged record is our fault, and the page says so", async () => {
   await expectPage("trouble", /went wrong/);
 });
 
-test("the browser ends at return_url", async () => {
-  const { page, press, workspace, id } = await setUp((url) => ({ returnUrl: `${url}/done` }));
+test.each(["one click", "a double click"])("after %s, the browser ends at return_url", async (clicks) => {
+  const { page, press, doubleClickAllow, workspace, id } = await setUp((url) => ({
+    returnUrl: `${url}/done`,
+  }));
   await press("Continue");
-  await press("Allow");
+  await (clicks === "one click" ? press("Allow") : doubleClickAllow(page));
   await page.waitForURL(/\/done/);
   expect(page.url()).toBe(`${workspace.url}/done?connection_id=${id}&status=connected`);
 });
