@@ -632,4 +632,19 @@ export const DIFFERENCES: Difference[] = [
       },
     ],
   },
+  {
+    reason: "corrected a wrong result",
+    change: "Maintenance refreshes grants last, so that a token endpoint that hangs holds up nothing else.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/connections/suite/renewal.ts",
+          "d2c12b4/test/connections/suite/renewal.ts",
+          "b4bd1fa/test/connections/suite/refresh.ts",
+        ],
+        from: 'expect([requested("refresh_token"), requested("client_credentials")]).toEqual([1, 1]);\n    expect(await nameOf(idle',
+        to: 'await vi.waitFor(() => expect([requested("refresh_token"), requested("client_credentials")]).toEqual([1, 1]), PATIENTLY);\n    expect(await nameOf(idle',
+      },
+    ],
+  },
 ];

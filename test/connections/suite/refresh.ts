@@ -173,10 +173,8 @@ export function testRefresh(newPlace: NewPlace): void {
     travel(HOUR_MS);
     vi.advanceTimersByTime(HOUR_MS);
 
-    await vi.waitFor(
-      async () => expect(await place.dump()).not.toHaveProperty([`links/${link.id}`]),
-      PATIENTLY,
-    );
+    await vi.waitFor(() => expect(requested("refresh_token")).toBe(1), PATIENTLY);
+    expect(await place.dump()).not.toHaveProperty([`links/${link.id}`]);
     expect([requested("refresh_token"), requested("client_credentials")]).toEqual([1, 1]);
     expect(await nameOf(idle, connections)).toBe("ada");
     expect(requested("refresh_token")).toBe(1);
