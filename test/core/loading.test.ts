@@ -14,19 +14,23 @@ const hook = javascript(`
   }
 `);
 
-/** Which of the two peer dependencies a fresh process loads for the entry point. */
+const LIBRARIES = ["@databricks/sdk-experimental", "zod", "@modelcontextprotocol/server"];
+
+/** Which of these libraries a fresh process loads for the entry point. */
 async function librariesLoadedBy(entry: string): Promise<string[]> {
   const url = new URL(`../../src/exports/${entry}.ts`, import.meta.url).href;
   const script = `(await import("node:module")).register(${JSON.stringify(hook)}); await import(${JSON.stringify(url)});`;
   const flags = ["--import", "tsx", "--input-type=module", "--eval", script];
   const { stdout } = await promisify(execFile)(process.execPath, flags);
   expect(stdout).toContain(url);
-  return ["@databricks/sdk-experimental", "zod"].filter((name) => stdout.includes(`/node_modules/${name}/`));
+  return LIBRARIES.filter((name) => stdout.includes(`/node_modules/${name}/`));
 }
 
-// The last two rows also show that each library is noticed when it does load.
+// Together, the rows also show that each library is noticed when it does load.
 test.each([
   ["core", []],
   ["root", ["@databricks/sdk-experimental"]],
   ["schemas", ["zod"]],
+  ["tools", ["@databricks/sdk-experimental", "zod"]],
+  ["mcp", LIBRARIES],
 ])("%s loads %j", async (entry, wanted) => expect(await librariesLoadedBy(entry)).toEqual(wanted));
