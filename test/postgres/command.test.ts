@@ -1,4 +1,3 @@
-import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { newDirectory, type Place } from "../connections/suite/backend.ts";
 import { setUp } from "../connections/suite/scene.ts";
@@ -18,8 +17,7 @@ async function startWithPassword() {
   const admin = connectPostgres(server.urlOf());
   await admin.query(`CREATE ROLE dbx LOGIN PASSWORD '${PASSWORD}'`);
   await admin.query("CREATE DATABASE dbx OWNER dbx");
-  const { rows } = await admin.query("SHOW hba_file");
-  writeFileSync(rows[0].hba_file, "host all postgres all trust\nhost all dbx all scram-sha-256\n");
+  server.setAccess("host all dbx all scram-sha-256");
   await server.restart();
   const url = server.urlOf("dbx", "dbx");
   return {

@@ -78,7 +78,7 @@ test("a token is kept when the reply to its write is lost", async () => {
     totalCount: 1,
     async query(query) {
       const result = await pool.query(query);
-      if (result.command === "UPDATE" && query.values[0] === "connections" && lost++ === 0)
+      if (/UPDATE .* WHERE kind = E'connections'/.test(query.text) && lost++ === 0)
         throw new Error("Connection terminated unexpectedly");
       return result;
     },

@@ -1,6 +1,7 @@
 import { postgresStore } from "dbx-tools-config/connections";
+import fc from "fast-check";
 import { Client, type Pool } from "pg";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, test, vi } from "vitest";
 import { storeOf } from "../../src/storage/store.ts";
 import { testStore } from "../connections/suite/index.ts";
 import { connectPostgres, startPostgres } from "../support/postgres.ts";
@@ -76,3 +77,51 @@ test("a write gets past open connections that have all become read-only", async 
 test("a single client, which would never reconnect, is rejected", () => {
   expect(() => postgresStore(new Client() as never)).toThrow("postgresStore takes a pg Pool.");
 });
+
+type Query = { text: string; values: unknown[] };
+
+const STAND_INS: Record<string, (pool: Pool, query: Query) => Promise<any>> = {
+  "passes on only the rows and their count": async (pool, { text, values }) => {
+    const { rows, rowCount } = await pool.query(text, values);
+    return { rows, rowCount };
+  },
+  "reads each result": async (pool, query) => {
+    const result = await pool.query(query);
+    return { ...result, rows: [...result.rows] };
+  },
+  "prepares every query": (pool, query) => pool.query({ ...query, queryMode: "extended" } as Query),
+};
+
+test.for(Object.keys(STAND_INS))("a stand-in for a pool works if it %s", async (name) => {
+  const pool = connectPostgres(await newSchema());
+  await storeOn(pool).get("links", "a");
+  const store = storeOf(postgresStore({ totalCount: 1, query: (query) => STAND_INS[name]!(pool, query) }));
+  expect(await store.swap("links", "a", undefined, "one")).toBe(true);
+  expect(await store.swap("links", "a", "other", "two")).toBe(false);
+  expect([await store.get("links", "a"), await store.list("links", "", 9)]).toEqual(["one", ["a"]]);
+});
+
+test("a password that could not be fetched once does not cost a pool its time limits", async () => {
+  const pool = connectPostgres(await newSchema());
+  const query = vi
+    .fn((given: Query) => pool.query(given))
+    .mockRejectedValueOnce(new TypeError("fetch failed"));
+  await storeOf(postgresStore({ totalCount: 1, query })).get("links", "a");
+  expect(query.mock.lastCall![0].text).toContain("lock_timeout");
+});
+
+test.for(["on", "off"])(
+  "any text comes back as it is, with standard_conforming_strings %s",
+  async (setting) => {
+    const store = storeOn(connectPostgres(`${await newSchema()} -cstandard_conforming_strings=${setting}`));
+    const marks = fc.string({ unit: fc.constantFrom(..."'\\\";$1-/*\n%U0é😀".split(/(?:)/u)), minLength: 1 });
+    await fc.assert(
+      fc.asyncProperty(marks, async (text) => {
+        expect(await store.swap("links", text, undefined, text)).toBe(true);
+        expect([await store.get("links", text), await store.list("links", "", 9)]).toEqual([text, [text]]);
+        expect(await store.swap("links", text, text, undefined)).toBe(true);
+      }),
+      { numRuns: 50 },
+    );
+  },
+);

@@ -1,15 +1,15 @@
 // It does not import vitest, so that the benchmarks can use it too.
 import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, mkdtempSync, rmSync } from "node:fs";
+import { appendFileSync, chownSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const outputOf = (program: string, ...args: string[]): string =>
   execFileSync(program, args, { encoding: "utf8" }).trim();
 
-// Postgres does not run as root.
-const USER =
+/** Neither Postgres nor pgbouncer runs as root. */
+export const USER =
   process.getuid?.() === 0
     ? { uid: Number(outputOf("id", "-u", "nobody")), gid: Number(outputOf("id", "-g", "nobody")) }
     : undefined;
@@ -21,12 +21,35 @@ export class PostgresCluster {
   readonly #folder = mkdtempSync(join(tmpdir(), "dbx-postgres-"));
   #process: ChildProcess | undefined;
 
-  constructor(port: number) {
+  /** With a `primary`, which must be running, it is a standby that streams from it. */
+  constructor(port: number, primary?: PostgresCluster) {
     this.port = port;
     if (USER) chownSync(this.#folder, USER.uid, USER.gid);
+    if (primary) {
+      const copying = [
+        "--dbname",
+        primary.urlOf(),
+        "--checkpoint=fast",
+        "--no-sync",
+        "--write-recovery-conf",
+      ];
+      this.#run("pg_basebackup", "-D", ".", ...copying);
+      return;
+    }
     const locale = ["--encoding=UTF8", "--locale=C", "--locale-provider=icu", "--icu-locale=en-US"];
-    const flags = ["-D", ".", "--username=postgres", "--auth=trust", "--no-sync", ...locale];
-    execFileSync(join(this.#programs, "initdb"), flags, { ...USER, cwd: this.#folder });
+    this.#run("initdb", "-D", ".", "--username=postgres", "--auth=trust", "--no-sync", ...locale);
+  }
+
+  /** From the next restart, these lines of pg_hba.conf decide about every role but `postgres`. */
+  setAccess(...lines: string[]): void {
+    this.#write("pg_hba.conf", ["host all postgres all trust", ...lines].join("\n"));
+  }
+
+  /** From the next restart. */
+  offerTls({ key, cert }: { key: string; cert: string }): void {
+    this.#write("server.key", key);
+    this.#write("server.crt", cert);
+    appendFileSync(join(this.#folder, "postgresql.conf"), "ssl = on\n");
   }
 
   urlOf(database = "postgres", role = "postgres"): string {
@@ -44,7 +67,7 @@ export class PostgresCluster {
       let log = "";
       child.stderr.on("data", (chunk: Buffer) => {
         log = log.slice(-2000) + chunk.toString();
-        if (log.includes("ready to accept connections")) resolve();
+        if (/ready to accept (?:read-only )?connections/.test(log)) resolve();
       });
       child.on("error", reject);
       child.on("close", () => reject(new Error(`Postgres stopped:\n${log}`)));
@@ -75,6 +98,16 @@ export class PostgresCluster {
     this.#process = undefined;
     if (child?.kill("SIGQUIT")) await once(child, "close");
     rmSync(this.#folder, { recursive: true, force: true });
+  }
+
+  #run(program: string, ...flags: string[]): void {
+    execFileSync(join(this.#programs, program), flags, { ...USER, cwd: this.#folder });
+  }
+
+  #write(name: string, text: string): void {
+    const path = join(this.#folder, name);
+    writeFileSync(path, text, { mode: 0o600 });
+    if (USER) chownSync(path, USER.uid, USER.gid);
   }
 
   /** Each backend leads a process group of its own. The parent is stopped first, so that it starts no more. */

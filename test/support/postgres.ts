@@ -13,6 +13,14 @@ export async function startPostgres(
   return server;
 }
 
+/** A read-only copy of `primary` that follows it, for the current test. */
+export async function startStandby(primary: PostgresCluster): Promise<PostgresCluster> {
+  const standby = new PostgresCluster(await freePort(), primary);
+  onTestFinished(() => standby.remove());
+  await standby.restart();
+  return standby;
+}
+
 /** A pool that is ended when the current test ends. */
 export function connectPostgres(url: string, options: PoolConfig = {}): Pool {
   const pool = new Pool({ connectionString: url, connectionTimeoutMillis: 5000, ...options });

@@ -2,6 +2,7 @@
 import { RECORD_KINDS } from "../../connections/record-kinds.ts";
 import { type CopyCounts, copyKind } from "../../storage/copy.ts";
 import { aroundEach, type Store, storeOf } from "../../storage/store.ts";
+import { UsageError } from "../flags.ts";
 import { POSTGRES_URL } from "./postgres.ts";
 import { explainFailure, type OpenStore, openStore, parseLocation } from "./open.ts";
 import { printable } from "../terminal.ts";
@@ -17,6 +18,10 @@ export interface CopyFlags {
 
 export async function copyStore(flags: CopyFlags): Promise<void> {
   const { databaseSchema, fromSchema } = flags;
+  // The new table may come first on the search_path, and would then take the source's place in the middle of the copy.
+  const areBothPostgres = POSTGRES_URL.test(flags.from) && POSTGRES_URL.test(flags.to);
+  if (areBothPostgres && databaseSchema !== undefined && fromSchema === undefined)
+    throw new UsageError("From Postgres to Postgres, --database-schema needs --from-schema, such as public.");
   const isOfSource = !POSTGRES_URL.test(flags.to) && fromSchema === undefined;
   const locations = [
     parseLocation("--from", flags.from, isOfSource ? databaseSchema : fromSchema),

@@ -1,9 +1,11 @@
 // Sends a statement with a time limit that the server enforces. The client's own would leave a backend waiting for a locked
 // table while the pool opened another. A pooler drops session settings, so the limit is set in the statement's own
 // transaction, which takes a query of two statements. Such a query cannot have parameters.
+import { singleFlight } from "../../../util/single-flight.ts";
 import { STORE_TIMEOUT_MS, withStoreTimeout } from "../../store.ts";
 import { isMissingPassword } from "./advice.ts";
 import type { RecordsTable } from "./table.ts";
+import { takesTwoStatements } from "./two-statements.ts";
 
 const UNDEFINED_TABLE = "42P01";
 const UNDEFINED_SCHEMA = "3F000";
@@ -17,6 +19,8 @@ const DISCONNECTED = new Set(["ECONNRESET", "EPIPE", "57P01", "57P05"]);
 const MAX_RETRIES = 5;
 // If no connection leads to a primary, reads settle for a read-only server for this long before they look again.
 const SETTLE_MS = 10_000;
+// How much of its time a read may spend looking for a primary.
+const SEARCH_SHARE = 1 / 3;
 // The driver leaks a socket on each attempt without a password, and Postgres closes it only after a minute.
 const NO_PASSWORD_PAUSE_MS = 30_000;
 
@@ -44,6 +48,7 @@ export class Sender {
   readonly #table: RecordsTable;
   readonly #timeoutMs: number;
   #settledUntil = 0;
+  #takesTwoStatements: boolean | undefined;
   #noPassword: { readonly error: unknown; readonly until: number } | undefined;
 
   constructor(pool: PostgresPool, table: RecordsTable, timeoutMs: number = STORE_TIMEOUT_MS) {
@@ -53,8 +58,11 @@ export class Sender {
   }
 
   read(text: string): Promise<Result> {
+    // Where connecting is slow, the time would run out before the retries do.
+    const searchUntil = performance.now() + this.#timeoutMs * SEARCH_SHARE;
     const attempt = (isLast: boolean, previous?: NodeJS.ErrnoException): Promise<Result> => {
-      if (isLast && previous?.code === INVALID_INTEGER) this.#settledUntil = performance.now() + SETTLE_MS;
+      if (previous?.code === INVALID_INTEGER && (isLast || performance.now() >= searchUntil))
+        this.#settledUntil = performance.now() + SETTLE_MS;
       return this.#send(text, { needsPrimary: performance.now() >= this.#settledUntil });
     };
     const isRetryable = ({ code, message }: NodeJS.ErrnoException): boolean =>
@@ -101,14 +109,29 @@ export class Sender {
     );
   }
 
-  /** The pool closes a connection whose query fails or times out. */
+  /** A pool that cannot take two statements gets one, and so neither the server's time limit nor the check for a primary. */
   async #send(statement: string, { needsPrimary }: { needsPrimary: boolean }): Promise<Result> {
-    if (this.#noPassword && performance.now() < this.#noPassword.until) throw this.#noPassword.error;
+    this.#takesTwoStatements ??= await this.#probePool();
+    if (!this.#takesTwoStatements) return this.#query(statement);
     const text = `SELECT ${LIMIT_TIME}${needsPrimary ? `, ${REQUIRE_PRIMARY}` : ""}; ${statement}`;
+    // The driver gives one result for each statement.
+    return [await this.#query(text)].flat().at(-1)!;
+  }
+
+  /** It has a time limit of its own, or one connection that hangs would hold up every later operation. */
+  readonly #probePool = singleFlight(() =>
+    withStoreTimeout(
+      takesTwoStatements((text) => this.#query(text), `SELECT ${LIMIT_TIME}`),
+      this.#timeoutMs,
+    ),
+  );
+
+  /** The pool closes a connection whose query fails or times out. */
+  async #query(text: string): Promise<Result> {
+    if (this.#noPassword && performance.now() < this.#noPassword.until) throw this.#noPassword.error;
     const query = { text, values: [], query_timeout: STORE_TIMEOUT_MS };
     try {
-      // The driver gives one result for each statement.
-      return [await this.#pool.query(query)].flat().at(-1)!;
+      return await this.#pool.query(query);
     } catch (error) {
       if (isMissingPassword(error as Error))
         this.#noPassword = { error, until: performance.now() + NO_PASSWORD_PAUSE_MS };

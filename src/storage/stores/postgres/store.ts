@@ -105,14 +105,24 @@ function checkSchema(schema: unknown): void {
     throw new OptionError("schema", `must be a name of 1 to ${MAX_NAME_BYTES} bytes.`);
 }
 
-/** Naming a schema moves nothing, so it would look as if every connection had gone. */
-async function warnIfRecordsAreElsewhere(sender: Sender, { name }: RecordsTable): Promise<void> {
-  const holds = async (condition: string): Promise<boolean> =>
-    (await sender.read(`SELECT 1 WHERE ${condition}`)).rows.length > 0;
-  const hasRecords = (table: string): string => `EXISTS (SELECT FROM ${table} WHERE kind <> 'locks')`;
-  if (!(await holds(`has_table_privilege(to_regclass('${TABLE}'), 'SELECT')`))) return;
-  if (await holds(`${hasRecords(TABLE)} AND NOT ${hasRecords(name)}`))
-    warnOnce(
-      `The table ${name} is empty, but the default ${TABLE} has records, which are not used. To move them, run: dbx-tools-config store copy`,
-    );
+/**
+ * Naming a schema moves nothing, so it would look as if every connection had gone. The whole `search_path` is searched,
+ * since a schema that is named after the user comes first on it, and hides the table in `public`.
+ */
+async function warnIfRecordsAreElsewhere(sender: Sender, table: RecordsTable): Promise<void> {
+  const hasRecords = async ({ name }: RecordsTable): Promise<boolean> =>
+    (await sender.read(`SELECT 1 FROM ${name} WHERE kind <> 'locks' LIMIT 1`)).rows.length > 0;
+  if (await hasRecords(table)) return;
+  const { rows } = await sender.read(
+    `SELECT nspname FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+     WHERE relname = '${TABLE}' AND nspname = ANY (current_schemas(false)) AND has_table_privilege(pg_class.oid, 'SELECT')`,
+  );
+  for (const { nspname: schema } of rows) {
+    const other = new RecordsTable(schema);
+    if (other.name !== table.name && (await hasRecords(other)))
+      warnOnce(
+        `The table ${table.name} is empty, but ${other.name} has records, which are not used. ` +
+          `To move them, run dbx-tools-config store copy, with --from-schema ${schema} and --database-schema.`,
+      );
+  }
 }
