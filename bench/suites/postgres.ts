@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   type ConnectionStore,
   createConnections,
@@ -116,19 +117,54 @@ async function measurePages(workspace: RemoteWorkspace, small: Pool, large: Pool
   }
 }
 
+/** Counts what a replica sends for a run that finds nothing to do, and what the next one sends after it starts. */
+async function countMaintenance(workspace: RemoteWorkspace, pool: Pool): Promise<Row[]> {
+  const records = 1000;
+  await fill(workspace, pool, records);
+  let statements = 0;
+  pool.on("acquire", () => statements++);
+  const first = open(workspace, postgresStore(pool));
+  await first.runMaintenance();
+  await first.close();
+  const ofRun = statements;
+
+  const second = open(workspace, postgresStore(pool));
+  // Its first run is due after two seconds.
+  await sleep(4000);
+  await second.close();
+  const unit = "queries";
+  return [
+    {
+      name: "a maintenance run / its 1,000 records",
+      value: ofRun,
+      baseline: records,
+      unit,
+      target: { times: 1.1 },
+    },
+    {
+      name: "the next replica's start / that run",
+      value: statements - ofRun,
+      baseline: ofRun,
+      unit,
+      target: { atMost: 5 },
+    },
+  ];
+}
+
 export default async function postgresSuite(): Promise<Row[]> {
   const server = new PostgresCluster(await freePort());
   const poolOf = (database?: string) => new Pool({ connectionString: server.urlOf(database) });
-  const [main, few, many] = [poolOf(), poolOf("few"), poolOf("many")];
+  const [main, few, many, idle] = [poolOf(), poolOf("few"), poolOf("many"), poolOf("idle")];
   try {
     await server.restart();
-    for (const name of ["few", "many"]) await main.query(`CREATE DATABASE ${name}`);
+    for (const name of ["few", "many", "idle"]) await main.query(`CREATE DATABASE ${name}`);
     return await withRemoteWorkspace(async (workspace) => [
       await measureCalls(workspace, main, server.urlOf()),
       await measurePages(workspace, few, many),
+      ...(await countMaintenance(workspace, idle)),
     ]);
   } finally {
-    await Promise.all([main, few, many].map((pool) => pool.on("error", () => {}).end()));
+    await Promise.all([main, few, many, idle].map((pool) => pool.on("error", () => {}).end()));
     await server.remove();
   }
 }

@@ -1,6 +1,6 @@
 // Caches the credentials of any auth method. Concurrent calls share one refresh.
 import type { HostTest } from "../normalize/index.ts";
-import { isTemporaryFailure, type Network } from "../transport/index.ts";
+import { ApiError, isTemporaryFailure, type Network } from "../transport/index.ts";
 import { singleFlight } from "../util/single-flight.ts";
 import { type Authenticator, type Credentials, authSendOptions } from "./authenticator.ts";
 import { REFRESH_BACKOFF_MS, refreshEarly } from "./early-refresh.ts";
@@ -42,7 +42,7 @@ export class SettingsAuthenticator implements Authenticator {
       expiresAt: current.expiresAt,
       isBackingOff: performance.now() < this.#backOffUntil,
       refresh: this.#refresh,
-      isFinal: (error) => !isTemporaryFailure(error),
+      isFinal: (error) => !isOutage(error),
     });
   }
 
@@ -66,7 +66,7 @@ export class SettingsAuthenticator implements Authenticator {
     } catch (error) {
       // The next call reads the settings again, since the profile may have been fixed by then.
       this.#source = undefined;
-      if (isTemporaryFailure(error)) this.#backOffUntil = performance.now() + REFRESH_BACKOFF_MS;
+      if (isOutage(error)) this.#backOffUntil = performance.now() + REFRESH_BACKOFF_MS;
       throw error;
     }
   });
@@ -104,6 +104,14 @@ export class SettingsAuthenticator implements Authenticator {
   #isCurrent({ headers }: Credentials): boolean {
     return this.#current?.headers.authorization === headers.authorization;
   }
+}
+
+/** A page in place of JSON comes from a proxy, and not from a server that has rejected the credentials. */
+function isOutage(error: unknown): boolean {
+  if (isTemporaryFailure(error)) return true;
+  if (!(error instanceof ApiError)) return false;
+  const isPage = typeof error.response === "string" && error.statusCode !== 401;
+  return isPage || error.errorCode === "INVALID_RESPONSE";
 }
 
 /** A profile may get new credentials while it is in use, but neither another workspace nor another role. */

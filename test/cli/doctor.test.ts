@@ -142,3 +142,17 @@ test("--http fails on what would stop the server from starting", async () => {
   expect(lines.flags).toMatch(/^fail .*--public-url/);
   expect(code).toBe(1);
 });
+
+test.each(["PGHOST", "DATABRICKS_APP_NAME"])(
+  "--http warns of a directory where %s is set, and keeps it",
+  async (name) => {
+    const { directory } = setUpStore();
+    const env = { DBX_TOOLS_SECRET_KEY: SECRET_KEY, DBX_TOOLS_ADMIN_TOKEN: ADMIN_TOKEN, [name]: "localhost" };
+    expect((await runDoctor(["--http", "--data-dir", directory], env)).lines).toMatchObject({
+      store: expect.stringContaining(`Checked: The directory ${directory}.`),
+      durability: expect.stringMatching(
+        new RegExp(`^warn The store is a directory, although ${name} is set`),
+      ),
+    });
+  },
+);

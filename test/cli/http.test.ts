@@ -306,3 +306,17 @@ test("--bind, --public-url and --rate-limit", async () => {
   const [response] = await once(post.end(JSON.stringify(batch)), "response");
   expect(response.resume().headers["ratelimit-limit"]).toBe("1");
 });
+
+test("--max-sockets sets how many of an identity's calls are sent at once", async () => {
+  const workspace = await startWorkspace();
+  const flags = ["--max-sockets", "4", "--metrics-port", "0"];
+  const { url, printed } = await startHttpCommand(flags, { DATABRICKS_HOST: workspace.url });
+  const [, metricsUrl = ""] = await printed("stderr", /^Metrics on (\S+)\n/m);
+  const [held, headers] = [holdCurrentUser(workspace), as(workspace, "ada")];
+  const calls = times(5, () => call(url, WHO, headers));
+  await expect
+    .poll(async () => (await fetch(metricsUrl)).text(), { timeout: 20_000 })
+    .toMatch(/^dbx_tools_upstream_queued 3$/m);
+  held.release();
+  await calls;
+});

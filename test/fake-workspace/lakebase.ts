@@ -5,13 +5,16 @@ import { apiError, type Router } from "./router.ts";
 export class Lakebase {
   /** Who each password was issued to. */
   readonly owners = new Map<string, string>();
+  lifetimeSeconds = 3600;
+  /** For a test with a real Postgres, which must know a password before a client starts to connect. */
+  password: string | undefined;
 
   constructor(router: Router) {
     router.on("POST /api/2.0/postgres/credentials", ({ user, json }) => {
       if (!json().endpoint) throw apiError(400, "INVALID_PARAMETER_VALUE", "Field 'endpoint' is required");
-      const token = randomUUID();
+      const token = this.password ?? randomUUID();
       this.owners.set(token, user);
-      return { token, expire_time: new Date(Date.now() + 3_600_000).toISOString() };
+      return { token, expire_time: new Date(Date.now() + this.lifetimeSeconds * 1000).toISOString() };
     });
   }
 }

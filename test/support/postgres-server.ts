@@ -56,6 +56,18 @@ export class PostgresCluster {
     return `postgres://${role}@127.0.0.1:${this.port}/${database}`;
   }
 
+  /** Runs each statement as the superuser. */
+  execute(...statements: string[]): void {
+    this.#run(
+      "psql",
+      this.urlOf(),
+      "-X",
+      "-v",
+      "ON_ERROR_STOP=1",
+      ...statements.flatMap((each) => ["-c", each]),
+    );
+  }
+
   /** Comes up on the same port, with all that it had committed. */
   async restart(): Promise<void> {
     await this.kill();

@@ -10,16 +10,18 @@ import { onTestFinished } from "vitest";
 export class RedisServer {
   readonly port: number;
   readonly #directory: string;
+  readonly #moreFlags: string[];
   #process: ChildProcess | undefined;
 
-  private constructor(port: number, directory: string) {
+  private constructor(port: number, directory: string, moreFlags: string[]) {
+    this.#moreFlags = moreFlags;
     this.#directory = directory;
     this.port = port;
   }
 
   /** It is killed when the current test ends. A test that turns persistence on gives it a `directory`. */
-  static async start(directory: string = tmpdir()): Promise<RedisServer> {
-    const server = new RedisServer(await freePort(), directory);
+  static async start(directory: string = tmpdir(), moreFlags: string[] = []): Promise<RedisServer> {
+    const server = new RedisServer(await freePort(), directory, moreFlags);
     onTestFinished(() => server.kill());
     await server.restart();
     return server;
@@ -39,9 +41,13 @@ export class RedisServer {
   async restart(): Promise<void> {
     await this.kill();
     const flags = ["--bind", "127.0.0.1", "--port", String(this.port), "--save", "", "--appendonly", "no"];
-    const child = spawn("redis-server", [...flags, "--dbfilename", `none-${this.port}.rdb`], {
-      cwd: this.#directory,
-    });
+    const child = spawn(
+      "redis-server",
+      [...flags, "--dbfilename", `none-${this.port}.rdb`, ...this.#moreFlags],
+      {
+        cwd: this.#directory,
+      },
+    );
     this.#process = child;
     await new Promise<void>((resolve, reject) => {
       let log = "";

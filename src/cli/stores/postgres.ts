@@ -68,12 +68,21 @@ async function loadDriver(): Promise<{ Client: typeof Client; Pool: typeof Pool 
   const { default: pg } = await import("pg").catch(() => {
     throw new Error("Postgres needs one more package. Run: npm install pg");
   });
-  const { version } = createRequire(import.meta.url)("pg/package.json") as { version: string };
-  if (version.localeCompare("8.13", "en", { numeric: true }) < 0)
+  const version = driverVersion();
+  if (version && version.localeCompare("8.13", "en", { numeric: true }) < 0)
     warnOnce(
       `pg ${version} ignores a query's time limit, so a frozen connection is never replaced. Install pg 8.13 or later.`,
     );
   return pg;
+}
+
+/** From 8.15.0 to 8.16.0, the driver does not export its package.json. */
+function driverVersion(): string | undefined {
+  try {
+    return (createRequire(import.meta.url)("pg/package.json") as { version: string }).version;
+  } catch {
+    return undefined;
+  }
 }
 
 /** A pool would not parse the URL until its first query. */

@@ -92,5 +92,7 @@ function reconnect(client: RedisClient): void {
 
 /** The error code of Redis, such as OOM, or of Node. The client's own message is of no use to a caller. */
 function reasonOf({ code, message }: NodeJS.ErrnoException): string {
+  // A command that is denied inside a script may have only the code ERR.
+  if (/The user executing the script|ACL failure in script/.test(message)) return "NOPERM";
   return code ?? /^[A-Z]{3,}\b/.exec(message)?.[0] ?? "not connected";
 }

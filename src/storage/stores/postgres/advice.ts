@@ -4,7 +4,7 @@ import { networkAdvice } from "../network-advice.ts";
 const TRUST_AUTHORITY = "Add sslrootcert=PATH to the URL, with its PEM file, or set NODE_EXTRA_CA_CERTS.";
 const REQUIRE_TLS = "Add sslmode=verify-full to the URL.";
 const WRONG_PASSWORD =
-  "The password is wrong or has expired. Check it and the user, in the URL, PGPASSWORD or the password file.";
+  "The password is wrong or has expired. Check it, in the URL, PGPASSWORD or the password file, and the user's name.";
 const LOCKED =
   "A statement timed out, probably because something else has locked the table, as VACUUM FULL does. See pg_locks.";
 
@@ -15,7 +15,8 @@ const BY_CODE: Readonly<Record<string, string>> = {
   "3F000": "The user has no schema in which to create the table. Name one with --database-schema.",
   "42501":
     "The user lacks a privilege. It needs CREATE on the schema, or else SELECT, INSERT, UPDATE and DELETE on the table. " +
-    "From Postgres 15, public gives no CREATE: grant it, or name another schema with --database-schema.",
+    "From Postgres 15, public gives no CREATE: grant it, or name another schema with --database-schema. " +
+    "A schema that is missing needs CREATE on the database.",
   "53300": "Postgres has too many connections. Raise max_connections, run fewer replicas, or use a pooler.",
   "25006": "The database is read-only. Connect to the primary.",
   "55P03": LOCKED,
