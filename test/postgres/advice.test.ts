@@ -1,11 +1,12 @@
 // A database that is set up wrongly is named with its cause and its fix, and never with its password.
 import { createConnections, postgresStore } from "dbx-tools-config/connections";
 import { afterAll, expect, onTestFinished, test } from "vitest";
+import { PATIENTLY, setUp } from "../connections/suite/scene.ts";
 import { startCommand } from "../support/command.ts";
 import { SECRET_KEY } from "../support/connections.ts";
 import { rpc } from "../support/mcp.ts";
 import { startPgbouncer } from "../support/pgbouncer.ts";
-import { times } from "../support/pooled.ts";
+import { failure, times } from "../support/pooled.ts";
 import { connectPostgres } from "../support/postgres.ts";
 import { freePort } from "../support/redis.ts";
 import { Relay } from "../support/relay.ts";
@@ -46,9 +47,20 @@ const MISTAKES: Record<string, [url: () => string | Promise<string>, advice: Reg
     /ECONNREFUSED\. Nothing listens/,
   ],
   "a wrong password at pgbouncer": [
-    async () => (await startPgbouncer(server, PASSWORD)).urlOf(),
+    async () => (await startPgbouncer(server, { password: PASSWORD })).urlOf(),
     /The password is wrong/,
     WRONG,
+  ],
+  "too many clients at pgbouncer": [
+    async () => (await startPgbouncer(server, { more: "max_client_conn = 0" })).urlOf(),
+    /too many connections/,
+  ],
+  "no TLS at pgbouncer": [
+    async () => {
+      const more = `client_tls_sslmode = require\nclient_tls_key_file = ${server.pathOf("server.key")}\nclient_tls_cert_file = ${server.pathOf("server.crt")}`;
+      return (await startPgbouncer(server, { more })).urlOf();
+    },
+    /The server requires TLS\. Add sslmode=verify-full/,
   ],
   "a database that pgbouncer lacks": [
     async () => (await startPgbouncer(server)).urlOf("missing"),
@@ -116,6 +128,22 @@ test("without a password, a program's own pool is tried only once, since it leak
   for (const _ of [1, 2])
     await times(20, () => expect(connections.list()).rejects.toMatchObject({ code: "STORE_FAILED" }));
   expect(relay.opened).toBe(1);
+});
+
+test("a statement that gives up on a locked table is explained in the log", async () => {
+  const url = server.urlOf("sleepy");
+  const { connections, events } = await setUp(() => placeAt(url));
+  const locker = await admin("sleepy").connect();
+  onTestFinished(() => locker.release(true));
+  await locker.query(`BEGIN; LOCK TABLE ${TABLE}`);
+  const failing = failure(connections.list());
+  // A cancellation has the code of a timeout, and spares the wait.
+  const cancel = "SELECT pg_cancel_backend(pid) FROM pg_locks WHERE NOT granted";
+  await expect.poll(async () => (await locker.query(cancel)).rowCount, PATIENTLY).toBeGreaterThan(0);
+  await failing;
+  expect(events).toContainEqual(
+    expect.objectContaining({ event: "store_failed", message: expect.stringContaining("locked the table") }),
+  );
 });
 
 test("connect_timeout lets a database take longer to wake than an operation may", async () => {

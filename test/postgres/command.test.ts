@@ -63,7 +63,10 @@ test("doctor passes and changes nothing, and fails once the database is read-onl
   const readOnly = await doctor();
   expect(readOnly).toMatchObject({
     code: 1,
-    lines: { store: expect.stringMatching(/^fail .*25006/), records: "pass 1 of 1 records open." },
+    lines: {
+      store: expect.stringMatching(/^fail .*25006.*Connect to the primary/),
+      records: "pass 1 of 1 records open.",
+    },
   });
 
   await server.kill();

@@ -1,6 +1,7 @@
 // A Redis that is set up wrongly is named with its cause and its fix, and never with its password.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { generate } from "selfsigned";
 import { expect, test } from "vitest";
 import { loopbackCertificate } from "../fake-workspace/certificate.ts";
 import { startCommand, startHttpCommand } from "../support/command.ts";
@@ -17,8 +18,9 @@ async function urlOfRedis(flags: string[], userInfo = ""): Promise<string> {
   return `redis://${userInfo}127.0.0.1:${port}`;
 }
 
-async function startWithTls() {
-  const [folder, port, { key, cert }] = [temporaryDirectory(), await freePort(), await loopbackCertificate()];
+async function startWithTls(certificate?: { key: string; cert: string }) {
+  const [folder, port] = [temporaryDirectory(), await freePort()];
+  const { key, cert } = certificate ?? (await loopbackCertificate());
   writeFileSync(join(folder, "key.pem"), key);
   writeFileSync(join(folder, "cert.pem"), cert);
   const files = ["--tls-key-file", "key.pem", "--tls-cert-file", "cert.pem"];
@@ -58,6 +60,10 @@ const MISTAKES: Record<string, [url: () => Promise<string>, advice: RegExp]> = {
     async () => `rediss://${(await startWithTls()).address}`,
     /Set NODE_EXTRA_CA_CERTS/,
   ],
+  "TLS at a plain port": [
+    async () => (await urlOfRedis([])).replace("redis:", "rediss:"),
+    /TLS was asked for/,
+  ],
   "a wrong port": [async () => `redis://127.0.0.1:${await freePort()}`, /Nothing listens/],
 };
 
@@ -89,6 +95,26 @@ test("TLS works once the authority is trusted, and doctor names the store", asyn
   const env = { ...SECRETS, NODE_EXTRA_CA_CERTS: authority };
   const { lines } = await runDoctor(["--http", "--redis-url", `rediss://${address}`], env);
   expect(lines.store).toMatch(new RegExp(`^pass .*Checked: Redis at ${address}`));
+});
+
+test.for([
+  ["another name", {}, /is for another name/],
+  [
+    "no time left",
+    { notAfterDate: new Date(Date.now() - 60_000), notBeforeDate: new Date(0) },
+    /has expired/,
+  ],
+] as const)("a trusted certificate with %s is rejected, and explained", async ([, fault, advice]) => {
+  const made = await generate([{ name: "commonName", value: "other.example" }], {
+    keyType: "ec",
+    algorithm: "sha256",
+    extensions: [{ name: "subjectAltName", altNames: [{ type: 2, value: "other.example" }] }],
+    ...fault,
+  });
+  const { address, authority } = await startWithTls({ key: made.private, cert: made.cert });
+  const env = { ...SECRETS, NODE_EXTRA_CA_CERTS: authority };
+  const { code, lines } = await runDoctor(["--http", "--redis-url", `rediss://${address}`], env);
+  expect([code, lines.store]).toEqual([1, expect.stringMatching(advice)]);
 });
 
 test("a / in the password stops the server, with the fix", async () => {

@@ -9,9 +9,9 @@ import { temporaryDirectory } from "./temporary.ts";
 
 /**
  * A real pgbouncer in transaction mode, for the current test. It serves the database `postgres` to the role `postgres`,
- * and opens as many backends as its clients ask for. With a `password` it asks for that.
+ * and opens as many backends as its clients ask for. With a `password` it asks for that. `more` has further lines for its file.
  */
-export async function startPgbouncer(server: PostgresCluster, password?: string) {
+export async function startPgbouncer(server: PostgresCluster, { password = "", more = "" } = {}) {
   const [folder, port] = [temporaryDirectory(), await freePort()];
   const settings = `
 [databases]
@@ -24,10 +24,11 @@ auth_type = ${password ? "scram-sha-256" : "trust"}
 auth_file = users.txt
 pool_mode = transaction
 default_pool_size = 90
+${more}
 `;
   chmodSync(folder, 0o755);
   writeFileSync(join(folder, "pgbouncer.ini"), settings);
-  writeFileSync(join(folder, "users.txt"), `"postgres" "${password ?? ""}"\n`);
+  writeFileSync(join(folder, "users.txt"), `"postgres" "${password}"\n`);
   // Debian puts it in /usr/sbin.
   const env = { PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
   const child = spawn("pgbouncer", ["pgbouncer.ini"], { ...USER, cwd: folder, env });

@@ -49,11 +49,15 @@ export class PostgresCluster {
   offerTls({ key, cert }: { key: string; cert: string }): void {
     this.#write("server.key", key);
     this.#write("server.crt", cert);
-    appendFileSync(join(this.#folder, "postgresql.conf"), "ssl = on\n");
+    appendFileSync(this.pathOf("postgresql.conf"), "ssl = on\n");
   }
 
   urlOf(database = "postgres", role = "postgres"): string {
     return `postgres://${role}@127.0.0.1:${this.port}/${database}`;
+  }
+
+  pathOf(name: string): string {
+    return join(this.#folder, name);
   }
 
   /** Runs each statement as the superuser. */
@@ -117,7 +121,7 @@ export class PostgresCluster {
   }
 
   #write(name: string, text: string): void {
-    const path = join(this.#folder, name);
+    const path = this.pathOf(name);
     writeFileSync(path, text, { mode: 0o600 });
     if (USER) chownSync(path, USER.uid, USER.gid);
   }

@@ -43,13 +43,21 @@ function withPassword(text: string, password: string | undefined): string {
   return url.href;
 }
 
+/** A port without TLS takes the handshake for the start of a command, and waits for the rest. */
+function adviceForSilence({ options, status }: Redis): string | undefined {
+  return options.tls && status === "connecting"
+    ? "TLS was asked for, and no handshake has finished. Check the port, and that Redis has TLS on it."
+    : undefined;
+}
+
 /** Logs when Redis goes down and when it comes back. */
 function watch(redis: Redis): void {
   const report = reportTo();
   let isDown = false;
   const down = (reason: string): void => {
     if (isDown) return;
-    const problem = [`Redis is unreachable (${reason}).`, redisAdvice(reason)].filter(Boolean).join(" ");
+    const advice = redisAdvice(reason) ?? adviceForSilence(redis);
+    const problem = [`Redis is unreachable (${reason}).`, advice].filter(Boolean).join(" ");
     problems.set(redis, problem);
     report({ event: "redis_down", message: `${problem} Trying again.` });
     isDown = true;
