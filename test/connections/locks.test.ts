@@ -22,7 +22,7 @@ test("a rejection after a takeover counts only once five minutes have passed", a
   const now = performance.now.bind(performance);
   let skipped = 0;
   const clock = vi.spyOn(performance, "now").mockImplementation(() => now() + skipped);
-  const { get } = place.methods;
+  const get = place.methods.get.bind(place.methods);
   place.methods.get = (kind, name) => {
     if (kind === "locks") skipped += 10_000;
     return get(kind, name);
@@ -45,7 +45,7 @@ test("a replica that waits for a lock looks less and less often", async () => {
   const id = await connectExpired();
   await place.put(`locks/${id}`, JSON.stringify({ format: 1, holder: "busy", beat: 0 }));
   const looks: number[] = [];
-  const { get } = place.methods;
+  const get = place.methods.get.bind(place.methods);
   place.methods.get = (kind, name) => {
     if (kind === "locks" && name === id) looks.push(performance.now());
     return get(kind, name);
@@ -61,7 +61,7 @@ test("a replica that waits for a lock looks less and less often", async () => {
 test.for(["connections", "locks"])("a swap of %s that always returns false is a failure", async (stuck) => {
   const { place, connections, connectExpired, nameOf } = await setUp(newPlace);
   const id = await connectExpired();
-  const { swap } = place.methods;
+  const swap = place.methods.swap.bind(place.methods);
   place.methods.swap = async (kind, ...rest) => kind !== stuck && swap(kind, ...rest);
   await expect(stuck === "locks" ? nameOf(id) : connections.reconnect(id)).rejects.toMatchObject({
     code: "STORE_FAILED",

@@ -22,7 +22,7 @@ test.for(["register", "authorize"])(
     // The flood's reads hang, as they would in a pool's queue.
     const release = gate();
     onTestFinished(release.open);
-    const { get } = methods;
+    const get = methods.get.bind(methods);
     let reads = 0;
     methods.get = (...args) => (reads++, release.opened.then(() => get(...args)));
     const request = () =>
