@@ -100,3 +100,11 @@ export function integer(name: string, min: number, max: number): (text: string) 
     throw new UsageError(`${name} must be a whole number from ${min} to ${max}.`);
   };
 }
+
+/** For a flag whose second value would silently replace the first. */
+export function once(flag: string): (value: string, previous: string | undefined) => string {
+  return (value, previous) => {
+    if (previous !== undefined) throw new UsageError(`${flag} may be given only once.`);
+    return value;
+  };
+}

@@ -6,6 +6,7 @@ import { configParams } from "../core/index.ts";
 import type { ConfigParams } from "../generated/config-params.ts";
 import { ConfigParamsError, type HostTest, printableKey, problemOf } from "../normalize/index.ts";
 import { nearest } from "../util/nearest.ts";
+import { warnOnce } from "../util/warnings.ts";
 import type { ConnectionChanges, ConnectionFilter } from "./types.ts";
 import { InvalidInputError, type MessagePart } from "./errors.ts";
 import { tagsGiven, type ToolSelection } from "../tools/selection.ts";
@@ -173,12 +174,15 @@ function readAppChanges(
 /** A filter that was meant, and is not applied, would show one tenant another's connections. */
 export function readFilter(input: ConnectionFilter | undefined): z.infer<typeof FilterSchema> {
   const given = input ?? {};
+  if (Symbol.iterator in Object(given)) throw invalid("a filter must be a plain object");
   const filter = parseInput(FilterSchema, given);
   if ("externalId" in given && filter.externalId === undefined)
     throw invalid({ field: "externalId" }, " may not be undefined");
   const names = Object.keys(FilterSchema.shape);
-  const misspelt = Object.keys(given).find((key) => !names.includes(key) && nearest(key, names, 2));
+  const others = Object.keys(given).filter((key) => ![...names, "pageToken"].includes(key));
+  const misspelt = others.find((key) => nearest(key, names, 2));
   if (misspelt) throw invalid("unknown field ", { field: printableKey(misspelt) });
+  if (others.length > 0) warnOnce("connections.list ignores every key but externalId, status and pageToken.");
   return filter;
 }
 

@@ -6,7 +6,7 @@ import { connected, newInvitation } from "./connect-flow.ts";
 import type { Context } from "./context.ts";
 import { grantFailed, ignoreCorruptRecord, notFound } from "./errors.ts";
 import { fetchUserName } from "./grants/authenticator.ts";
-import { isRefreshable } from "./grants/status.ts";
+import { dueNow, isRefreshable } from "./grants/status.ts";
 import { addIds, listIdOfExternalId, removeIds } from "./id-lists.ts";
 import { readConnectionChanges, readConnectionInput, readFilter, readNewSecret } from "./inputs.ts";
 import { linksOf, linkView, removeAllLinks } from "./links/links.ts";
@@ -58,20 +58,18 @@ export async function updateConnection(context: Context, id: string, input: unkn
   const { clientSecret } = changes;
   const updated = await context.records.update("connections", id, (current) => {
     if (!current || !clientSecret) return current && { ...current, ...changes };
-    const { invitation, status } = current;
+    const { status } = current;
     return {
-      ...current,
-      ...changes,
-      // Or the next sign-in would bring the older secret back.
-      invitation: invitation && { ...invitation, clientSecret },
+      ...withSecret({ ...current, ...changes }, clientSecret),
       // An earlier release did not record what was rejected, so any broken connection gets another try.
-      secretRejection: status === "needs_reauth" ? { count: 0, retryAt: 0 } : undefined,
+      secretRejection: status === "needs_reauth" ? dueNow(current) : undefined,
     };
   });
   if (!updated) throw notFound("connection");
   context.report({ event: "connection_updated", ...idsForLog(updated) });
   if (updated.status === "active" || !clientSecret || !isRefreshable(updated)) return connectionView(updated);
 
+  context.refresher.stopBackingOff(id);
   // The change is stored however this goes, and the connection's status tells the outcome.
   await context.refresher.refresh(updated).catch((error: unknown) => {
     if (error instanceof ConnectionError && error.code === "STORE_FAILED") throw error;
@@ -90,11 +88,13 @@ export async function reconnect(context: Context, id: string, input: unknown): P
   const { previous, connection } = await records.transact("connections", id, (current) => {
     if (!current) throw notFound("connection");
     // If the stored secret was rejected, the next call tries the new one without waiting.
-    const secretRejection =
-      newSecret && current.secretRejection ? { count: 0, retryAt: 0 } : current.secretRejection;
-    const next = { ...current, secretRejection, ...change };
+    const secretRejection = newSecret && current.secretRejection ? dueNow(current) : current.secretRejection;
+    const changed = { ...current, secretRejection, ...change };
+    const wasUpdatedMeanwhile = !newSecret && current.clientSecret !== before.clientSecret;
+    const next = wasUpdatedMeanwhile ? withSecret(changed, current.clientSecret) : changed;
     return { next, result: { previous: current, connection: next } };
   });
+  if (newSecret) context.refresher.stopBackingOff(id);
   report({ event: "connection_reconnected", ...idsForLog(connection) });
   if (previous.status === "needs_reauth" && connection.status === "active")
     report({ event: "connection_recovered", ...idsForLog(connection) });
@@ -111,6 +111,12 @@ export async function deleteConnection({ records, report }: Context, id: string)
     await removeIds(records, "external-id-lists", listIdOfExternalId(externalId), [id]).catch(
       ignoreCorruptRecord,
     );
+}
+
+/** A waiting connect URL gets it too, or its sign-in would bring the older secret back. */
+function withSecret(connection: ConnectionRecord, clientSecret: string | undefined): ConnectionRecord {
+  const { invitation } = connection;
+  return { ...connection, clientSecret, invitation: invitation && { ...invitation, clientSecret } };
 }
 
 async function readConnection(records: Records, id: string): Promise<ConnectionRecord> {

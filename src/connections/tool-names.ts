@@ -13,19 +13,7 @@ export class ToolNames {
 
   sort(given: readonly string[]): Pick<ToolSelection, "tools" | "customTools"> {
     const names = [...new Set(given)];
-    // Without a server, any name may be the operator's, unless it looks like a slip for one of ours.
-    const custom =
-      this.#custom ??
-      new Set(
-        names.filter(
-          (name) =>
-            !nearest(
-              name,
-              DEFINITIONS.map((tool) => tool.name),
-              2,
-            ),
-        ),
-      );
+    const custom = this.#custom ?? new Set(names.filter(mayBeCustom));
     const problem = unknownToolIn(names, [...custom]);
     if (problem) throw new InvalidInputError("Invalid request: ", { field: "tools" }, ` ${problem}`);
     return {
@@ -33,6 +21,12 @@ export class ToolNames {
       customTools: names.filter((name) => custom.has(name)),
     };
   }
+}
+
+/** Without a server, any name may be the operator's, unless it is one of ours or a slip of one letter from it. */
+function mayBeCustom(name: string): boolean {
+  const ours = DEFINITIONS.map((tool) => tool.name);
+  return nearest(name, ours, 1) === undefined;
 }
 
 /** For a view, which shows them as they were given. */

@@ -78,14 +78,15 @@ export function allowedByAll(...selections: [ToolSelection, ...ToolSelection[]])
   };
 }
 
-/** Those of our tools that a selection offers. */
-export function builtInsOf(selection: FullSelection): ToolDefinition[] {
+/** Those of our tools that a selection offers, unless the operator's have `replaced` them. */
+export function builtInsOf(selection: FullSelection, replaced: readonly string[]): ToolDefinition[] {
   const { allowWrites, tools } = selection;
-  const chosen = DEFINITIONS.filter((definition) => isChosen(definition, selection));
+  const available = DEFINITIONS.filter(({ name }) => !replaced.includes(name));
+  const chosen = available.filter((definition) => isChosen(definition, selection));
   const isDuplicate = ({ name, readOnlyTwinOf }: ToolDefinition): boolean =>
     !allowWrites && !tools.includes(name) && chosen.some((other) => other.name === readOnlyTwinOf);
   const brought = chosen.flatMap(({ brings = [] }) => brings);
-  return DEFINITIONS.filter(
+  return available.filter(
     (tool) => (chosen.includes(tool) && !isDuplicate(tool)) || brought.includes(tool.name),
   );
 }

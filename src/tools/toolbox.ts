@@ -71,6 +71,7 @@ export class Toolbox {
       tools: tools?.filter((name) => !this.custom.has(name)) ?? [],
       customTools: customNames.filter((name) => tools?.includes(name) ?? true),
     };
+    if (!allowWrites) this.#warnOfNamedWriters(tools ?? []);
   }
 
   /** The tools that this and every one of `limits` allow, and for which the caller has the values that they need. */
@@ -85,8 +86,7 @@ export class Toolbox {
     const known = { externalId: Boolean(caller.externalId?.trim()), user: Boolean(caller.user?.trim()) };
     const key = JSON.stringify([known, fields]);
     let toolset = this.#toolsets.get(key);
-    if (!toolset)
-      this.#toolsets.set(key, (toolset = this.#assemble(allowedByAll(this.selection, ...limits), known)));
+    if (!toolset) this.#toolsets.set(key, (toolset = this.#assemble(this.#allowedWith(limits), known)));
     return toolset;
   }
 
@@ -104,9 +104,24 @@ export class Toolbox {
     );
   }
 
+  #warnOfNamedWriters(names: readonly string[]): void {
+    const writers = names.filter((name) => (this.custom.get(name) ?? builtInTool(name)).writes);
+    if (writers.length > 0)
+      warnOnce(
+        `Writes are not allowed (allowWrites, --allow-writes), so these are not offered: ${writers.join(", ")}.`,
+      );
+  }
+
+  /** A tool of ours that has been replaced is not offered, so naming it must not bring others. */
+  #allowedWith(limits: ToolSelection[]): FullSelection {
+    const isOffered = (name: string): boolean => !this.custom.has(name);
+    const narrowed = limits.map((limit) => ({ ...limit, tools: limit.tools?.filter(isOffered) }));
+    return allowedByAll(this.selection, ...narrowed);
+  }
+
   #assemble(selection: FullSelection, known: Record<keyof Caller, boolean>): Toolset {
     const { allowWrites, customTools } = selection;
-    const ours = builtInsOf(selection).filter(({ name }) => !this.custom.has(name));
+    const ours = builtInsOf(selection, [...this.custom.keys()]);
     const theirs = [...this.custom.values()].filter(
       ({ listed, writes, needs = [] }) =>
         customTools.includes(listed.name) && (allowWrites || !writes) && needs.every((value) => known[value]),

@@ -24,6 +24,7 @@ test("a customer of the guide's app connects, runs a report, reconnects and disc
     await page.locator(`[name=${name}]`).fill(value);
   await press("Connect");
   await signIn();
+  await page.getByRole("link", { name: "Warehouse" }).click();
   await press("Use Starter Warehouse");
   await page.waitForURL(`${site}/`);
   expect(await (await page.goto(`${site}/report`))!.json()).toEqual([{ city: "ada's city" }]);

@@ -61,6 +61,11 @@ test("a mistake stops the start, and doctor names it too", async () => {
   expect([doctor.code, doctor.lines["tools file"]]).toEqual([1, expect.stringContaining(message)]);
 });
 
+test("a second file is rejected, and does not replace the first", async () => {
+  const { exited } = startCommand(["mcp", "--tools-file", "a.yaml", "--tools-file", "b.yaml"]);
+  expect(await exited).toMatchObject({ code: 2, stderr: expect.stringContaining("only once") });
+});
+
 // Starting the command for each of these would take a second.
 test.each([
   ["description:", "descripton:", /:4: descripton is an unknown key/],
@@ -70,6 +75,9 @@ test.each([
   ["tenant = :tenant", "true /* :tenant */", /:11: parameters.tenant has no marker/],
   ["external_id", "externalId", /:11: parameters.tenant.from must be one of external_id, user/],
   ["external_id", "external_id, default: acme", /:11: parameters.tenant.default cannot go with from/],
+  ["default: 12", "minimum: 5, maximum: 1", /:10: parameters.months.minimum is above its maximum/],
+  [/months/g, "Tenant", /:11: parameters.tenant differs from Tenant only in case/],
+  [/months/g, "constructor", /:10: parameters.constructor is a name that JavaScript reserves/],
   ["default: 12", "default: soon", /:10: parameters.months.default is not a value/],
   ["SELECT month", "INSERT INTO t SELECT month", /:5: statement is not read-only/],
   ["      months", "      region", /:10: The YAML is invalid: duplicated/],

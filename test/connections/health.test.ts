@@ -17,6 +17,7 @@ test.each([
   { externalID: "acme" },
   { external_id: "acme" },
   { status: "broken" },
+  new URLSearchParams("externalId=acme"),
 ])("the filter %j is rejected", async (filter) => {
   const { connections } = await setUpInMemory();
   await expect(connections.list(filter as never)).rejects.toMatchObject({ code: "INVALID_REQUEST" });
@@ -132,6 +133,38 @@ describe("an app's secret is replaced", () => {
     expect([await nameOf(id), requested("authorization_code")]).toEqual(["ada", 1]);
     expect(events.filter(({ event }) => /needs_reauth|recovered/.test(event))).toHaveLength(2);
     expect(JSON.stringify(events)).not.toContain(clientSecret);
+  });
+
+  test("a reconnect at the same time does not bring the old one back", async () => {
+    const { connections, mcp, id, rotate } = await setUpRotated();
+    const [, { connectUrl }] = await Promise.all([
+      connections.update(id, { clientSecret: rotate() }),
+      connections.reconnect(id),
+    ]);
+    await signIn(connectUrl!, { fetch: mcp.fetch, user: "bob" });
+    expect(await connections.get(id)).toMatchObject({ user: "bob" });
+  });
+
+  test("one that is given during an outage is not tried at every call", async () => {
+    const { workspace, connections, id, rotate, nameOf, requested } = await setUpRotated();
+    const clientSecret = rotate();
+    travel(HOUR_MS);
+    await expect(nameOf(id)).rejects.toThrow("needs_reauth");
+    workspace.router.on(`POST ${TOKEN_PATH}`, () => oauthError(500, "server_error", "Down"));
+    await connections.update(id, { clientSecret });
+    for (let call = 0; call < 5; call++) await expect(nameOf(id)).rejects.toThrow("failed");
+    expect(requested("refresh_token")).toBe(2);
+  });
+
+  test("a grant that turns out to be revoked too is logged once, even after a declined sign-in", async () => {
+    const { workspace, connections, mcp, events, id, rotate, nameOf } = await setUpRotated();
+    const clientSecret = rotate();
+    workspace.oauth.revoke("ada");
+    await expect(nameOf(id)).rejects.toThrow("needs_reauth");
+    await signIn((await connections.reconnect(id)).connectUrl!, { fetch: mcp.fetch, decision: "deny" });
+    for (let count = 0; count < 2; count++) await connections.update(id, { clientSecret });
+    const breaks = events.filter(({ event }) => event === "connection_needs_reauth");
+    expect(breaks.map(({ reason }) => reason)).toEqual(["secret_rejected", "grant_rejected"]);
   });
 
   test("a service principal recovers from one invalid_client by itself, and waits before it tries", async () => {

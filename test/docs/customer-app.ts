@@ -1,6 +1,6 @@
 // The app of docs/customers.md, for the current test. The cookie `tenant` stands for its session.
 import type { ConnectionsOptions } from "dbx-tools-config/connections";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { SECRET_KEY } from "../support/connections.ts";
 import { beginSignIn } from "../support/sign-in.ts";
 import { startWorkspace } from "../support/workspace.ts";
@@ -10,6 +10,8 @@ export const APP_SOURCE = readExample("docs/customers.md", "// app.ts\n");
 
 export async function startCustomerApp(store: ConnectionsOptions["store"], publicUrl: string) {
   const [workspace, { createApp }] = await Promise.all([startWorkspace(), importExample<any>(APP_SOURCE)]);
+  const log = vi.spyOn(console, "log").mockImplementation(() => {});
+  onTestFinished(() => log.mockRestore());
   const notified: string[] = [];
   const { app, connections } = createApp({
     store,
@@ -58,7 +60,8 @@ export async function runTwoTenants(store: ConnectionsOptions["store"]): Promise
   expect(await globex.follow(invitation, "eve")).toBe("failed");
   expect(await acme.follow(invitation, "ada")).toBe("connected");
   expect(await globex.follow(await globex.setUp(), "bob")).toBe("connected");
-  expect(await acme.home()).toMatch(/active ada.*Use Starter Warehouse/s);
+  expect(await acme.home()).toContain("active ada");
+  expect(await (await acme.get("/warehouse")).text()).toContain("Use Starter Warehouse");
 
   workspace.warehouses.add({ id: "5ca1ab1e00000002" });
   await acme.post("/warehouse", { id: "5ca1ab1e00000002" });

@@ -28,6 +28,8 @@ test.each([
   "/search?external_id=a&external_id=b",
   "/search?status=broken",
   "?external_id=a",
+  "?external-id=a",
+  "?external_id[]=a",
 ])("GET /connections%s is rejected, and lists nobody", async (rest) => {
   const { admin, connectRobot } = await setUpInMemory();
   await connectRobot();

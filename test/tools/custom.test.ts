@@ -6,6 +6,7 @@ import {
   type SqlToolDefinition,
   ToolError,
 } from "dbx-tools-config/tools";
+import { ConnectionError } from "dbx-tools-config/connections";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { setUpInMemory } from "../connections/memory-place.ts";
@@ -143,6 +144,7 @@ describe("defineTool", () => {
 
   test.each([
     ["run", { run: () => Promise.reject(new Error(SECRET)) }],
+    ["a call of ours", { run: () => Promise.reject(new ConnectionError("INVALID_REQUEST", SECRET)) }],
     ["the schema", { input: z.object({}).refine(() => Promise.reject(new Error(SECRET))) }],
     ["the result", { run: () => ({ toJSON: () => JSON.parse(SECRET) }) }],
   ])("what %s throws reaches neither the model nor the log", async (_, changes) => {
@@ -151,6 +153,27 @@ describe("defineTool", () => {
     });
     expect(await agent.error("mine")).toBe("The tool mine failed. If it fails again, tell the user.");
     expect(JSON.stringify(agent.log)).not.toContain(SECRET);
+  });
+
+  test("does not run after an abort", async () => {
+    const { identity } = await startSql();
+    const [run, signal] = [vi.fn(), AbortSignal.abort()];
+    const [, tool] = createTools(identity, { tags: [], customTools: [defineTool({ ...definition, run })] });
+    expect(await failure(tool!.execute({}, { signal }))).toBe(signal.reason);
+    expect(run).not.toHaveBeenCalled();
+  });
+
+  test("tells the model when its connection is broken", async () => {
+    const { workspace, open, connectUser } = await setUpInMemory();
+    const tool = defineTool({
+      ...definition,
+      run: (_, { identity }) => identity.fetch("/api/2.0/sql/warehouses"),
+    });
+    const { connections, call } = open({ mcp: { customTools: [tool] } });
+    const { url } = await connections.createLink(await connectUser(), { tools: ["mine"] });
+    workspace.oauth.revoke("ada");
+    for (let count = 0; count < 2; count++)
+      expect((await call(url, "mine")).content[0]!.text).toContain("needs a new sign-in");
   });
 
   test("in process, the program gets the cause, and the model a ToolError's message", async () => {

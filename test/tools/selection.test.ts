@@ -1,6 +1,8 @@
 // Choosing tools one by one, at the server, a link and a portal.
 import { defineSqlTool } from "dbx-tools-config/tools";
-import { expect, test } from "vitest";
+import { createConnections } from "dbx-tools-config/connections";
+import { expect, onTestFinished, test } from "vitest";
+import { SECRET_KEY } from "../support/connections.ts";
 import { setUpInMemory } from "../connections/memory-place.ts";
 import { startAgent, toolsAt } from "../support/mcp.ts";
 import { bearerHeader, startPortal } from "../support/portal-scene.ts";
@@ -55,7 +57,7 @@ test("a tool that is added to a portal needs a new consent, and one that is remo
   ]);
 });
 
-test("a misspelt name is rejected, with or without a server in the process", async () => {
+test("a misspelt name is rejected", async () => {
   const { workspace, connections, connectUser, id } = await startPortal();
   const tools = ["get_jbo"];
   expect(() => startAgent(workspace, { tools })).toThrow("Did you mean get_job?");
@@ -90,6 +92,23 @@ test("a link to the operator's tool never gets ours of that name, nor the revers
   const toTheirs = await shadowing.connections.createLink(id, { tools });
   expect((await shadowing.call(toTheirs.url, "list_jobs")).structuredContent).toHaveProperty("rows");
   expect([await toolsAt(mcp, toTheirs.url), await toolsAt(shadowing.mcp, toOurs.url)]).toEqual([[ME], [ME]]);
+});
+
+test("a program without a server may name the operator's tools, and a replaced tool brings none of ours", async () => {
+  const { place, workspace, open, connectRobot } = await setUpInMemory();
+  const { mcp } = open({ mcp: { customTools: [sqlTool("execute_sql"), sqlTool("list_sales")] } });
+  const script = createConnections({
+    store: place.store,
+    secretKey: SECRET_KEY,
+    publicUrl: "https://mcp.example.com",
+    allowedHosts: [workspace.url],
+    logEvent() {},
+  });
+  onTestFinished(() => script.close());
+  const id = await connectRobot();
+  const { url } = await script.createLink(id, { tools: ["execute_sql", "list_sales"] });
+  expect(await toolsAt(mcp, url)).toEqual([ME, "list_sales"]);
+  await expect(script.createLink(id, { tools: ["get_jbo"] })).rejects.toThrow("Did you mean get_job?");
 });
 
 test("with every tool and many of the operator's, the consent page lists them and its cookie fits", async () => {

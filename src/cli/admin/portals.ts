@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { Fields } from "./client.ts";
 import { repeated, UsageError } from "../flags.ts";
 import {
   addAction,
@@ -44,11 +45,7 @@ export function addPortals(program: Command): void {
     "Change the settings that are given",
     async (admin, { id, fields }) => {
       const portal = await admin.edit(`portals/${id}`, fields);
-      const mayWiden = fields.allowWrites || fields.tags || fields.tools;
-      admin.print(
-        portal,
-        mayWiden ? "People who are signed in already must sign in again to get anything that this adds." : "",
-      );
+      admin.print(portal, notesOnEdit(fields, portal));
     },
   );
   withToolFlags(edit)
@@ -85,4 +82,14 @@ export function addPortals(program: Command): void {
       );
     },
   ).option("--user <name>", "End all of this person's sign-ins");
+}
+
+function notesOnEdit({ allowWrites, tags, tools }: Fields, portal: Fields): string {
+  const notes = [];
+  if (allowWrites || tags || tools)
+    notes.push("People who are signed in already must sign in again to get anything that this adds.");
+  const hasTags = !Array.isArray(portal.tags) || portal.tags.length > 0;
+  if (tools && tags === undefined && hasTags)
+    notes.push("It still offers the tools of its tags. To offer only the named tools, add --no-tags.");
+  return notes.join("\n");
 }

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { ToolTag } from "../../generated/tools.ts";
 import { printableKey } from "../../normalize/index.ts";
-import { integer, list, repeated, type Serve, UsageError, withIdentityFlags } from "../flags.ts";
+import { integer, list, once, repeated, type Serve, UsageError, withIdentityFlags } from "../flags.ts";
 import { readStoreFlags, type StoreFlags, storeOptions } from "./store-flags.ts";
 
 const HTTP_ONLY = "With --http:";
@@ -87,7 +87,7 @@ export function withMcpFlags(command: Command): Command {
       list,
     )
     .option("--tools <a,b>", "Offer these single tools, besides those of --tags if that is given", list)
-    .option("--tools-file <path>", "Add your own SQL tools, from a YAML file")
+    .option("--tools-file <path>", "Add your own SQL tools, from a YAML file", once("--tools-file"))
     .option(
       "--query-tags <k=v,…>",
       "Tag every SQL statement with these, the tool's name and the link's or portal's id",

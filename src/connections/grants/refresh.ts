@@ -78,6 +78,10 @@ export class TokenRefresher {
     return this.#recentErrors.has(id);
   }
 
+  stopBackingOff(id: string): void {
+    this.#recentErrors.delete(id);
+  }
+
   /** Waits for the requests in flight, since their responses must be stored, but not for an endpoint that hangs. */
   async close(): Promise<void> {
     this.#closedAt = Math.min(this.#closedAt, performance.now());
@@ -116,11 +120,7 @@ export class TokenRefresher {
     const isProvisional =
       connection.grant === "authorization_code" && Date.now() - (session.takenOverAt ?? 0) < PROVISIONAL_MS;
     // In both states every call would otherwise ask again.
-    if (
-      (isProvisional || status !== "active") &&
-      this.#recentErrors.has(id) &&
-      connection.secretRejection?.count !== 0
-    )
+    if ((isProvisional || status !== "active") && this.#recentErrors.has(id))
       throw this.#recentErrors.get(id);
     try {
       return await this.#requestWithEitherSecret(connection);
@@ -195,7 +195,7 @@ export class TokenRefresher {
       return;
     }
     const { code: reason, message } = answer.failure;
-    const hasNewReason = reason === "grant_rejected" && before.lastError?.code === "secret_rejected";
+    const hasNewReason = reason === "grant_rejected" && Boolean(before.secretRejection?.count);
     if (before.status === "active" || hasNewReason)
       this.#report({ event: "connection_needs_reauth", ...ids, reason, message });
   }

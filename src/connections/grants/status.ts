@@ -45,3 +45,8 @@ export function rejected(
     secretRejection: failure.code === "secret_rejected" ? { count, retryAt } : undefined,
   };
 }
+
+/** For a new secret: it is tried at once, and then as soon as after a first rejection. A count of 0 says that there was none. */
+export function dueNow({ secretRejection }: ConnectionRecord): ConnectionRecord["secretRejection"] {
+  return { count: Math.min(secretRejection?.count ?? 0, 1), retryAt: 0 };
+}

@@ -4,6 +4,7 @@ import { ConnectionError } from "../../auth/connection-error.ts";
 import type { Connections } from "../../connections/api.ts";
 import type { ConnectionFilter } from "../../connections/types.ts";
 import { printableKey } from "../../normalize/index.ts";
+import { nearest } from "../../util/nearest.ts";
 import { limitBody } from "../body.ts";
 import type { AppEnv } from "../context.ts";
 import { allowMethods, requireAdmin } from "../middleware.ts";
@@ -64,7 +65,7 @@ function pageIn(query: URLSearchParams): { pageToken: string | undefined } {
 
 /** Other parameters are ignored here, as they always were. This one would be taken for a filter that had worked. */
 function withoutFilter(query: URLSearchParams): ConnectionFilter {
-  if (query.has("external_id") || query.has("externalId"))
+  if ([...query.keys()].some((name) => nearest(name, ["external_id"], 2)))
     throw invalid("to filter, use /admin/connections/search");
   return pageIn(query);
 }

@@ -30,6 +30,7 @@ export function defineSqlTool(definition: SqlToolDefinition): CustomTool {
     writes,
     ...settings
   } = parseDefinition(SqlToolSchema, definition);
+  checkNames(Object.keys(parameters));
   checkMarkers(given, parameters);
   const statement = guard(given, parameters, writes);
   return createCustomTool({
@@ -46,6 +47,15 @@ export function defineSqlTool(definition: SqlToolDefinition): CustomTool {
         context,
       ),
   });
+}
+
+/** A warehouse may take `:Tenant` for `:tenant`, and every object seems to have a `constructor`. */
+function checkNames(names: readonly string[]): void {
+  for (const name of names) {
+    const first = names.find((other) => other.toLowerCase() === name.toLowerCase());
+    if (first !== name) throw new DefinitionError(["parameters", name], `differs from ${first} only in case`);
+    if (name in {}) throw new DefinitionError(["parameters", name], "is a name that JavaScript reserves");
+  }
 }
 
 /** A parameter without a marker may be the tenant's filter, forgotten or commented out. */

@@ -1,6 +1,5 @@
 import { isUint8Array } from "node:util/types";
 import { z } from "zod";
-import { ConnectionError } from "../../auth/connection-error.ts";
 import type { Json } from "../../pool/api.ts";
 import { isCredentialsError } from "../../pool/api-call.ts";
 import { createIdentity, type Identity } from "../../pool/identity/identity.ts";
@@ -74,17 +73,16 @@ export function defineTool<Input extends z.ZodObject>(definition: CustomToolDefi
     async run(args, { api, caller: { externalId, user } }) {
       const identity = await createIdentity(await api.handOver());
       const signal = api.signal ?? new AbortController().signal;
+      signal.throwIfAborted();
       return toResult(await run(args, { identity, signal, externalId, user }));
     },
     onError(error) {
       const isForAgent =
-        error instanceof ToolError || error instanceof RateLimitError || error instanceof ConnectionError;
+        error instanceof ToolError || error instanceof RateLimitError || isCredentialsError(error);
       const advice = writes
         ? "It may have had an effect. Do not retry: tell the user."
         : "If it fails again, tell the user.";
-      throw isForAgent || isCredentialsError(error)
-        ? error
-        : new HiddenError(`The tool ${name} failed. ${advice}`, error);
+      throw isForAgent ? error : new HiddenError(`The tool ${name} failed. ${advice}`, error);
     },
   });
 }

@@ -51,6 +51,8 @@ function valuesOf(name: string, parameter: ParsedParameter): z.ZodType {
   if (minimum !== undefined || maximum !== undefined) {
     if (!(values instanceof z.ZodNumber))
       throw invalid(minimum === undefined ? "maximum" : "minimum", "needs a number's type");
+    if (minimum !== undefined && maximum !== undefined && minimum > maximum)
+      throw invalid("minimum", "is above its maximum");
     values = values.check(
       ...(minimum === undefined ? [] : [z.gte(minimum)]),
       ...(maximum === undefined ? [] : [z.lte(maximum)]),
