@@ -4,7 +4,7 @@ import { Config } from "@databricks/sdk-experimental";
 import { Config as OldConfig } from "sdk-0.15";
 import { describe, expect, test } from "vitest";
 import { EXTRA_ATTRIBUTES } from "../../codegen/extra-attributes.ts";
-import { copyProject, type Edit, editedSdk, ROOT, SDK } from "./harness.ts";
+import { copyOfSdk, copyProject, type Edit, editedSdk, ROOT, SDK } from "./harness.ts";
 
 const OLD_SDK = join(ROOT, "node_modules/sdk-0.15");
 const JS = "config/Config.js";
@@ -24,7 +24,7 @@ describe.each([
 ])("SDK %s", (_, sdk, makeConfig, count) => {
   test("the table agrees with the SDK's own list at run time", async () => {
     const project = copyProject();
-    expect((await project.generate("--sdk", sdk)).exitCode).toBe(0);
+    expect((await project.generate("--sdk", copyOfSdk(sdk))).exitCode).toBe(0);
     const { CONFIG_ATTRIBUTES } = await import(join(project.root, "src/generated/tables.ts"));
 
     const config = makeConfig();
@@ -47,7 +47,7 @@ describe.each([
 test("generating from nothing gives the committed files", async () => {
   const [fresh, committed] = [copyProject(), copyProject()];
   rmSync(fresh.root, { recursive: true });
-  await fresh.generate("--sdk", SDK);
+  expect((await fresh.generate("--sdk", SDK)).exitCode).toBe(0);
   for (const path of [
     "src/generated/fields.ts",
     "src/generated/schemas.ts",
@@ -75,6 +75,7 @@ test("--check fails on drift and writes nothing", async () => {
 test("an upgrade names what was added, and a downgrade what was removed", async () => {
   const project = copyProject();
   const down = await project.generate("--sdk", OLD_SDK);
+  expect(down.exitCode).toBe(0);
   expect(down.printed).toContain("removed workspaceId\nremoved experimentalIsUnifiedHost");
   const up = await project.generate("--sdk", editedSdk());
   expect(up.printed).toContain("added workspaceId\nadded experimentalIsUnifiedHost");

@@ -27,10 +27,15 @@ export type Edit = [file: string, find: string | RegExp, replacement: string];
 
 /** A made-up SDK: the installed one's config, edited. It has the API modules that are edited, and no others. */
 export function editedSdk(...edits: Edit[]) {
+  return copyOfSdk(SDK, edits);
+}
+
+/** Without the API modules, which take seconds to read. */
+export function copyOfSdk(sdk: string, edits: Edit[] = []) {
   const directory = temporaryDirectory();
   const modules = edits.map(([file]) => join("dist", dirname(file)));
   for (const path of new Set(["package.json", join("dist", "config"), ...modules])) {
-    cpSync(join(SDK, path), join(directory, path), { recursive: true });
+    cpSync(join(sdk, path), join(directory, path), { recursive: true });
   }
   for (const [file, find, replacement] of edits) {
     const text = readFileSync(join(directory, "dist", file), "utf8");
