@@ -41,12 +41,12 @@ export const CATALOG_TOOLS: readonly ToolEntry[] = [
     name: "search_tables",
     tag: "catalog",
     method: "catalog.Tables.listSummaries",
-    alsoCalls: ["catalog.Catalogs.list"],
-    description: "Finds tables by name, in one catalog or in all.",
+    alsoCalls: ["catalog.Catalogs.list", "catalog.Tables.get"],
+    description: "Finds tables and views by name, in one catalog or in all, with their comments.",
     args: {
       catalog_name: { description: "Leave it out to search every catalog.", required: false },
-      schema_name_pattern: {},
-      table_name_pattern: {},
+      schema_name_pattern: { description: "A SQL LIKE pattern (% and _) for schema names." },
+      table_name_pattern: { description: "A SQL LIKE pattern for the whole name, such as %revenue%." },
       ...PAGED,
     },
     sends: CATALOG_PAGE,
@@ -56,16 +56,19 @@ export const CATALOG_TOOLS: readonly ToolEntry[] = [
     name: "get_table",
     tag: "catalog",
     method: "catalog.Tables.get",
-    description: "Describes a table or view and its columns. Read this before you write SQL for it.",
+    description:
+      "Describes a table or view: its columns, row filter, column masks, size and clustering. Read this before you write SQL for it.",
     args: { full_name: TABLE_NAME, ...OWN_PAGED },
     result: `name full_name table_type data_source_format owner comment updated_at view_definition table_constraints
-      columns.name columns.type_text columns.nullable columns.comment columns.partition_index`,
+      pipeline_id row_filter
+      columns.name columns.type_text columns.nullable columns.comment columns.partition_index columns.mask`,
   },
   {
     name: "get_table_lineage",
     tag: "catalog",
     method: "catalog.Lineage.getTable",
-    description: "Gives the tables that feed a table, and those made from it, one step each way.",
+    description:
+      "Gives the tables that feed a table and those made from it, one step each way, and the jobs, notebooks, pipelines and dashboards that write or read it.",
     args: {
       full_name: { ...TABLE_NAME, own: true, required: true, schema: { type: "string" } },
       ...OWN_PAGED,

@@ -7,6 +7,13 @@ export const EXTRA_BODY_FIELDS: Readonly<Record<string, readonly string[]>> = {
   "vectorsearch.VectorSearchIndexes.queryIndex": ["filter_string"],
 };
 
+/** Fields of a response, or of a list's items, that the SDK's types lack. */
+export const EXTRA_RESULT_FIELDS: Readonly<Record<string, readonly string[]>> = {
+  "jobs.Jobs.get": ["settings.triggers"],
+  "jobs.Jobs.list": ["settings.triggers"],
+  "jobs.Jobs.getRunOutput": ["alert_output"],
+};
+
 export const EXTRA_METHODS: Readonly<Record<string, Endpoint>> = {
   "catalog.Lineage.getTable": {
     method: "GET",

@@ -5,6 +5,7 @@ import { CodegenError, type Sdk } from "../sdk.ts";
 import { EFFECTS } from "../../src/tools/toolkit/effects.ts";
 import { titleOf } from "../../src/tools/toolkit/title.ts";
 import type { ArgumentEntry, ToolEntry } from "./entry.ts";
+import { EXTRA_RESULT_FIELDS } from "./extra-methods.ts";
 import type { SdkMethod } from "./read-method.ts";
 import { hasPath, type NamedSchema, objectSchema, schemaOf } from "./read-types.ts";
 
@@ -47,8 +48,10 @@ export function defineTool(
   }
 
   const paths = (entry.result?.split(/\s+/) ?? []).map((path) => path.split("."));
+  const isExtra = (path: string[]): boolean =>
+    EXTRA_RESULT_FIELDS[entry.method]?.includes(path.join(".")) ?? false;
   for (const path of paths)
-    if (method.response && !hasPath(sdk, method.response, path))
+    if (method.response && !isExtra(path) && !hasPath(sdk, method.response, path))
       onAbsent(`the result field ${path.join(".")}`);
 
   return {

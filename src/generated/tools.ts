@@ -25,7 +25,7 @@ export const TAGS: readonly ToolTag[] = [
 ];
 
 /** The newest revision of the tool list. A link, a portal or a consent records the one whose tools its tags mean. */
-export const TOOLS_REVISION = 1;
+export const TOOLS_REVISION = 2;
 
 /** Each tool's arguments, once they are checked and have their defaults. */
 export interface ToolArguments {
@@ -53,6 +53,15 @@ export interface ToolArguments {
     row_limit: number;
     wait_seconds: number;
   };
+  execute_sql_read_only: {
+    statement: string;
+    parameters?: Array<{ name: string; type?: string; value?: string }>;
+    warehouse_id?: string;
+    catalog?: string;
+    schema?: string;
+    row_limit: number;
+    wait_seconds: number;
+  };
   get_sql_result: { statement_id: string; page_token?: string; wait_seconds: number };
   cancel_sql: { statement_id: string };
   list_warehouses: { page_token?: string };
@@ -64,18 +73,25 @@ export interface ToolArguments {
     job_id?: string;
     active_only?: boolean;
     completed_only?: boolean;
-    start_time_from?: number;
-    start_time_to?: number;
+    failed_only?: boolean;
+    start_time_from?: string;
+    start_time_to?: string;
     limit?: number;
     page_token?: string;
   };
-  get_job_run: { run_id: string; page_token?: string };
+  get_job_run: { run_id: string; page_token?: string; wait_seconds: number };
   get_job_run_output: { run_id: string };
   run_job: {
     job_id: string;
     job_parameters?: Record<string, string>;
     only?: Array<string>;
     idempotency_token?: string;
+  };
+  repair_job_run: {
+    run_id: string;
+    rerun_tasks?: Array<string>;
+    rerun_dependent_tasks?: boolean;
+    job_parameters?: Record<string, string>;
   };
   cancel_job_run: { run_id: string };
   list_clusters: { cluster_sources?: Array<string>; cluster_states?: Array<string>; page_token?: string };
@@ -114,6 +130,8 @@ export interface ToolArguments {
   };
   list_pipelines: { filter?: string; page_token?: string };
   get_pipeline: { pipeline_id: string };
+  start_pipeline: { pipeline_id: string };
+  stop_pipeline: { pipeline_id: string };
   list_files: { path: string; page_token?: string };
   read_file: { path: string; page_token?: string };
 }
@@ -202,7 +220,7 @@ export const TOOLS = [
     title: "Search tables",
     tag: "catalog",
     since: 1,
-    description: "Finds tables by name, in one catalog or in all.",
+    description: "Finds tables and views by name, in one catalog or in all, with their comments.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
@@ -211,9 +229,12 @@ export const TOOLS = [
         catalog_name: { type: "string", description: "Leave it out to search every catalog." },
         schema_name_pattern: {
           type: "string",
-          description: "A sql LIKE pattern (% and _) for schema names.",
+          description: "A SQL LIKE pattern (% and _) for schema names.",
         },
-        table_name_pattern: { type: "string", description: "A sql LIKE pattern (% and _) for table names." },
+        table_name_pattern: {
+          type: "string",
+          description: "A SQL LIKE pattern for the whole name, such as %revenue%.",
+        },
         page_token: { type: "string", description: "The last result's next_page_token." },
       },
       additionalProperties: false,
@@ -228,7 +249,8 @@ export const TOOLS = [
     title: "Get table",
     tag: "catalog",
     since: 1,
-    description: "Describes a table or view and its columns. Read this before you write SQL for it.",
+    description:
+      "Describes a table or view: its columns, row filter, column masks, size and clustering. Read this before you write SQL for it.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
@@ -251,7 +273,16 @@ export const TOOLS = [
       updated_at: true,
       view_definition: true,
       table_constraints: true,
-      columns: { name: true, type_text: true, nullable: true, comment: true, partition_index: true },
+      pipeline_id: true,
+      row_filter: true,
+      columns: {
+        name: true,
+        type_text: true,
+        nullable: true,
+        comment: true,
+        partition_index: true,
+        mask: true,
+      },
     },
   },
   {
@@ -259,7 +290,8 @@ export const TOOLS = [
     title: "Get table lineage",
     tag: "catalog",
     since: 1,
-    description: "Gives the tables that feed a table, and those made from it, one step each way.",
+    description:
+      "Gives the tables that feed a table and those made from it, one step each way, and the jobs, notebooks, pipelines and dashboards that write or read it.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
@@ -366,14 +398,81 @@ export const TOOLS = [
     since: 1,
     readsData: true,
     description:
-      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. SQL also answers questions of permissions (SHOW GRANTS), columns and tags (system.information_schema), cost (system.billing.usage), query history (system.query.history) and lineage (system.access.column_lineage). Read a metric view with MEASURE(), and call a model serving endpoint with ai_query. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     withWrites: {
       description:
-        "Runs one statement in Databricks (Spark) SQL, which may change or delete data. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+        "Runs one statement in Databricks (Spark) SQL, which may change or delete data. SQL also answers questions of permissions (SHOW GRANTS), columns and tags (system.information_schema), cost (system.billing.usage), query history (system.query.history) and lineage (system.access.column_lineage). Read a metric view with MEASURE(), and call a model serving endpoint with ai_query. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
       annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
     },
+    inputSchema: {
+      type: "object",
+      properties: {
+        statement: {
+          type: "string",
+          description:
+            "Name tables as catalog.schema.table, with backticks around an odd name: main.`my-schema`.t. Write :name for a value in parameters.",
+          minLength: 1,
+        },
+        parameters: {
+          type: "array",
+          items: {
+            type: "object",
+            properties: {
+              name: { type: "string", description: "Without the colon.", minLength: 1 },
+              type: {
+                type: "string",
+                description:
+                  "A SQL type such as INT or DATE. The default is STRING. Not BINARY or VARIANT: use unbase64(:name) or parse_json(:name).",
+              },
+              value: { type: "string", description: "As a string. Leave it out for NULL." },
+            },
+            required: ["name"],
+            additionalProperties: false,
+          },
+          description: "Values for the :name markers.",
+        },
+        warehouse_id: {
+          type: "string",
+          description: "Where to run it. The default is the configured warehouse, or a running one.",
+        },
+        catalog: { type: "string", description: "The catalog of names that give none." },
+        schema: { type: "string", description: "The schema of names that give none." },
+        row_limit: {
+          type: "integer",
+          description: "The most rows in all pages together. 1 to 1000000, default 1000.",
+          minimum: 1,
+          maximum: 1000000,
+          default: 1000,
+        },
+        wait_seconds: {
+          type: "integer",
+          minimum: 0,
+          maximum: 600,
+          default: 45,
+          description: "How long to wait for it to finish. 0 to 600, default 45.",
+        },
+      },
+      required: ["statement"],
+      additionalProperties: false,
+    },
+    warehouseArgument: "warehouse_id",
+    brings: ["get_sql_result", "cancel_sql"],
+    method: "sql.StatementExecution.executeStatement",
+    result: {},
+  },
+  {
+    name: "execute_sql_read_only",
+    title: "Execute read-only SQL",
+    tag: "sql",
+    since: 2,
+    readsData: true,
+    readOnlyTwinOf: "execute_sql",
+    description:
+      "Runs one reading statement in Databricks (Spark) SQL: a query, SHOW, DESCRIBE, EXPLAIN or LIST. Prefer it to execute_sql for reading. SQL also answers questions of permissions (SHOW GRANTS), columns and tags (system.information_schema), cost (system.billing.usage), query history (system.query.history) and lineage (system.access.column_lineage). Read a metric view with MEASURE(), and call a model serving endpoint with ai_query. Returns columns and rows (arrays of strings and nulls; timestamps are cut to milliseconds). If state is PENDING or RUNNING, or there is a next_page_token, go on with get_sql_result.",
+    writes: false,
+    annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
       type: "object",
       properties: {
@@ -557,7 +656,7 @@ export const TOOLS = [
       properties: {
         name: {
           type: "string",
-          description: "A filter on the list based on the exact (case insensitive) job name.",
+          description: "A whole name, in any case. If no job has it, similar lists those that contain it.",
         },
         page_token: { type: "string", description: "The last result's next_page_token." },
       },
@@ -566,7 +665,11 @@ export const TOOLS = [
     method: "jobs.Jobs.list",
     sends: { limit: 100 },
     list: "jobs",
-    result: { job_id: true, creator_user_name: true, settings: { name: true, schedule: true, tags: true } },
+    result: {
+      job_id: true,
+      creator_user_name: true,
+      settings: { name: true, schedule: true, trigger: true, triggers: true, continuous: true, tags: true },
+    },
   },
   {
     name: "get_job",
@@ -597,6 +700,7 @@ export const TOOLS = [
         tags: true,
         schedule: true,
         trigger: true,
+        triggers: true,
         continuous: true,
         parameters: true,
         max_concurrent_runs: true,
@@ -613,7 +717,8 @@ export const TOOLS = [
     title: "List job runs",
     tag: "jobs",
     since: 1,
-    description: "Lists runs of jobs, newest first. Times are milliseconds since 1970.",
+    description:
+      "Lists runs of jobs, or only failed ones, newest first. Its times are milliseconds since 1970.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
@@ -622,8 +727,13 @@ export const TOOLS = [
         job_id: { type: "string", pattern: "^\\d{1,19}$", description: "Only this job's runs." },
         active_only: { type: "boolean", description: "Only runs that have not ended." },
         completed_only: { type: "boolean", description: "Only runs that have ended." },
-        start_time_from: { type: "integer", description: "Show runs that started _at or after_ this value." },
-        start_time_to: { type: "integer", description: "Show runs that started _at or before_ this value." },
+        failed_only: { type: "boolean", description: "Only runs that failed or timed out." },
+        start_time_from: {
+          type: "string",
+          description:
+            "The earliest start: an ISO time such as 2025-03-01T18:00:00Z, or milliseconds since 1970.",
+        },
+        start_time_to: { type: "string", description: "The latest start, in the same form." },
         limit: {
           type: "integer",
           description: "The number of runs to return. 1 to 24.",
@@ -655,7 +765,7 @@ export const TOOLS = [
     tag: "jobs",
     since: 1,
     description:
-      "Gives the state of a run and of each task's last attempt, or of a for-each task's iterations.",
+      "Gives the state of a run and of each task's last attempt, or of a for-each task's iterations. It can wait for the run to end.",
     writes: false,
     annotations: { readOnlyHint: true, destructiveHint: false, idempotentHint: true, openWorldHint: false },
     inputSchema: {
@@ -667,6 +777,13 @@ export const TOOLS = [
           description: "A run's id, from list_job_runs or run_job.",
         },
         page_token: { type: "string", description: "The last result's next_page_token." },
+        wait_seconds: {
+          type: "integer",
+          minimum: 0,
+          maximum: 600,
+          default: 0,
+          description: "How long to wait for it to finish. 0 to 600, default 0.",
+        },
       },
       required: ["run_id"],
       additionalProperties: false,
@@ -733,6 +850,9 @@ export const TOOLS = [
       sql_output: true,
       run_job_output: true,
       dbt_output: { artifacts_link: true },
+      alert_output: true,
+      dashboard_output: true,
+      dbt_platform_output: true,
     },
   },
   {
@@ -740,7 +860,8 @@ export const TOOLS = [
     title: "Run job",
     tag: "jobs",
     since: 1,
-    description: "Starts a run of a job, and returns its run_id without waiting for it.",
+    description:
+      "Starts a new run of a job, and returns its run_id without waiting for it. It takes nothing from an earlier run: to finish a failed one, use repair_job_run.",
     writes: true,
     annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
     inputSchema: {
@@ -755,7 +876,7 @@ export const TOOLS = [
         only: {
           type: "array",
           items: { type: "string" },
-          description: "A list of task keys to run inside of the job.",
+          description: "The keys of the only tasks to run. It is still a new run, not a repair.",
         },
         idempotency_token: {
           type: "string",
@@ -771,6 +892,47 @@ export const TOOLS = [
     method: "jobs.Jobs.runNow",
     result: { run_id: true },
     done: "The run has been started. get_job_run gives its state.",
+  },
+  {
+    name: "repair_job_run",
+    title: "Repair job run",
+    tag: "jobs",
+    since: 2,
+    description:
+      "Repairs (retries) a run that has ended: runs its failed tasks again within that run, with its parameters and the job's current settings. It does not wait. run_job would start a new run instead.",
+    writes: true,
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
+    inputSchema: {
+      type: "object",
+      properties: {
+        run_id: {
+          type: "string",
+          pattern: "^\\d{1,19}$",
+          description: "The whole run's id, from list_job_runs, and not a task's.",
+        },
+        rerun_tasks: {
+          type: "array",
+          items: { type: "string" },
+          description: "The keys of the tasks to run again. The default is all that failed.",
+        },
+        rerun_dependent_tasks: {
+          type: "boolean",
+          description: "Whether the tasks that depend on those run again too. The default is true.",
+        },
+        job_parameters: {
+          type: "object",
+          additionalProperties: { type: "string" },
+          description: "Values that replace the run's own, by name.",
+        },
+      },
+      required: ["run_id"],
+      additionalProperties: false,
+    },
+    brings: ["get_job_run"],
+    method: "jobs.Jobs.repairRun",
+    sends: { rerun_dependent_tasks: true },
+    result: { repair_id: true },
+    done: "The repair has been started, under the same run_id. get_job_run with wait_seconds gives its outcome.",
   },
   {
     name: "cancel_job_run",
@@ -1235,6 +1397,44 @@ export const TOOLS = [
         tags: true,
       },
     },
+  },
+  {
+    name: "start_pipeline",
+    title: "Start pipeline",
+    tag: "pipelines",
+    since: 2,
+    description:
+      "Starts an update (run) of a pipeline, or restarts a failed one, without waiting for it. It is never a full refresh, which drops data.",
+    writes: true,
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true },
+    inputSchema: {
+      type: "object",
+      properties: { pipeline_id: { type: "string", description: "From list_pipelines.", minLength: 1 } },
+      required: ["pipeline_id"],
+      additionalProperties: false,
+    },
+    brings: ["get_pipeline"],
+    method: "pipelines.Pipelines.startUpdate",
+    result: { update_id: true },
+    done: "The update has been started. get_pipeline gives its state.",
+  },
+  {
+    name: "stop_pipeline",
+    title: "Stop pipeline",
+    tag: "pipelines",
+    since: 2,
+    description: "Stops a pipeline, by cancelling its running update.",
+    writes: true,
+    annotations: { readOnlyHint: false, destructiveHint: true, idempotentHint: true, openWorldHint: false },
+    inputSchema: {
+      type: "object",
+      properties: { pipeline_id: { type: "string", description: "From list_pipelines.", minLength: 1 } },
+      required: ["pipeline_id"],
+      additionalProperties: false,
+    },
+    method: "pipelines.Pipelines.stop",
+    result: {},
+    done: "It is stopping, or was not running. get_pipeline gives its state.",
   },
   {
     name: "list_files",

@@ -11,9 +11,12 @@ import { readFile } from "./files/read-file.ts";
 import { callFunction } from "./functions/call-function.ts";
 import { askGenie, getGenieAnswer } from "./genie/questions.ts";
 import { getJob, getJobRun } from "./jobs/get.ts";
+import { listJobRuns, listJobs } from "./jobs/list.ts";
 import { getJobRunOutput } from "./jobs/output.ts";
+import { repairJobRun } from "./jobs/repair.ts";
 import { runJob } from "./jobs/run-now.ts";
-import { getPipeline } from "./pipelines.ts";
+import { getPipeline } from "./pipelines/get.ts";
+import { startPipeline } from "./pipelines/start.ts";
 import { listVectorIndexes } from "./search/indexes.ts";
 import { searchVectorIndex } from "./search/query.ts";
 import { executeSql, getSqlResult } from "./sql/statements.ts";
@@ -25,6 +28,7 @@ export const HANDLERS: { [Name in keyof ToolArguments]?: Handler<Name> } = {
   get_table: getTable,
   get_table_lineage: getTableLineage,
   execute_sql: executeSql,
+  execute_sql_read_only: executeSql,
   get_sql_result: getSqlResult,
   // The SDK has no iterator for this method, so the generator does not recognize it as a list.
   list_genie_spaces: (args, { definition, ...context }) => {
@@ -36,15 +40,19 @@ export const HANDLERS: { [Name in keyof ToolArguments]?: Handler<Name> } = {
   list_vector_indexes: listVectorIndexes,
   search_vector_index: searchVectorIndex,
   start_warehouse: startUnlessRunning("sql.Warehouses.get"),
+  list_jobs: listJobs,
   get_job: getJob,
+  list_job_runs: listJobRuns,
   get_job_run: getJobRun,
   get_job_run_output: getJobRunOutput,
   run_job: runJob,
+  repair_job_run: repairJobRun,
   // The API nests its filters, but models do better with flat arguments.
   list_clusters: ({ page_token, ...filter_by }, context) => runSimpleTool({ page_token, filter_by }, context),
   start_cluster: startUnlessRunning("compute.Clusters.get"),
   call_function: callFunction,
   get_pipeline: getPipeline,
+  start_pipeline: startPipeline,
   list_files: listFiles,
   read_file: readFile,
 };

@@ -3,7 +3,9 @@
 const HINTS: readonly string[] = [
   "To find data, start with search_tables or list_catalogs, and read get_table before you write SQL.",
   "Run SQL with execute_sql; if it is still running, go on with get_sql_result and do not send it again.",
+  "For SQL that only reads, use execute_sql_read_only.",
   "For a failed job, go from list_job_runs to get_job_run_output.",
+  "Once the cause is fixed or has passed, repair_job_run runs the failed tasks again.",
   "For a business question, see whether list_genie_spaces has a space for it, then ask_genie.",
   "To search documents by meaning, start with list_vector_indexes.",
   "For a failed pipeline, go from list_pipelines to get_pipeline.",

@@ -8,6 +8,7 @@ import { ownQueryTags } from "./query-tags.ts";
 import { forAgent } from "./sql/advice.ts";
 import { errorLogFields, outcomeOf, textForAgent, unwrapAdvice } from "./toolkit/errors.ts";
 import type { Toolset } from "./toolbox.ts";
+import { withPagingFirst } from "./toolkit/page.ts";
 import { type Remedies, USUAL_REMEDIES } from "./toolkit/remedies.ts";
 import type { Tool } from "./toolkit/tool.ts";
 import { truncateToFit } from "./toolkit/truncate.ts";
@@ -89,7 +90,7 @@ export async function runTool(
       report,
       logStatement: (id) => void (statementId = id ?? statementId),
     });
-    const fitted = truncateToFit(result);
+    const fitted = withPagingFirst(truncateToFit(result));
     log({ outcome: "ok" });
     return { result: fitted, hasSent: api.hasSent };
   } catch (error) {

@@ -7,10 +7,12 @@ const ROOT = "/api/2.2/jobs";
 // The SDK's models, with ids that a number cannot hold.
 export type Job = Omit<jobs.Job, "job_id"> & { job_id: bigint };
 export type RunTask = Omit<jobs.RunTask, "run_id"> & { run_id: bigint };
-export type Run = Omit<jobs.Run, "job_id" | "run_id" | "tasks" | "iterations"> & {
+export type Run = Omit<jobs.Run, "job_id" | "run_id" | "job_run_id" | "tasks" | "iterations"> & {
   iterations?: RunTask[];
   job_id: bigint;
   run_id: bigint;
+  /** Only a task's run has it. */
+  job_run_id?: bigint;
   tasks: RunTask[];
 };
 /** By task key. A task that is not named succeeds. */
@@ -27,6 +29,8 @@ export class Jobs {
   readonly runs: Run[] = [];
   /** By the run id of a task. */
   readonly outputs = new Map<bigint, jobs.RunOutput>();
+  /** How many more reads of a running run find it still running. */
+  pollsUntilSuccess = Infinity;
   /** By the run id of a for-each task. */
   readonly #iterations = new Map<bigint, RunTask[]>();
   readonly #taskPager = new Pager();
@@ -54,13 +58,16 @@ export class Jobs {
     router.on(`GET ${ROOT}/runs/list`, (call) => this.#listRuns(call));
     router.on(`GET ${ROOT}/runs/get`, (call) => {
       const run = this.#run(required(call, "run_id"));
+      if (!run.state?.result_state && this.pollsUntilSuccess-- <= 0) this.finish(run);
       // A for-each task's run pages its iterations, and repeats its tasks.
       const paged = run.iterations ? "iterations" : "tasks";
       const { items, next_page_token } = this.#taskPager.page<object>(call, run[paged] ?? []);
-      return { ...run, [paged]: items, next_page_token };
+      const repair_history = call.query.get("include_history") === "true" ? run.repair_history : undefined;
+      return { ...run, [paged]: items, repair_history, next_page_token };
     });
     router.on(`GET ${ROOT}/runs/get-output`, (call) => this.#output(this.#run(required(call, "run_id"))));
     router.on(`POST ${ROOT}/run-now`, (call) => ({ run_id: this.#runNow(call).run_id }));
+    router.on(`POST ${ROOT}/runs/repair`, (call) => ({ repair_id: this.#repair(call) }));
     router.on(`POST ${ROOT}/runs/cancel`, (call) => {
       const run = this.#run(idIn(call, "run_id"));
       for (const part of [run, ...run.tasks]) if (!part.state?.result_state) part.state = stateOf("CANCELED");
@@ -86,8 +93,13 @@ export class Jobs {
     return run;
   }
 
+  /** Ends a run, and its running tasks, with success. */
+  finish(run: Run): void {
+    for (const part of [run, ...run.tasks]) if (!part.state?.result_state) part.state = stateOf("SUCCESS");
+  }
+
   /** Lists the task once more, as its next attempt. */
-  retry(run: Run, key: string, ending: jobs.RunResultState): RunTask {
+  retry(run: Run, key: string, ending?: jobs.RunResultState): RunTask {
     const attempts = run.tasks.filter(({ task_key }) => task_key === key);
     const attempt = { ...this.#runTask(notebookTask(key), ending), attempt_number: attempts.length };
     run.tasks.push(attempt);
@@ -154,7 +166,35 @@ export class Jobs {
     if (tasks.length > 0) invalid("Retrieving the output of runs with multiple tasks is not supported.");
     if (metadata.state?.result_state === "UPSTREAM_FAILED")
       invalid("The task was skipped, and has no output.");
-    return { metadata, ...this.outputs.get(metadata.run_id) };
+    const own = this.runs.flatMap((run) => run.tasks).filter(({ run_id }) => run_id === metadata.run_id);
+    return { metadata: { ...metadata, tasks: own }, ...this.outputs.get(metadata.run_id) };
+  }
+
+  /** Tasks run in the order of the job's list, so each depends on those before it. */
+  #repair(call: Call): number {
+    const request: jobs.RepairRun = call.json();
+    const { rerun_tasks, rerun_all_failed_tasks, rerun_dependent_tasks, job_parameters = {} } = request;
+    const run = this.#run(idIn(call, "run_id"));
+    if (!run.state?.result_state) invalid("The run is in progress, and cannot be repaired.");
+    if (Boolean(rerun_tasks) === Boolean(rerun_all_failed_tasks))
+      invalid("Give one of rerun_tasks and rerun_all_failed_tasks.");
+    const history = run.repair_history ?? [{ type: "ORIGINAL" }];
+    if (request.latest_repair_id !== history.at(-1)!.id)
+      invalid("The latest repair ID needs to be provided in order to create a new repair");
+
+    const last = [...new Map(run.tasks.map((task) => [task.task_key, task])).values()];
+    const chosen = last.filter(
+      ({ task_key, state }) => rerun_tasks?.includes(task_key) ?? state?.result_state === "FAILED",
+    );
+    if (chosen.length === 0) invalid("There are no tasks to repair.");
+    for (const { task_key } of rerun_dependent_tasks ? last.slice(last.indexOf(chosen[0]!)) : chosen)
+      this.retry(run, task_key);
+    run.state = stateOf();
+    // Parameters that are not sent again are lost, as users of Airflow report.
+    run.job_parameters = Object.entries(job_parameters).map(([name, value]) => ({ name, value }));
+    const id = 900 + history.length;
+    run.repair_history = [...history, { type: "REPAIR", id }];
+    return id;
   }
 
   #runNow(call: Call): Run {
@@ -181,7 +221,15 @@ export class Jobs {
       if (!task) continue;
       const { run_id, task_key: run_name, state } = task;
       const iterations = this.#iterations.get(run_id);
-      return { ...run, run_id, run_name, state, iterations, tasks: iterations ? [task] : [] };
+      return {
+        ...run,
+        job_run_id: run.run_id,
+        run_id,
+        run_name,
+        state,
+        iterations,
+        tasks: iterations ? [task] : [],
+      };
     }
     return invalid(`Run ${id} does not exist.`);
   }

@@ -2,7 +2,8 @@ import type { pipelines } from "@databricks/sdk-experimental";
 import { invalid, Pager } from "./paging.ts";
 import { apiError, type Call, type Router } from "./router.ts";
 
-const ROOT = "GET /api/2.0/pipelines";
+const PATH = "/api/2.0/pipelines";
+const ROOT = `GET ${PATH}`;
 
 interface Pipeline extends pipelines.GetPipelineResponse {
   /** Oldest first. */
@@ -57,6 +58,29 @@ export class Pipelines {
     router.on(ROOT, (call) => this.#list(call));
     router.on(`${ROOT}/:id`, (call) => ({ ...this.#find(call), events: undefined }));
     router.on(`${ROOT}/:id/events`, (call) => this.#events(call));
+    router.on(`POST ${PATH}/:id/updates`, (call) => this.#start(this.#find(call)));
+    router.on(`POST ${PATH}/:id/stop`, (call) => this.end(this.#find(call), "CANCELED"));
+  }
+
+  /** Ends the running update, if there is one. */
+  end(pipeline: Pipeline, state: "COMPLETED" | "CANCELED"): void {
+    if (pipeline.state === "RUNNING") pipeline.latest_updates![0]!.state = state;
+    pipeline.state = "IDLE";
+  }
+
+  #start(pipeline: Pipeline): pipelines.StartUpdateResponse {
+    const { latest_updates: earlier = [], pipeline_id } = pipeline;
+    if (pipeline.state === "RUNNING") {
+      const message = `An active update '${earlier[0]?.update_id}' already exists for pipeline '${pipeline_id}'.`;
+      throw apiError(409, "INVALID_STATE_TRANSITION", message);
+    }
+    const update_id = `u${earlier.length + 1}`;
+    pipeline.latest_updates = [
+      { update_id, state: "RUNNING", creation_time: at(60 * earlier.length) },
+      ...earlier,
+    ];
+    pipeline.state = "RUNNING";
+    return { update_id };
   }
 
   #list(call: Call): pipelines.ListPipelinesResponse {

@@ -2,7 +2,7 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { newDirectory } from "../connections/suite/backend.ts";
 import { setUp } from "../connections/suite/scene.ts";
-import { SECRET_KEY } from "../support/connections.ts";
+import { SECRET_KEY, startConnections } from "../support/connections.ts";
 import { resultOf, rpc } from "../support/mcp.ts";
 import { addPortal, bearerHeader } from "../support/portal-scene.ts";
 import { earlierRelease } from "./earlier.ts";
@@ -45,6 +45,19 @@ describe.skipIf(!commits.every(hasCommit)).each(commits)("%s", (commit) => {
     const tokens = await client.signIn("bo");
     const { whoIs } = await startEarlier(commit, scene.place.path, scene.workspace.url);
     expect(await whoIs(url, bearerHeader(tokens))).toBe("bo");
+  });
+
+  test.skipIf(commit === "ca2e19e")("stores a portal that gives a new sign-in no later tool", async () => {
+    const { place, workspace } = await setUp(newDirectory);
+    const { connections } = await startEarlier(commit, place.path, workspace.url);
+    const today = startConnections(workspace, { store: place.store, mcp: { allowWrites: true } });
+    const { url, client } = await addPortal(workspace, { ...today, connections }, { allowWrites: true });
+    const headers = bearerHeader(await client.signIn());
+    const listing = await (await today.mcp.fetch(rpc(url, "tools/list", {}, { headers }))).text();
+    expect(listing).toContain('"name":"run_job"');
+    expect(listing).not.toMatch(
+      /"name":"(?:execute_sql_read_only|repair_job_run|start_pipeline|stop_pipeline)"/,
+    );
   });
 
   test("rejects a connection and a portal that have a role, and leaves them as they are", async () => {

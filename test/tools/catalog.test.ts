@@ -73,7 +73,7 @@ test("a forbidden catalog is named and hides no other, but a revoked token ends 
   workspace.catalog.catalogs.unshift(named("hr"));
   workspace.catalog.errors.set("hr", apiError(403, "PERMISSION_DENIED", "No USE CATALOG"));
   expect(await result("search_tables", { table_name_pattern: "orders" })).toEqual({
-    items: [{ full_name: "main.sales.orders", table_type: "MANAGED" }],
+    items: [{ full_name: "main.sales.orders", table_type: "MANAGED", comment: "One row an order" }],
     skipped_catalogs: [{ catalog_name: "hr", error: expect.stringContaining("No USE CATALOG") }],
   });
   workspace.catalog.errors.set("hr", apiError(403, "403", "Invalid access token."));
@@ -105,12 +105,13 @@ test.each([
   expect(await error(tool, { ...args, page_token: "2" })).toContain("page_token is not");
 });
 
-test("get_table_lineage gives tables and paths, and counts the other links", async () => {
+test("get_table_lineage gives tables and paths, and names the other objects", async () => {
   const { result, error } = await start({});
   expect(await result("get_table_lineage", { full_name: "main.sales.orders" })).toEqual({
     full_name: "main.sales.orders",
     upstreams: [{ path: "s3://lake/raw/orders" }, { full_name: "main.web.page_views", table_type: "TABLE" }],
     downstreams: [{ full_name: "main.sales.customers", table_type: "TABLE" }],
+    other_objects: [{ kind: "notebook", id: 4242, relation: "reads", workspace_id: 1 }],
     links_to_other_objects: 1,
   });
   expect(await result("get_table_lineage", { full_name: "main.web.page_views" })).toMatchObject({
@@ -148,6 +149,103 @@ test("a page of a table's 700 columns says that it is not all of them", async ()
   const columns = Object.fromEntries(names(700).map((name) => [name, "string"]));
   workspace.catalog.tables.push(table("main.web.wide", "Wide", columns));
   const all = await pages("get_table", { full_name: "main.web.wide" });
-  expect(all.map(({ truncated }) => truncated)).toEqual([true, undefined]);
+  expect(all.map(({ truncated }) => truncated)).toEqual([true, true, undefined]);
   expect(all[0].note).toContain("of 700 in all");
+});
+
+test("lineage names each job, pipeline and dashboard once, also on a link to a table", async () => {
+  const { result, workspace } = await start({});
+  const jobInfos = [{ job_id: 9_007_199_254_740_993n }];
+  workspace.router.on("GET /api/2.0/lineage-tracking/table-lineage", () => ({
+    upstreams: [
+      { tableInfo: { name: "a" }, jobInfos },
+      { tableInfo: { name: "b" }, jobInfos, pipelineInfos: [{ pipeline_id: "p" }] },
+    ],
+    downstreams: [{ dashboardV3Infos: [{ dashboard_id: "d" }, {}] }, { queryInfos: [{ query_id: "q" }] }],
+  }));
+  expect((await result("get_table_lineage", { full_name: "main.sales.orders" })).other_objects).toEqual([
+    { kind: "job", id: "9007199254740993", relation: "writes" },
+    { kind: "pipeline", id: "p", relation: "writes" },
+    { kind: "dashboard", id: "d", relation: "reads" },
+    { kind: "query", id: "q", relation: "reads" },
+  ]);
+});
+
+test("a table that 1,000 notebooks read names each once", async () => {
+  const { pages, workspace } = await start({});
+  const ids = [...names(1000).keys()];
+  workspace.catalog.lineage = ids.map((id) => ["main.sales.orders", id]);
+  const all = await pages("get_table_lineage", { full_name: "main.sales.orders" });
+  expect(all.flatMap(({ other_objects }) => other_objects.map(({ id }: any) => id))).toEqual(ids);
+});
+
+test("get_table shows a row filter, masks, size and clustering, and no other property", async () => {
+  const { result, workspace } = await start({});
+  const orders = workspace.catalog.tables[0]!;
+  const get = () => result("get_table", { full_name: orders.full_name });
+  expect(Object.keys(await get()).join()).not.toMatch(/note|row_filter|size|clustering/);
+
+  const row_filter = { function_name: "main.sales.own_region", input_column_names: ["customer_id"] };
+  const mask = { function_name: "main.sales.hide" };
+  orders.row_filter = row_filter;
+  orders.columns![2]!.mask = mask;
+  orders.properties = {
+    "spark.sql.statistics.numRows": "0",
+    "spark.sql.statistics.totalSize": "4096",
+    clusteringColumns: '[["placed_at"],["address","city"]]',
+    "jdbc.password": "hunter2",
+  };
+  const shown = await get();
+  expect(shown).toMatchObject({
+    row_filter,
+    columns: [{}, {}, { mask }, {}],
+    size_when_last_analyzed: { rows: 0, bytes: 4096 },
+    clustering_columns: ["placed_at", "address.city"],
+    note: expect.stringMatching(/row filter.*not be the whole.*mask/),
+  });
+  expect(JSON.stringify(shown)).not.toContain("hunter2");
+
+  orders.properties = { "spark.sql.statistics.numRows": "many", clusteringColumns: "[" };
+  expect(Object.keys(await get()).join()).not.toMatch(/size|clustering/);
+});
+
+test.each([{}, { catalog_name: "main" }])(
+  "a search in %j puts near misses in similar, not in items",
+  async (where) => {
+    const { result } = await start({});
+    const search = (table_name_pattern: string) => result("search_tables", { ...where, table_name_pattern });
+    for (const pattern of ["view", "view%"])
+      expect(await search(pattern)).toEqual({
+        items: [],
+        similar: [
+          { full_name: "main.web.page_views", table_type: "MANAGED", comment: "One row a page shown" },
+        ],
+        note: expect.stringContaining("whole name"),
+      });
+    for (const pattern of ["profit", "%profit%"])
+      expect(await search(pattern)).toEqual({ items: [], note: expect.stringContaining("No table's name") });
+    expect(await search("orders")).not.toHaveProperty("similar");
+  },
+);
+
+test("many matches cost no call for comments, and many near misses say how to see them all", async () => {
+  const { result, workspace } = await start({});
+  workspace.catalog.tables = names(30).map((name) => table(`main.sales.${name}_revenue`, "Money", {}));
+  const many = await result("search_tables", { catalog_name: "main", table_name_pattern: "%revenue" });
+  expect([many.items.length, workspace.requests.length]).toEqual([30, 1]);
+  expect(many.note).toContain("without comments");
+  const near = await result("search_tables", { table_name_pattern: "revenue" });
+  expect(near.similar).toHaveLength(20);
+  expect(near.note).toContain("search for %revenue%");
+});
+
+test("a comment that cannot be read loses no table", async () => {
+  const { result, workspace } = await start({});
+  workspace.router.on("GET /api/2.1/unity-catalog/tables/:name", () =>
+    apiError(403, "PERMISSION_DENIED", "No"),
+  );
+  expect(await result("search_tables", { table_name_pattern: "orders" })).toEqual({
+    items: [{ full_name: "main.sales.orders", table_type: "MANAGED" }],
+    note: expect.stringContaining("comments are missing"),
+  });
 });

@@ -42,8 +42,8 @@ describe.each([VOLUME, "/Workspace/Shared"])("in %s", (folder) => {
     const { put, pages } = await setUp();
     const all = await pages("read_file", put(`${folder}/f`, content));
     expect(all.map((page) => page.text).join("")).toBe(text);
-    for (const page of all) expect([page.text.isWellFormed(), bytesOf(page) <= 30_000]).toEqual([true, true]);
-    for (const page of all.slice(0, -1)) expect(bytesOf(page)).toBeGreaterThan(27_000);
+    for (const page of all) expect([page.text.isWellFormed(), bytesOf(page) <= 20_000]).toEqual([true, true]);
+    for (const page of all.slice(0, -1)) expect(bytesOf(page)).toBeGreaterThan(17_000);
     expect(all[0].size).toBe(Buffer.byteLength(content));
   });
 
@@ -119,7 +119,7 @@ test("a page of a large volume file is one small range", async () => {
   const ranges = workspace.requests
     .filter(({ path }) => path.includes("/fs/"))
     .map(({ headers }) => headers.range);
-  expect(ranges).toEqual(["bytes=0-56015", `bytes=${text.length}-${text.length + 56_015}`]);
+  expect(ranges).toEqual(["bytes=0-36015", `bytes=${text.length}-${text.length + 36_015}`]);
 });
 
 test("the pages join up where the range is ignored", async () => {

@@ -164,7 +164,7 @@ test("typed rows are read and paged like any others", async () => {
   await result("ask_genie", ASK);
   const all = await pages("get_genie_answer", ids());
   expect(all.flatMap((page) => page.rows)).toEqual(rows);
-  expect(all.map(({ truncated }) => truncated)).toEqual([false, false, false]);
+  expect(all.map(({ truncated }) => truncated)).toEqual([false, false, false, false, false]);
 });
 
 test("rows in an unknown form are not passed off as no rows", async () => {

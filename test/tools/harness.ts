@@ -4,6 +4,8 @@ import { startAgent } from "../support/mcp.ts";
 import { startWorkspace } from "../support/workspace.ts";
 
 export const MAX_BYTES = 30_000;
+/** Copilot CLI hides a larger result. */
+export const MAX_PAGE_BYTES = 20 * 1024;
 export const RUNNING_CLUSTER = "0101-120000-shared01";
 export const STOPPED_CLUSTER = "0101-120000-train002";
 
@@ -12,12 +14,13 @@ export async function start(options: DatabricksMcpOptions = { allowWrites: true 
   const workspace = await startWorkspace();
   const agent = startAgent(workspace, options);
 
-  /** Every page of a result, each within the size limit. */
-  async function pages(name: string, args: object = {}): Promise<any[]> {
+  /** Every page of a result, each within the size limit, and with its token before its items. */
+  async function pages(name: string, args: object = {}, maxBytes = MAX_PAGE_BYTES): Promise<any[]> {
     const all = [await agent.result(name, args)];
     while (all.at(-1).next_page_token && all.length < 100)
       all.push(await agent.result(name, { ...args, page_token: all.at(-1).next_page_token }));
-    for (const page of all) expect(bytesOf(page)).toBeLessThanOrEqual(MAX_BYTES);
+    for (const page of all) expect(bytesOf(page)).toBeLessThanOrEqual(maxBytes);
+    for (const page of all.slice(0, -1)) expect(JSON.stringify(page)).toMatch(/^[^[]*"next_page_token"/);
     return all;
   }
   return { workspace, ...agent, pages, result: agent.result, error: agent.error };

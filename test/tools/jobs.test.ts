@@ -28,7 +28,7 @@ test.each([0, 100, 101, 1000])("a job and a run give each of their %i tasks once
   const description = "d".repeat(20_000);
   const job = workspace.jobs.add(7n, { description, tasks: names(count).map(notebookTask) });
   const run_id = String(workspace.jobs.addRun(job, {}).run_id);
-  const jobPages = await pages("get_job", { job_id: 7 });
+  const jobPages = await pages("get_job", { job_id: 7 }, MAX_BYTES);
   expect(keysOf(jobPages.flatMap(({ settings }) => settings.tasks ?? []))).toEqual(names(count));
   expect(jobPages.filter(({ settings }) => settings.description === description)).toEqual([jobPages[0]]);
   const runPages = await pages("get_job_run", { run_id });
@@ -38,8 +38,8 @@ test.each([0, 100, 101, 1000])("a job and a run give each of their %i tasks once
 test("settings that fill a page by themselves do not leave one task to each page", async () => {
   const { pages, workspace } = await start();
   workspace.jobs.add(7n, { description: "d".repeat(60_000), tasks: names(300).map(notebookTask) });
-  const all = await pages("get_job", { job_id: 7 });
-  expect(all).toHaveLength(2);
+  const all = await pages("get_job", { job_id: 7 }, MAX_BYTES);
+  expect(all).toHaveLength(3);
   expect(keysOf(all.flatMap(({ settings }) => settings.tasks))).toEqual(names(300));
 });
 
@@ -175,4 +175,53 @@ test.each([
   expect(workspace.requests).toHaveLength(1);
   const { idempotency_token } = JSON.parse(workspace.requests[0]!.body.toString());
   expect(text).toMatch(new RegExp(`may have started.*idempotency_token "${idempotency_token}"`));
+});
+
+test("a job shows its triggers, and a task every kind of output", async () => {
+  const { result, workspace } = await start();
+  const settings = { name: "Triggered", triggers: [{ schedule: { quartz_cron_expression: "0 0 3 * * ?" } }] };
+  const { tasks } = workspace.jobs.addRun(
+    workspace.jobs.add(7n, { ...settings, tasks: [notebookTask("a")] }),
+    {},
+  );
+  expect(await result("get_job", { job_id: 7 })).toMatchObject({ settings });
+  expect((await result("list_jobs", { name: "triggered" })).items).toMatchObject([{ settings }]);
+  const output = {
+    alert_output: { alert_state: "TRIGGERED" },
+    dashboard_output: { page_snapshots: [{ page_display_name: "Sales" }] },
+    dbt_platform_output: { dbt_platform_job_run_id: "12" },
+  };
+  workspace.jobs.outputs.set(tasks[0]!.run_id, output);
+  expect(await result("get_job_run_output", { run_id: String(tasks[0]!.run_id) })).toMatchObject(output);
+});
+
+test("a failed task names its notebook, pipeline or cluster, and another task does not", async () => {
+  const { result, workspace } = await start();
+  const tasks = [
+    notebookTask("a"),
+    { task_key: "b", pipeline_task: { pipeline_id: "p" } },
+    notebookTask("c"),
+  ];
+  const run = workspace.jobs.addRun(workspace.jobs.add(7n, { tasks }), { a: "FAILED", b: "TIMEDOUT" });
+  run.tasks[0]!.cluster_instance = { cluster_id: "c1" };
+  const ofNotebook = { notebook_path: "/Workspace/shop/a", cluster_id: "c1" };
+  for (const tool of ["get_job_run", "get_job_run_output"]) {
+    const shown = (await result(tool, { run_id: String(run.run_id) })).tasks;
+    expect(shown).toMatchObject([ofNotebook, { pipeline_id: "p" }, { task_key: "c" }]);
+    expect(shown[2]).not.toHaveProperty("notebook_path");
+  }
+  expect(await result("get_job_run_output", { run_id: String(run.tasks[0]!.run_id) })).toMatchObject(
+    ofNotebook,
+  );
+});
+
+test("get_job_run waits only if it is asked to, and says when the run has not ended", async () => {
+  const { result, workspace } = await start();
+  const { run_id } = await result("run_job", { job_id: 101 });
+  expect(await result("get_job_run", { run_id })).not.toHaveProperty("note");
+  expect(workspace.requests).toHaveLength(2);
+  expect((await result("get_job_run", { run_id, wait_seconds: 1 })).note).toContain("has not ended");
+  workspace.jobs.pollsUntilSuccess = 2;
+  const ended = await result("get_job_run", { run_id, wait_seconds: 600 });
+  expect([ended.state.result_state, ended.note]).toEqual(["SUCCESS", undefined]);
 });

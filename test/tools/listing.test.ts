@@ -7,13 +7,13 @@ import { bytesOf, start } from "./harness.ts";
 const BY_TAG = {
   catalog:
     "list_catalogs list_schemas list_tables search_tables get_table get_table_lineage list_volumes list_functions get_function",
-  sql: "execute_sql get_sql_result cancel_sql list_warehouses start_warehouse* stop_warehouse*",
-  jobs: "list_jobs get_job list_job_runs get_job_run get_job_run_output run_job* cancel_job_run*",
+  sql: "execute_sql execute_sql_read_only* get_sql_result cancel_sql list_warehouses start_warehouse* stop_warehouse*",
+  jobs: "list_jobs get_job list_job_runs get_job_run get_job_run_output run_job* repair_job_run* cancel_job_run*",
   clusters: "list_clusters get_cluster start_cluster* stop_cluster* resize_cluster*",
   genie: "list_genie_spaces ask_genie get_genie_answer",
   search: "list_vector_indexes search_vector_index",
   functions: "call_function* get_sql_result* cancel_sql*",
-  pipelines: "list_pipelines get_pipeline",
+  pipelines: "list_pipelines get_pipeline start_pipeline* stop_pipeline*",
   files: "list_files read_file",
 };
 type Tag = keyof typeof BY_TAG;
@@ -68,13 +68,27 @@ test("the instructions name only tools that are offered", async () => {
   }
 });
 
-test("all tools fit Cursor's limit of 40, are described, and have no schema that Vertex AI rejects", async () => {
+test("the default tags fit Cursor's limit of 40 tools, even with writes", async () => {
+  expect((await listed({ allowWrites: true })).tools.length).toBeLessThanOrEqual(40);
+});
+
+test.each([false, true])(
+  "SQL's description has the words that a model searches for (allowWrites: %s)",
+  async (allowWrites) => {
+    const { tools } = await listed({ allowWrites });
+    for (const { description } of tools.filter(({ name }) => name.startsWith("execute_sql")))
+      expect(description).toMatch(/SHOW GRANTS.*information_schema.*system\.billing.*MEASURE\(\).*ai_query/);
+  },
+);
+
+test("all tools have a title and a description, and no schema that Vertex AI rejects", async () => {
   const { tools } = await listed({ allowWrites: true, tags: TAGS });
-  expect(tools.length).toBeLessThanOrEqual(40);
+  expect(new Set(tools.map(({ title }) => title)).size).toBe(tools.length);
+  for (const { title } of tools) expect(title).toMatch(/^[A-Z][a-z]+( [A-Za-z-]+)+$/);
   const having = (text: string) =>
     tools.filter((tool) => JSON.stringify(tool).includes(text)).map(({ name }) => name);
   expect(having('"anyOf"')).toEqual([]);
-  expect(having('"additionalProperties":{')).toEqual(["run_job"]);
+  expect(having('"additionalProperties":{')).toEqual(["run_job", "repair_job_run"]);
   for (const { description, inputSchema } of tools) {
     expect(inputSchema).toMatchObject({ type: "object", additionalProperties: false });
     for (const described of [{ description }, ...Object.values<any>(inputSchema.properties)])
@@ -83,15 +97,16 @@ test("all tools fit Cursor's limit of 40, are described, and have no schema that
 });
 
 test.each([false, true])("annotations say what each tool does (allowWrites: %s)", async (allowWrites) => {
-  const destructive = /^(?:stop_|resize_|cancel_job_run|run_job|execute_sql|call_function)/;
+  const runsCode = ["run_job", "repair_job_run", "start_pipeline", "execute_sql", "call_function"];
   for (const { name, annotations } of (await listed({ allowWrites, tags: TAGS })).tools) {
-    const reads = /^(?:get|list|search|read|ask)_/.test(name) || (name === "execute_sql" && !allowWrites);
+    const reads =
+      /^(?:get|list|search|read|ask)_|_read_only$/.test(name) || (name === "execute_sql" && !allowWrites);
+    const isOpen = !reads && runsCode.includes(name);
     expect(annotations, name).toEqual({
       readOnlyHint: reads,
-      destructiveHint: !reads && destructive.test(name),
-      idempotentHint:
-        name !== "ask_genie" && (reads || !["run_job", "execute_sql", "call_function"].includes(name)),
-      openWorldHint: !reads && ["run_job", "execute_sql", "call_function"].includes(name),
+      destructiveHint: isOpen || /^(?:stop_|resize_|cancel_job_run)/.test(name),
+      idempotentHint: name !== "ask_genie" && !isOpen,
+      openWorldHint: isOpen,
     });
   }
 });

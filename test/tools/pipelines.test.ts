@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { FAULTS } from "../fake-workspace/faults.ts";
 import { at, errorEvent } from "../fake-workspace/pipelines.ts";
 import { apiError } from "../fake-workspace/router.ts";
 import { bytesOf, names, start } from "./harness.ts";
@@ -109,4 +110,26 @@ test("a workspace that rejects the filter by update still gives that update's er
   workspace.pipelines.filtersByUpdate = false;
   pipeline.events.push(errorEvent("maintenance", 13, "VACUUM failed."));
   expect((await get()).latest_update.errors).toEqual(ERRORS);
+});
+
+const ORDERS = { pipeline_id: "orders-etl" };
+
+test("a pipeline is started once, never with a full refresh, and stopped", async () => {
+  const { result, error, workspace } = await start();
+  expect(await error("start_pipeline", { ...ORDERS, full_refresh: true })).toContain("unknown full_refresh");
+  expect(await result("start_pipeline", ORDERS)).toMatchObject({ update_id: "u3" });
+  expect(workspace.requests.map(({ body }) => body.toString())).toEqual(["{}"]);
+  expect(await error("start_pipeline", ORDERS)).toContain("already running");
+  await result("stop_pipeline", ORDERS);
+  expect((await result("get_pipeline", ORDERS)).latest_update).toMatchObject({
+    update_id: "u3",
+    state: "CANCELED",
+  });
+});
+
+test("a start whose response is lost is not sent again", async () => {
+  const { error, workspace } = await start();
+  workspace.router.on("POST /api/2.0/pipelines/:id/updates", () => FAULTS.reset);
+  expect(await error("start_pipeline", ORDERS)).toContain("may have started");
+  expect(workspace.requests).toHaveLength(1);
 });

@@ -1,7 +1,8 @@
+import { defineSqlTool } from "dbx-tools-config/tools";
 import { expect, test } from "vitest";
 import { named, table } from "../fake-workspace/catalog.ts";
 import { cluster } from "../fake-workspace/clusters.ts";
-import { bytesOf, MAX_BYTES, names, start } from "./harness.ts";
+import { bytesOf, MAX_BYTES, MAX_PAGE_BYTES, names, start } from "./harness.ts";
 
 test.each([
   { count: 0, size: 100, emptyPages: 2, comment: "" },
@@ -76,4 +77,28 @@ test.each(["x", "😀", "\u0001"])("a long log of %j keeps both its ends", async
   expect(output).toMatchObject({ truncated: true, error: "Out of memory" });
   expect(output.logs).toMatch(/^first.*truncated: \d+ characters.*last$/);
   expect(output.logs.isWellFormed()).toBe(true);
+});
+
+const SELECT = { statement: "SELECT * FROM t" };
+const MANY_ROWS = { columns: ["text"], rows: names(1000).map((name) => [name.padEnd(50)]) };
+
+test("the start of a page of rows says how to get the next", async () => {
+  const { call, workspace } = await start();
+  workspace.statements.plan = MANY_ROWS;
+  const { text } = (await call("execute_sql", { ...SELECT, row_limit: 900 })).content[0]!;
+  expect(text.length).toBeLessThan(MAX_PAGE_BYTES);
+  expect(text.slice(0, 500)).toMatch(
+    /"statement_id".*"next_page_token".*"truncated":true.*Raise row_limit.*"rows"/,
+  );
+});
+
+test("what cannot be paged may be larger than a page: one long cell, or a custom tool's rows", async () => {
+  const customTools = [defineSqlTool({ name: "all_rows", description: "Gives the rows.", ...SELECT })];
+  const { result, workspace } = await start({ customTools });
+  const rows = [["x".repeat(27_000)]];
+  workspace.statements.plan = { columns: ["text"], rows };
+  const page = await result("execute_sql", SELECT);
+  expect([page.rows, page.truncated, page.note]).toEqual([rows, false, undefined]);
+  workspace.statements.plan = MANY_ROWS;
+  expect(bytesOf(await result("all_rows"))).toBeGreaterThan(27_000);
 });

@@ -1,101 +1,67 @@
-// Databricks searches one catalog at a time, so a search of all of them walks their list.
+// `search_tables`. Databricks finds only whole names, and gives no comments, so this adds near misses and comments.
 import type { catalog } from "@databricks/sdk-experimental";
-import { z } from "zod";
-import { ApiError, RateLimitError } from "../../transport/index.ts";
-import { isInvalidTokenError } from "../../util/invalid-token.ts";
-import { tryParseJson } from "../../util/try-json.ts";
-import type { Json } from "../../pool/api.ts";
-import { clip, RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
-import { takePage } from "../toolkit/page.ts";
-import { present, runSimpleTool } from "../toolkit/simple-tool.ts";
+import type { Api, Json } from "../../pool/api.ts";
+import { noteOf, takePage } from "../toolkit/page.ts";
+import { ignoreFailure } from "../toolkit/optional.ts";
 import type { Handler } from "../toolkit/tool.ts";
-import { unknownPageToken } from "../toolkit/inner-page.ts";
+import { clip, PAGE_BYTES, sizeOf } from "../toolkit/truncate.ts";
+import { findTables } from "./find-tables.ts";
 
-const MAX_CALLS = 20;
+// Each comment costs a call.
+const MAX_DESCRIBED = 20;
+const CALLS_AT_ONCE = 5;
+const LONGEST_COMMENT = 300;
 
-/**
- * `catalogs` and `tables` are Databricks' page tokens. `index` is the catalog, and `skip` the tables
- * already returned.
- */
-const Cursor = z.object({
-  catalogs: z.string().optional(),
-  index: z.int().min(0),
-  tables: z.string().optional(),
-  skip: z.int().min(0).optional(),
-});
-type Cursor = z.infer<typeof Cursor>;
+const NO_MATCH =
+  "No table's name matches. Only names are searched: try another word, or SQL on system.information_schema for comments and columns.";
+const SEE_GET_TABLE = "get_table gives a table's comment, which may say whether to use it.";
 
 export const searchTables: Handler<"search_tables"> = async (args, context) => {
-  if (args.catalog_name) return runSimpleTool(args, context);
-  const { api, definition } = context;
-  const { method, sends } = definition;
-  const items: Json[] = [];
-  const skipped: Json[] = [];
-  let listed: catalog.ListCatalogsResponse | undefined;
-  let isFull = false;
-
-  /** Makes one API call, and returns the next cursor. */
-  async function step(at: Cursor): Promise<Cursor | undefined> {
-    if (!listed) {
-      listed = await api.call("catalog.Catalogs.list", { ...sends, page_token: at.catalogs });
-      return normalize(at);
-    }
-    const catalog_name = listed.catalogs?.[at.index]?.name;
-    const found = await api
-      .call(method, { ...sends, ...args, catalog_name, page_token: at.tables })
-      .catch((error: unknown): Json => {
-        if (!isAboutOneCatalog(error)) throw error;
-        skipped.push({ catalog_name, error: clip(error.message, 200) });
-        return {};
-      });
-    const { skip = 0 } = at;
-    const rest = ((found.tables ?? []) as Json[]).slice(skip).map((table) => present(table, definition));
-    const bytesLeft = RESULT_BYTES - sizeOf([items, skipped, at]);
-    const page = takePage(rest, bytesLeft);
-    items.push(...page);
-    isFull = page.length < rest.length || sizeOf(page) >= bytesLeft;
-    if (page.length < rest.length) return { ...at, skip: skip + page.length };
-    const tables = found.next_page_token as string | undefined;
-    const { catalogs, index } = at;
-    return normalize(tables ? { catalogs, index, tables } : { catalogs, index: index + 1 });
+  const { table_name_pattern: pattern, page_token } = args;
+  const found = await findTables(args, context);
+  if (!pattern) return found;
+  const items = found.items as Json[];
+  const note = found.note as string | undefined;
+  if (items.length > 0 || page_token) {
+    const described = await withComments(context.api, items, found);
+    return { ...found, items: described.tables, ...noteOf(note, described.note) };
   }
 
-  /** Moves a cursor that is past its page's last catalog to the next page. Returns `undefined` at the end. */
-  function normalize(at: Cursor): Cursor | undefined {
-    const { catalogs = [], next_page_token } = listed ?? {};
-    if (at.index < catalogs.length) return at;
-    listed = undefined;
-    return next_page_token ? { catalogs: next_page_token, index: 0 } : undefined;
-  }
+  const wider = `%${pattern.replaceAll(/^%|%$/g, "")}%`;
+  const near =
+    wider === pattern
+      ? found
+      : await findTables({ ...args, table_name_pattern: wider }, context).catch(ignoreFailure(context.api));
+  const candidates = (near?.items ?? []) as Json[];
+  const isComplete = near && !near.next_page_token && candidates.length <= MAX_DESCRIBED;
+  const widen =
+    !isComplete && near !== found && `For every name that contains it, search for ${clip(wider, 100)}.`;
+  if (candidates.length === 0) return { ...found, ...noteOf(note, isComplete && NO_MATCH, widen) };
 
-  const start = readCursor(args.page_token);
-  let cursor: Cursor | undefined = start;
-  try {
-    for (let calls = 0; cursor && calls < MAX_CALLS; calls++) {
-      cursor = await step(cursor);
-      if (isFull) break;
-    }
-  } catch (error) {
-    // Under a tight limit, a search that threw its progress away would never end.
-    if (!(error instanceof RateLimitError) || cursor === start) throw error;
-  }
-  return {
-    items,
-    ...(skipped.length > 0 && { skipped_catalogs: skipped }),
-    ...(cursor && {
-      next_page_token: Buffer.from(JSON.stringify(cursor)).toString("base64url"),
-      note: "The search is not finished. Go on with next_page_token.",
-    }),
-  };
+  const shown = takePage(candidates.slice(0, MAX_DESCRIBED), PAGE_BYTES - sizeOf(found));
+  const described = await withComments(context.api, shown, [found, shown]);
+  const hint = "The pattern must match a whole name. similar has tables whose names contain it.";
+  return { ...found, similar: described.tables, ...noteOf(note, hint, widen, described.note) };
 };
 
-function isAboutOneCatalog(error: unknown): error is ApiError {
-  return error instanceof ApiError && !(error instanceof RateLimitError) && !isInvalidTokenError(error);
-}
-
-function readCursor(pageToken: string | undefined): Cursor {
-  if (!pageToken) return { index: 0 };
-  const { data } = Cursor.safeParse(tryParseJson(Buffer.from(pageToken, "base64url").toString()));
-  if (!data) throw unknownPageToken();
-  return data;
+/** `page` is all that the result holds without the comments. */
+async function withComments(
+  api: Api,
+  tables: Json[],
+  page: unknown,
+): Promise<{ tables: Json[]; note?: string }> {
+  if (tables.length > MAX_DESCRIBED)
+    return { tables, note: `Over ${MAX_DESCRIBED} tables come without comments. ${SEE_GET_TABLE}` };
+  const getInfo = ({ full_name }: Json): Promise<catalog.TableInfo | undefined> =>
+    api.call<catalog.TableInfo>("catalog.Tables.get", { full_name }).catch(ignoreFailure(api));
+  const infos: (catalog.TableInfo | undefined)[] = [];
+  for (let at = 0; at < tables.length; at += CALLS_AT_ONCE)
+    infos.push(...(await Promise.all(tables.slice(at, at + CALLS_AT_ONCE).map(getInfo))));
+  const all = infos.map((info) => (info?.comment ? { comment: clip(info.comment, LONGEST_COMMENT) } : {}));
+  const comments = takePage(all, PAGE_BYTES - sizeOf(page));
+  const isIncomplete = infos.includes(undefined) || comments.length < all.length;
+  return {
+    tables: tables.map((table, index) => ({ ...table, ...comments[index] })),
+    ...noteOf(isIncomplete && `Some comments are missing. ${SEE_GET_TABLE}`),
+  };
 }

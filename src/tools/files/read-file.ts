@@ -3,7 +3,7 @@ import { hash } from "node:crypto";
 import type { Encoding } from "../../util/encoding.ts";
 import type { Json } from "../../pool/api.ts";
 import { InvalidArgumentsError, ToolError } from "../toolkit/errors.ts";
-import { RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
+import { PAGE_BYTES, sizeOf } from "../toolkit/truncate.ts";
 import type { Handler } from "../toolkit/tool.ts";
 import { describeBinary, isBinary } from "./binary.ts";
 import { parseLocation } from "./location.ts";
@@ -12,7 +12,7 @@ import { sniffEncoding, takeText } from "./text.ts";
 
 // More than a page can hold, even in UTF-16. So a page never ends in a split character, and leftover bytes mean that
 // more follows.
-const SLICE_BYTES = 2 * RESULT_BYTES + 16;
+const SLICE_BYTES = 2 * PAGE_BYTES + 16;
 
 interface Position {
   readonly offset: number;
@@ -36,7 +36,7 @@ export const readFile: Handler<"read_file"> = async ({ path, page_token }, { api
   const { encoding, markBytes } = from
     ? { encoding: from.encoding, markBytes: 0 }
     : sniffEncoding(slice.bytes);
-  const page = takeText(slice.bytes.subarray(markBytes), encoding, RESULT_BYTES - sizeOf(path));
+  const page = takeText(slice.bytes.subarray(markBytes), encoding, PAGE_BYTES - sizeOf(path));
   if (!from && isBinary(page))
     return { path, ...slice.about, binary: true, note: describeBinary(slice.bytes) };
 

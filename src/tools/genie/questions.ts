@@ -4,7 +4,7 @@ import type { ToolArguments } from "../../generated/tools.ts";
 import type { Api, Json } from "../../pool/api.ts";
 import { mayHaveTakenEffect } from "../../transport/index.ts";
 import { AdvisedError, ToolError } from "../toolkit/errors.ts";
-import { clip, RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
+import { clip } from "../toolkit/truncate.ts";
 import { deadlineIn, poll } from "../../pool/poll.ts";
 import type { Handler, ToolContext } from "../toolkit/tool.ts";
 import { fetchExcerpt, findId } from "../../sql/excerpt.ts";
@@ -78,7 +78,7 @@ async function awaitResult(
       if (!attachment_id) return answer;
       const hasExpired = message.status === "QUERY_RESULT_EXPIRED";
       const metadata = query?.query_result_metadata;
-      const options = { hasExpired, metadata, deadline, from, bytes: RESULT_BYTES - sizeOf(answer) };
+      const options = { hasExpired, metadata, deadline, from, answer };
       const rows = await readRows({ ...ids, attachment_id }, options, context);
       return { ...answer, ...(rows ?? { state: "EXECUTING_QUERY", note: STILL_WORKING }) };
     }

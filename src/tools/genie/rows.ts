@@ -4,7 +4,7 @@ import type { Method } from "../../generated/endpoints.ts";
 import type { Api, Json } from "../../pool/api.ts";
 import { hasStatus } from "../../transport/index.ts";
 import { ToolError } from "../toolkit/errors.ts";
-import { sizeOf } from "../toolkit/truncate.ts";
+import { roomBeside } from "../toolkit/truncate.ts";
 import { takePage } from "../toolkit/page.ts";
 import { poll } from "../../pool/poll.ts";
 import type { ToolContext } from "../toolkit/tool.ts";
@@ -34,7 +34,8 @@ interface Options {
   readonly metadata: { row_count?: number; is_truncated?: boolean } | undefined;
   readonly deadline: number;
   readonly from: RowCursor | undefined;
-  readonly bytes: number;
+  /** What shares the page with the rows. */
+  readonly answer: Json;
 }
 
 export function readRowCursor(token: string | undefined): RowCursor | undefined {
@@ -46,7 +47,7 @@ export function readRowCursor(token: string | undefined): RowCursor | undefined 
 /** A page, or `undefined` if the query is still running. */
 export async function readRows(
   ids: MessageIds & { attachment_id: string },
-  { hasExpired, metadata, deadline, from, bytes }: Options,
+  { hasExpired, metadata, deadline, from, answer }: Options,
   context: ToolContext,
 ): Promise<Json | undefined> {
   const firstRow = from?.row ?? 0;
@@ -75,7 +76,7 @@ export async function readRows(
   statement = await poll<Statement>(statement, { deadline, isRunning, describe, fetch }, context);
   if (isRunning(statement)) return undefined;
   const { state = "without a result", error } = statement.status ?? {};
-  if (hasResult(statement)) return pageOf(withPlainRows(statement, firstRow), metadata, firstRow, bytes);
+  if (hasResult(statement)) return pageOf(withPlainRows(statement, firstRow), metadata, firstRow, answer);
   throw new ToolError(`Genie's query is ${state}. ${error?.message ?? ""}`.trim(), error?.error_code);
 }
 
@@ -89,13 +90,13 @@ function withPlainRows(statement: Statement, firstRow: number): Statement {
   return { ...statement, result: { ...statement.result, data_array }, rowsInChunk: typed.length };
 }
 
-function pageOf(statement: Statement, metadata: Options["metadata"], firstRow: number, bytes: number): Json {
+function pageOf(statement: Statement, metadata: Options["metadata"], firstRow: number, answer: Json): Json {
   const { statement_id = "", manifest, result, rowsInChunk } = statement;
   const columns = columnsOf(manifest);
   const rowCount = manifest?.total_row_count ?? result?.row_count ?? metadata?.row_count ?? 0;
   if (rowsInChunk === 0 && rowCount > 0)
     return { columns, row_count: rowCount, truncated: true, note: UNREADABLE };
-  const rows = takePage(result?.data_array ?? [], bytes - sizeOf(columns));
+  const rows = takePage(result?.data_array ?? [], roomBeside([answer, columns]));
   const row = firstRow + rows.length;
   const isLast = row >= rowsInChunk;
   // Genie has no route for a later chunk.

@@ -2,6 +2,7 @@
 import type { jobs } from "@databricks/sdk-experimental";
 
 const MAX_EARLIER_ATTEMPTS = 10;
+const ENDED = ["TERMINATED", "SKIPPED", "INTERNAL_ERROR"];
 
 export type LastAttempt = jobs.RunTask & { earlier_run_ids?: unknown[] };
 
@@ -38,6 +39,16 @@ export function failureRank(run: RunState): number {
   if (state === "SUCCESS" || !(resultOf(run) || state === "INTERNAL_ERROR")) return 1;
   // One failure often cancels the rest.
   return state.includes("CANCELED") ? 2 : 3;
+}
+
+/** It failed or timed out by itself, and was not cancelled or skipped. */
+export function hasFailed(run: RunState): boolean {
+  return failureRank(run) === 3;
+}
+
+export function isActive({ state, status }: RunState): boolean {
+  const stage = state?.life_cycle_state ?? status?.state;
+  return stage !== undefined && !ENDED.includes(stage);
 }
 
 export interface Iterations {

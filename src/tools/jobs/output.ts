@@ -6,6 +6,7 @@ import { mask } from "../toolkit/mask.ts";
 import { present, runSimpleTool } from "../toolkit/simple-tool.ts";
 import type { Handler, ToolContext } from "../toolkit/tool.ts";
 import { lastAttempts, stateOf, summarize, failureRank } from "./attempts.ts";
+import { whereItFailed } from "./failed-task.ts";
 import { getAllPages } from "./pages.ts";
 
 const MAX_OUTPUTS = 5;
@@ -18,7 +19,7 @@ export const getJobRunOutput: Handler<"get_job_run_output"> = async (args, conte
   const { api, definition } = context;
   const own = await api.call<jobs.RunOutput>(definition.method, args).catch(catchBadRequest);
   const isRejected = own instanceof ApiError;
-  const output = isRejected ? {} : present({ ...own }, definition);
+  const output = isRejected ? {} : { ...whereItFailed(taskOf(own)), ...present({ ...own }, definition) };
   if (!isRejected && !hasParts(own.metadata)) return output;
 
   const run = await getRun(args.run_id, context);
@@ -29,6 +30,11 @@ export const getJobRunOutput: Handler<"get_job_run_output"> = async (args, conte
   if (isRejected) throw own;
   return output;
 };
+
+/** The run that an output belongs to lists its one task, with the task's settings. */
+function taskOf({ metadata = {} }: jobs.RunOutput): Omit<jobs.RunTask, "task_key"> {
+  return lastAttempts(metadata.tasks)[0] ?? metadata;
+}
 
 /** Databricks returns output for a run of a single task, but that output leaves out the iterations. */
 function hasParts({ iterations, tasks }: jobs.Run = {}): boolean {
@@ -57,6 +63,7 @@ async function taskOutputs(attempts: jobs.RunTask[], context: ToolContext): Prom
     const { task_key, run_id, attempt_number, earlier_run_ids } = task;
     const details = index < MAX_OUTPUTS && {
       earlier_run_ids,
+      ...whereItFailed(task),
       ...messageOf(task),
       ...(await taskOutput(task, context)),
     };

@@ -4,7 +4,7 @@ import { type ApiError, hasStatus } from "../../transport/index.ts";
 import { isInvalidTokenError } from "../../util/invalid-token.ts";
 import type { Api, Json } from "../../pool/api.ts";
 import { InvalidArgumentsError, ToolError } from "../toolkit/errors.ts";
-import { RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
+import { PAGE_BYTES, sizeOf } from "../toolkit/truncate.ts";
 import { noteOf, type Position, readPosition, takePage, writePosition } from "../toolkit/page.ts";
 import { NO_ITEMS_YET } from "../toolkit/simple-tool.ts";
 import type { Handler } from "../toolkit/tool.ts";
@@ -38,7 +38,7 @@ export const listVectorIndexes: Handler<"list_vector_indexes"> = async ({ page_t
       endpoint_name,
       endpoint_type,
     }));
-    const taken = takePage(rest, RESULT_BYTES - sizeOf(items));
+    const taken = takePage(rest, PAGE_BYTES - sizeOf(items));
     items.push(...taken);
     if (taken.length < rest.length) {
       position = { ...position, skip: position.skip + taken.length };

@@ -24,16 +24,19 @@ const OUTAGE_CODES = /TEMPORARILY_UNAVAILABLE|^(?:SERVICE_UNDER_MAINTENANCE|INTE
 const OUTAGE_STATES = /^(?:08|40|57P)/;
 
 /** Words an error of `sql/` for an agent. Any other error is returned as it is. */
-export function forAgent(error: unknown, remedies: Remedies, statement: string = ""): unknown {
+export function forAgent(
+  error: unknown,
+  remedies: Remedies,
+  { statement = "", allowWrites = false }: { statement?: string; allowWrites?: boolean } = {},
+): unknown {
   if (error instanceof NoWarehouseError) return noWarehouse(error);
   if (error instanceof UnwritableTypeError)
     return new ToolError("A parameter has a type that call_function cannot write. Use execute_sql.");
   if (!(error instanceof RejectedStatementError)) return error;
   if (error.code === "INVALID_PARAMETERS") return new InvalidArgumentsError(error.message);
-  const advice = SETS_CATALOG.test(statement)
-    ? USE_ARGUMENTS
-    : `${ONLY_READS} Rewrite it, or ${remedies.writes}`;
-  const message = `This server is read-only, and rejected the statement because ${error.reason}. ${advice}`;
+  const remedy = allowWrites ? "use execute_sql, if it is offered." : remedies.writes;
+  const advice = SETS_CATALOG.test(statement) ? USE_ARGUMENTS : `${ONLY_READS} Rewrite it, or ${remedy}`;
+  const message = `This ${allowWrites ? "tool" : "server"} is read-only, and rejected the statement because ${error.reason}. ${advice}`;
   return new ToolError(message, "NOT_READ_ONLY", "refused");
 }
 

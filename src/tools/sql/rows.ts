@@ -4,7 +4,7 @@ import type { sql } from "@databricks/sdk-experimental";
 import type { Api, Json } from "../../pool/api.ts";
 import { InvalidArgumentsError, ToolError } from "../toolkit/errors.ts";
 import { noteOf } from "../toolkit/page.ts";
-import { RESULT_BYTES, sizeOf } from "../toolkit/truncate.ts";
+import { RESULT_BYTES, roomBeside, sizeOf } from "../toolkit/truncate.ts";
 import type { Excerpt, RowRange } from "../../sql/excerpt.ts";
 import { columnsOf } from "../../sql/rows.ts";
 import { getChunk } from "../../sql/statement.ts";
@@ -47,20 +47,27 @@ export function writeRowToken(statementId: string, { chunk, row }: RowPosition):
   return `${chunk}-${row}-${hash("sha256", `${statementId} ${chunk} ${row}`).slice(0, 6)}`;
 }
 
+interface RowOptions {
+  /** Whether the agent can ask for a next page. If not, it gets as many rows as any result may hold. */
+  readonly isPaged?: boolean;
+  readonly rowLimit?: number | undefined;
+}
+
 /** If `from` is in the first chunk, the excerpt must start there. */
 export async function pageOfRows(
   api: Api,
   id: string,
   { manifest, result, rowsInChunk }: Excerpt<sql.StatementResponse>,
   from: RowPosition,
-  rowLimit?: number,
+  { isPaged = false, rowLimit }: RowOptions = {},
 ): Promise<Json> {
   const columns = columnsOf(manifest);
   const fetchRows = async ({ chunk, row }: RowPosition): Promise<Excerpt<sql.ResultData>> => {
     if (chunk === 0 && (result || !manifest?.total_row_count)) return { ...result, rowsInChunk };
     return getChunk(api, id, chunk, pageFrom(row));
   };
-  const { rows, next } = await takeRows(fetchRows, from, RESULT_BYTES - sizeOf(columns));
+  const bytes = isPaged ? roomBeside(columns) : RESULT_BYTES - sizeOf(columns);
+  const { rows, next } = await takeRows(fetchRows, from, bytes);
   if (rows.length === 0 && manifest?.total_row_count) throw new UnreadableRowsError();
 
   const truncated = manifest?.truncated === true;

@@ -1,4 +1,5 @@
-// `execute_sql` and `get_sql_result`. Once a statement has an id, every error names it, so that the agent can resume.
+// `execute_sql`, its read-only twin and `get_sql_result`. Once a statement has an id, every error names it, so that the
+// agent can resume.
 import type { sql } from "@databricks/sdk-experimental";
 import type { Api, Json } from "../../pool/api.ts";
 import { deadlineIn } from "../../pool/poll.ts";
@@ -23,11 +24,17 @@ import { pageFrom, pageOfRows, readRowToken, type RowPosition, UnreadableRowsErr
 // Databricks fails an inline result of over 25 MiB, unless a limit cuts it first.
 export const BYTE_LIMIT = 24_000_000;
 
-export const executeSql: Handler<"execute_sql"> = async ({ wait_seconds, ...args }, context) => {
+export const executeSql: Handler<"execute_sql" | "execute_sql_read_only"> = async (
+  { wait_seconds, ...args },
+  context,
+) => {
   const deadline = deadlineIn(wait_seconds);
-  const { statement, api } = await guardStatement(context.api, args, {
-    readOnly: !context.allowWrites,
-  }).catch((error: unknown) => Promise.reject(forAgent(error, context.remedies, args.statement)));
+  const { allowWrites, definition, remedies } = context;
+  // Only a tool that tells the host that it may write is let off the guard.
+  const readOnly = !(allowWrites && definition.withWrites);
+  const { statement, api } = await guardStatement(context.api, args, { readOnly }).catch((error: unknown) =>
+    Promise.reject(forAgent(error, remedies, { statement: args.statement, allowWrites })),
+  );
   const warehouse_id = args.warehouse_id ?? (await findWarehouse(context.api));
   const submitted = await submit(api, { ...args, statement, warehouse_id }, wait_seconds, context);
   const id = submitted.statement_id;
@@ -100,7 +107,8 @@ async function awaitResult(
     const options = { deadline, range: pageFrom(from.row), role };
     statement = await awaitStatement(id, first, options, context);
     if (isRunning(statement)) return stillRunning(id, statement);
-    if (hasResult(statement)) return await pageOfRows(context.api, id, statement, from, rowLimit);
+    if (hasResult(statement))
+      return await pageOfRows(context.api, id, statement, from, { isPaged: true, rowLimit });
   } catch (error) {
     const advice =
       error instanceof UnreadableRowsError

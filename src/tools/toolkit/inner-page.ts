@@ -1,7 +1,7 @@
 // Paging a list that comes inside one object, such as a table's columns.
 import type { Json } from "../../pool/api.ts";
 import { InvalidArgumentsError } from "./errors.ts";
-import { RESULT_BYTES, sizeOf } from "./truncate.ts";
+import { roomBeside } from "./truncate.ts";
 import { noteOf, readPosition, takePage, type Position, writePosition } from "./page.ts";
 
 /** `around` builds the result that holds the given items. Every page but the last says `truncated`. */
@@ -11,7 +11,7 @@ export function innerPage<Item>(
   { token, skip }: Position,
   around: (items: Item[]) => Json & { note?: string },
 ): Json {
-  const page = takePage(all.slice(skip), RESULT_BYTES - sizeOf(around([])));
+  const page = takePage(all.slice(skip), roomBeside(around([])));
   const given = skip + page.length;
   const result = around(page);
   if (given >= all.length) return result;

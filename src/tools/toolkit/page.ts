@@ -1,5 +1,8 @@
 // A page from Databricks may be too large for one result, so our page token can point into the middle of it.
+import type { Json } from "../../pool/api.ts";
 import { sizeOf } from "./truncate.ts";
+
+const LEADING_FIELDS = ["statement_id", "next_page_token", "truncated", "note"];
 
 export interface Position {
   /** Databricks' own token for the page. */
@@ -33,4 +36,10 @@ export function takePage<Item>(items: readonly Item[], bytes: number): Item[] {
 export function noteOf(...notes: (string | false | undefined)[]): { note?: string } {
   const note = notes.filter(Boolean).join(" ");
   return note ? { note } : {};
+}
+
+/** A host that shows only the start of a long result then still shows that there is more, and how to get it. */
+export function withPagingFirst(result: Json): Json {
+  const leading = LEADING_FIELDS.filter((field) => field in result).map((field) => [field, result[field]]);
+  return { ...(Object.fromEntries(leading) as Json), ...result };
 }

@@ -2,7 +2,7 @@
 import type { Method } from "../../generated/endpoints.ts";
 import type { Api, Json } from "../../pool/api.ts";
 import type { Selection } from "./definition.ts";
-import { RESULT_BYTES, shorten } from "./truncate.ts";
+import { PAGE_BYTES, shorten } from "./truncate.ts";
 import { mask } from "./mask.ts";
 import { readPosition, takePage, writePosition } from "./page.ts";
 import type { Definition, ToolContext } from "./tool.ts";
@@ -22,10 +22,15 @@ export interface Listing {
 
 export async function runSimpleTool(args: Json, { api, definition }: ToolContext): Promise<Json> {
   const { method, sends, list, done } = definition;
-  const show = (item: Json): unknown => shorten(present(item, definition), LONGEST_TEXT_IN_LIST);
-  if (list) return listPage(api, { ...sends, ...args }, { method, list, show });
+  if (list) return listPage(api, { ...sends, ...args }, listingOf(definition));
   const result = present(await api.call(method, { ...sends, ...args }), definition);
   return done ? { ...mask(args), ...result, note: done } : result;
+}
+
+/** For a definition that has a `list`. */
+export function listingOf(definition: Definition): Listing {
+  const show = (item: Json): unknown => shorten(present(item, definition), LONGEST_TEXT_IN_LIST);
+  return { method: definition.method, list: definition.list!, show };
 }
 
 /** The fields of a response that the definition picks. */
@@ -42,7 +47,7 @@ export async function listPage(api: Api, args: Json, { method, list, show }: Lis
     const all = (response[list] ?? []) as Json[];
     if (all.length > skip || !next) {
       const rest = all.slice(skip).map(show);
-      const items = takePage(rest, RESULT_BYTES);
+      const items = takePage(rest, PAGE_BYTES);
       const position =
         items.length < rest.length ? writePosition({ token, skip: skip + items.length }) : next;
       return position ? { items, next_page_token: position } : { items };

@@ -3,8 +3,16 @@ import type { Json } from "../../pool/api.ts";
 
 // Ids and timestamps take a token for every two bytes, and Claude Code rejects a result of over 25,000 tokens.
 const MAX_BYTES = 30_000;
-/** The budget for a page's items. The remainder is for the fields around them. */
+/** The budget for items that cannot be paged. The remainder is for the fields around them. */
 export const RESULT_BYTES: number = MAX_BYTES - 2000;
+/** The budget for a page's items. Copilot CLI hides a result of over 20 KiB from its model. */
+export const PAGE_BYTES = 18_000;
+
+/** The room for a page's items. If its other fields are too large for a page, fewer items would only add calls. */
+export function roomBeside(otherFields: unknown): number {
+  const bytes = sizeOf(otherFields);
+  return (bytes < PAGE_BYTES ? PAGE_BYTES : RESULT_BYTES) - bytes;
+}
 
 /** The size as JSON, in bytes. A value too large for any result gets a lower bound, since serializing it is slow. */
 export function sizeOf(value: unknown): number {

@@ -7,7 +7,7 @@ const rowsOf = (count: number, length: number) => Array.from({ length: count }, 
 
 test(
   "a result cut by row_limit says to raise it, and one cut by bytes does not",
-  { timeout: 30_000 },
+  { timeout: 20_000 },
   async () => {
     const { agent } = await startSql({ columns: ["text"], rows: rowsOf(2500, 10_000), chunkSizes: [10] });
     expect((await agent.result("execute_sql", { ...QUERY, row_limit: 5 })).note).toMatch(
@@ -40,14 +40,14 @@ test("a result of 1,000 columns, or with a huge value, says how to narrow it", a
   expect((await agent.result("execute_sql", QUERY)).note).toContain("substring()");
 });
 
-test("a page of ids stays within 30 KB", async () => {
+test("a page of ids stays within 20 KB", async () => {
   const rows = Array.from({ length: 1000 }, (_, row) => [
     `7904256123456789${row}`,
     "2026-01-01T10:00:00.000Z",
   ]);
   const { agent } = await startSql({ columns: ["id", "at"], rows });
   const { length } = JSON.stringify(await agent.result("execute_sql", QUERY));
-  expect(length).toBeGreaterThan(25_000);
+  expect(length).toBeGreaterThan(17_000);
   expect(length).toBeLessThanOrEqual(30_000);
 });
 

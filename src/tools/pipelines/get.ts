@@ -1,13 +1,13 @@
 // A pipeline reports only that an update failed, so the reason is read from its event log.
 import type { pipelines } from "@databricks/sdk-experimental";
-import { isInvalidTokenError } from "../util/invalid-token.ts";
-import type { Api, Json } from "../pool/api.ts";
-import { hasStatus } from "../transport/index.ts";
-import { shorten } from "./toolkit/truncate.ts";
-import { mask } from "./toolkit/mask.ts";
-import { noteOf, takePage } from "./toolkit/page.ts";
-import { present } from "./toolkit/simple-tool.ts";
-import type { Handler } from "./toolkit/tool.ts";
+import { isInvalidTokenError } from "../../util/invalid-token.ts";
+import type { Api, Json } from "../../pool/api.ts";
+import { hasStatus } from "../../transport/index.ts";
+import { shorten } from "../toolkit/truncate.ts";
+import { mask } from "../toolkit/mask.ts";
+import { noteOf, takePage } from "../toolkit/page.ts";
+import { present } from "../toolkit/simple-tool.ts";
+import type { Handler } from "../toolkit/tool.ts";
 
 const MAX_PAGES = 10;
 const ERROR_BYTES = 15_000;
