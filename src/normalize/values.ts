@@ -83,6 +83,9 @@ export function warehouseIdIn(text: string): string {
   return text.replace(WAREHOUSE_PATH, "");
 }
 
+// Other Databricks clients have these names for a person's login.
+const BROWSER_AUTH_TYPE = /^(?:oauth-u2m|external-browser)$/i;
+
 /** The value in its field's normal form, or `null` if it is blank. */
 export function parseValue(given: unknown, origin: Origin): Scalar | null {
   const parser = PARSERS[origin.field.format];
@@ -100,6 +103,12 @@ export function parseValue(given: unknown, origin: Origin): Scalar | null {
   }
   const parsed = isScalar(value) ? parser.parse(value, origin) : undefined;
   if (parsed !== undefined) return parsed;
+  if (origin.field.name === "authType" && typeof value === "string" && BROWSER_AUTH_TYPE.test(value))
+    throw fieldError(
+      "INVALID_VALUE",
+      origin,
+      'names OAuth in a browser, which needs the Databricks CLI here. Run "databricks auth login", and set it to databricks-cli.',
+    );
   const choices = origin.field.values ? ` ${origin.field.values.join(", ")}` : "";
   throw fieldError("INVALID_VALUE", origin, `must be ${parser.expected}${choices}.`);
 }

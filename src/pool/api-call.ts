@@ -10,7 +10,7 @@ import {
   send,
   type SendOptions,
 } from "../transport/index.ts";
-import { isInvalidTokenError } from "../util/invalid-token.ts";
+import { isAmbiguousStatus, isInvalidTokenError } from "../util/invalid-token.ts";
 import { type Actor, sendOptionsOf } from "./actor.ts";
 
 /** A request without its origin, which comes with the credentials. Header names must be in lower case. */
@@ -32,7 +32,7 @@ interface Sending {
   /** What to send after a rejected token has been refreshed. There is none if the body can be read only once. */
   readonly resend: Unsigned | undefined;
   readonly options: SendOptions;
-  /** Its response to a 401 or 403 must have at least the start of the body in `body`. */
+  /** Its response to a 400 or 403 must have at least the start of the body in `body`. */
   readonly transport: typeof send;
 }
 
@@ -93,12 +93,14 @@ async function sendAuthenticated(
     headers: headersFor(actor, request, credentials),
   });
 
-  const mayRejectToken = response.status === 401 || response.status === 403;
+  const mayRejectToken = response.status === 401 || isAmbiguousStatus(response.status);
   const isRejected = mayRejectToken && isInvalidTokenError(readError(response, origin, credentials.secrets));
   const canRefresh = isRejected && (await actor.authenticator.invalidate(credentials));
-  if (!canRefresh || !resend) return { response, credentials };
+  // Databricks does nothing with a request that it rejects with 401 or 403, so even a POST is safe to send again.
+  // A 400 may come from a service that has begun the work.
+  const isSafeToResend = response.status !== 400 || request.method === "GET" || request.method === "HEAD";
+  if (!canRefresh || !resend || !isSafeToResend) return { response, credentials };
 
-  // Databricks does nothing with a request whose token is invalid, so even a POST is safe to send again.
   void response.stream?.cancel().catch(() => undefined);
   const retryBudgetMs = options.retryBudgetMs - (performance.now() - sentAt);
   return sendAuthenticated(actor, {

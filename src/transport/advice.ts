@@ -1,4 +1,5 @@
-// Failures that are caused by the network setup. No retry or new token helps, so their messages say what to do.
+// Failures that are caused by how the network or the workspace is set up. No retry helps, so their messages say what to do.
+import { areTokensDisabled } from "../util/invalid-token.ts";
 import { TransportError } from "./errors.ts";
 import { ApiError } from "./sdk-error.ts";
 
@@ -14,6 +15,12 @@ const UNTRUSTED_ISSUER = new Set([
 // Databricks gives these no error code but "403". The first is from an IP access list, the second from a workspace
 // that is closed to public networks.
 const BLOCKED_NETWORK = /\bblocked by Databricks IP ACL\b|\bUnauthorized network access to workspace\b/i;
+
+const USE_ALLOWED_NETWORK =
+  "An IP access list or a network policy rejects this machine's address, whoever calls. " +
+  "Connect from an allowed network, such as a VPN, or ask a Databricks admin to allow the address.";
+const USE_OAUTH =
+  'Use OAuth in place of a personal access token: run "databricks auth login", or use a service principal\'s client id and secret.';
 
 export function isUntrustedIssuer(code: string): boolean {
   return UNTRUSTED_ISSUER.has(code);
@@ -48,12 +55,11 @@ export function withCertificateAdvice(message: string, code: string): string {
   );
 }
 
-export function withNetworkAdvice(message: string, status: number): string {
-  if (!blocksNetwork(status, message)) return message;
-  return (
-    `${message.trimEnd().replace(/\.?$/, ".")} An IP access list or a network policy rejects this machine's address, whoever calls. ` +
-    "Connect from an allowed network, such as a VPN, or ask a Databricks admin to allow the address."
-  );
+export function withSetupAdvice(message: string, statusCode: number): string {
+  const advice =
+    (blocksNetwork(statusCode, message) && USE_ALLOWED_NETWORK) ||
+    (areTokensDisabled({ statusCode, message }) && USE_OAUTH);
+  return advice ? `${message.trimEnd().replace(/\.?$/, ".")} ${advice}` : message;
 }
 
 function blocksNetwork(status: number, message: string): boolean {

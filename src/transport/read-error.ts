@@ -1,6 +1,6 @@
 // Turns an unsuccessful response into the SDK's `ApiError`.
 import { STATUS_CODES } from "node:http";
-import { withNetworkAdvice } from "./advice.ts";
+import { withSetupAdvice } from "./advice.ts";
 import { type ErrorBody, RateLimitError, redact } from "./errors.ts";
 import type { HttpResponse } from "./messages.ts";
 import { header, retryAfterSeconds } from "./read-response.ts";
@@ -22,7 +22,7 @@ export function readError(response: HttpResponse, origin: string, secrets: reado
   const { message, ...body } = fromJson(text, status) ?? fromText(text, status, secrets);
   const { errorCode, details } = body;
   if (status !== 429)
-    return new ApiError(withNetworkAdvice(message, status), errorCode, status, body.response, details);
+    return new ApiError(withSetupAdvice(message, status), errorCode, status, body.response, details);
   const limit = {
     source: "databricks",
     retryAfterSeconds: retryAfterSeconds(response) ?? numericHeader(response, "ratelimit-reset"),

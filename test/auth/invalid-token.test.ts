@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { inTurn } from "../fake-workspace/faults.ts";
-import { INVALID_TOKEN, FORBIDDEN } from "../fake-workspace/identities.ts";
+import { EXPIRED_JWT, FORBIDDEN, INVALID_TOKEN } from "../fake-workspace/identities.ts";
 import { apiError, Reply } from "../fake-workspace/router.ts";
 import { callThing, startPooled, THING, TOKEN } from "../support/pooled.ts";
 
@@ -44,4 +44,28 @@ test("a revoked personal token is sent once", async () => {
     message: "Invalid access token.",
   });
   expect(sentTo(THING)).toHaveLength(1);
+});
+
+test("after a 400 for an expired token, a read is sent again, once", async () => {
+  const { workspace, robot, sentTo } = await startPooled({}, {});
+  workspace.router.on(`GET ${THING}`, inTurn(EXPIRED_JWT, { n: 1 }, EXPIRED_JWT));
+  expect(await callThing(robot(), "GET")).toEqual({ n: 1 });
+  expect(sentTo(TOKEN)).toHaveLength(2);
+  await expect(callThing(robot(), "GET")).rejects.toMatchObject({ statusCode: 400 });
+  expect(sentTo(THING)).toHaveLength(4);
+});
+
+test("after a 400 for an expired token, a write is not sent again, but the next has a new token", async () => {
+  const { workspace, robot, sentTo } = await startPooled({}, {});
+  workspace.router.on(`POST ${THING}`, inTurn(EXPIRED_JWT, { n: 1 }));
+  await expect(callThing(robot(), "POST")).rejects.toMatchObject({ statusCode: 400 });
+  expect(await callThing(robot(), "POST")).toEqual({ n: 1 });
+  expect(new Set(sentTo(THING).map(({ headers }) => headers.authorization)).size).toBe(2);
+});
+
+test("any other 400 refreshes nothing", async () => {
+  const { workspace, robot, sentTo } = await startPooled({}, {});
+  workspace.router.on(`GET ${THING}`, () => apiError(400, "INVALID_PARAMETER_VALUE", "Invalid token: page"));
+  await expect(callThing(robot(), "GET")).rejects.toMatchObject({ statusCode: 400 });
+  expect([sentTo(THING).length, sentTo(TOKEN).length]).toEqual([1, 1]);
 });

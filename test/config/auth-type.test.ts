@@ -124,3 +124,17 @@ describe("profiles", () => {
     expect(fieldsOf(config)).toEqual({ ...overrides, authType: "pat", skipVerify: false });
   });
 });
+
+test.each(["oauth-u2m", "External-Browser"])(
+  "the auth type %s is told to log in with the CLI",
+  async (type) => {
+    const advice = /OAuth.*"databricks auth login".*databricks-cli\.$/;
+    expect(() => createConfig({ env: { DATABRICKS_HOST: HOST, DATABRICKS_AUTH_TYPE: type } })).toThrow(
+      advice,
+    );
+    writeProfiles({ dev: { host: HOST, auth_type: type } });
+    await expect(
+      createConfig({ overrides: { profile: "dev" } }, { trusted: true }).ensureResolved(),
+    ).rejects.toThrow("databricks auth login");
+  },
+);

@@ -6,7 +6,17 @@ import { apiError, type FakeRequest, Reply, type Router } from "./router.ts";
 export const INVALID_TOKEN = {
   invalid: new Reply(403, { error_code: 403, message: "Invalid access token." }),
   expired: new Reply(403, { error_code: 403, message: "Token is expired" }),
+  expiring: new Reply(403, { error_code: 403, message: "Token is expiring within 30 seconds." }),
 };
+
+/** Some services report an expired token as a bad request. */
+export const EXPIRED_JWT = new Reply(400, {
+  error_code: 400,
+  message:
+    "Error while parsing token: io.jsonwebtoken.ExpiredJwtException: JWT expired at 2025-03-02T21:43:10Z.",
+});
+
+export const TOKENS_DISABLED = apiError(403, "PERMISSION_DENIED", "API tokens are disabled");
 
 /** A token that works, and may not do this. */
 export const FORBIDDEN = {

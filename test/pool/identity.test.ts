@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
-import { FORBIDDEN, INVALID_TOKEN } from "../fake-workspace/identities.ts";
+import { EXPIRED_JWT, FORBIDDEN, INVALID_TOKEN } from "../fake-workspace/identities.ts";
 import { Reply } from "../fake-workspace/router.ts";
 import { failure, ME, openPool, startPooled, THING, TOKEN } from "../support/pooled.ts";
 import { startWorkspace, writeProfiles } from "../support/workspace.ts";
@@ -99,6 +99,17 @@ test.each<[string, Reply, RequestInit["body"], number]>([
   expect([response.status, await response.json()]).toEqual([reply.status, reply.body]);
   expect(sentTo(THING).map((sent) => sent.body.includes("payload"))).toEqual(Array(attempts).fill(true));
   expect(new Set(sentTo(THING).map((sent) => sent.headers.authorization)).size).toBe(attempts);
+});
+
+test.each([
+  ["GET", 2],
+  ["POST", 1],
+])("after a 400 for an expired token, a %s is sent %i times in all", async (method, attempts) => {
+  const { workspace, pool, host, principal, sentTo } = await startPooled();
+  workspace.router.on(`${method} ${THING}`, () => EXPIRED_JWT);
+  const { fetch } = await pool.identity({ config: { host, ...principal } });
+  expect(await (await fetch(THING, { method })).json()).toEqual(EXPIRED_JWT.body);
+  expect(sentTo(THING)).toHaveLength(attempts);
 });
 
 test("a personal token that is rejected is not sent again", async () => {

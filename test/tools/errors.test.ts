@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { BLOCKED, FAULTS } from "../fake-workspace/faults.ts";
+import { EXPIRED_JWT, TOKENS_DISABLED } from "../fake-workspace/identities.ts";
 import { apiError, Reply } from "../fake-workspace/router.ts";
 import { startAgent } from "../support/mcp.ts";
 import { startWorkspace } from "../support/workspace.ts";
@@ -69,4 +70,22 @@ test("an error that quotes the token does not pass it on", async () => {
     apiError(400, "BAD", `Got ${call.headers.authorization}`),
   );
   expect(await error("list_jobs")).not.toContain(headers.authorization.slice("Bearer ".length));
+});
+
+test.each([
+  ["list_catalogs", {}, "GET /api/2.1/unity-catalog/catalogs"],
+  ["execute_sql", { statement: "SELECT 1" }, "GET /api/2.0/sql/warehouses"],
+  ["execute_sql", { statement: "SELECT 1", warehouse_id: "w" }, "POST /api/2.0/sql/statements/?"],
+])("where tokens are disabled, %s %j names OAuth, and no grant or warehouse", async (tool, args, route) => {
+  const { error, workspace } = await start();
+  workspace.router.on(route, () => TOKENS_DISABLED);
+  const text = await error(tool, args);
+  expect(text).toMatch(/Use OAuth.*databricks auth login/);
+  expect(text).not.toMatch(/grant|warehouse/);
+});
+
+test("a write that meets a 400 for an expired token is to be checked, and tried once more", async () => {
+  const { error, workspace } = await start();
+  workspace.router.on("POST /api/2.2/jobs/run-now", () => EXPIRED_JWT);
+  expect(await error("run_job", { job_id: 101 })).toMatch(/had expired.*check its effect/);
 });

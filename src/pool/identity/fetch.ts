@@ -10,6 +10,7 @@ import {
   type SendOptions,
   TRANSPORT_HEADERS,
 } from "../../transport/index.ts";
+import { isAmbiguousStatus } from "../../util/invalid-token.ts";
 import { type Actor, sendOptionsOf } from "../actor.ts";
 import { sendAs } from "../api-call.ts";
 import { decodedBody, peek, toFetchError, toResponse } from "./response.ts";
@@ -65,8 +66,7 @@ async function sendTo(host: string, options: SendOptions, request: HttpRequest):
     throw new TypeError(`The credentials are now for ${request.origin}. Get a new identity.`);
   const received = await sendOnce(options, request);
   const stream = decodedBody(received, options.signal);
-  if (received.status !== 403) return { ...received, stream };
-  // Databricks also rejects an expired token with 403, which only the body tells from a missing permission.
+  if (!isAmbiguousStatus(received.status)) return { ...received, stream };
   const { start, whole } = await peek(stream);
   return { ...received, body: start, stream: whole };
 }

@@ -123,6 +123,9 @@ function adviceFor(error: unknown, remedies: Remedies): string | undefined {
     return "Try again shortly. If it keeps failing, ask the user to check the workspace's address.";
   if (!(error instanceof ApiError)) return undefined;
   const { statusCode, message } = error;
+  // After a 400, a request that is no GET was not sent again with the refreshed token.
+  if (isInvalidTokenError(error) && statusCode === 400)
+    return "The token had expired. Try once more; if the call writes, check its effect first. If it fails again, ask the user for new credentials.";
   if (isInvalidTokenError(error))
     return "The credentials were rejected. Do not retry: ask the user for new ones.";
   if (statusCode === 403)
