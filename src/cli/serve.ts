@@ -1,7 +1,8 @@
 // Starts the server that the flags ask for, and stops it on a signal.
 import { Console } from "node:console";
-import { startStdio } from "../mcp/stdio.ts";
 import type { Serve } from "./flags.ts";
+import { exitAfter, onStopSignal } from "./shutdown.ts";
+import { serveStdio } from "./stdio.ts";
 
 export async function serve(command: Serve): Promise<void> {
   // Only protocol messages may reach standard output, so whatever a library prints goes to standard error.
@@ -16,18 +17,9 @@ export async function serve(command: Serve): Promise<void> {
   const redis = redisUrl ? await (await import("./stores/redis.ts")).connectRedis(redisUrl) : undefined;
   const { rateLimit } = command.options;
   const options = { ...command.options, customTools, rateLimit: rateLimit && { ...rateLimit, redis } };
-  // The web app is imported lazily, because an MCP client waits for the stdio server to start.
-  const stop = listen
-    ? await (await import("./http.ts")).startHttp(listen, options, { ...command, redis })
-    : await startStdio({ ...options, profile });
+  if (!listen) return serveStdio({ ...options, profile });
 
-  const shutDown = (): void => void stop().finally(() => process.stdout.write("", () => process.exit()));
-  function onSignal(): void {
-    // With no listener left, a second signal of either kind ends the process at once.
-    process.off("SIGTERM", onSignal).off("SIGINT", onSignal);
-    shutDown();
-    console.error("Stopping once the calls in flight end. A second signal stops at once.");
-  }
-  process.on("SIGTERM", onSignal).on("SIGINT", onSignal);
-  if (!listen) process.stdin.once("end", shutDown);
+  // The web app is imported lazily, because an MCP client waits for the stdio server to start.
+  const stop = await (await import("./http.ts")).startHttp(listen, options, { ...command, redis });
+  onStopSignal(() => exitAfter(stop()));
 }

@@ -42,13 +42,15 @@ export class IdentityCache {
   readonly limiter: RateLimiter | undefined;
   readonly #policy: Policy;
   readonly #context: AuthContext;
+  readonly #readSettings: typeof readAuthSettings;
   readonly #entries: LRUCache<string, Entry>;
   readonly #authenticators = new Map<string, SharedAuthenticator>();
   readonly #counts = { hits: 0, misses: 0, evictions: 0 };
   #purgeTimer: NodeJS.Timeout | undefined;
 
-  constructor(options: ClientPoolOptions) {
+  constructor(options: ClientPoolOptions, readSettings: typeof readAuthSettings = readAuthSettings) {
     checkOptions(options);
+    this.#readSettings = readSettings;
     const { max = 1000, idleSeconds = 900, retry = true, rateLimit } = options;
     this.#policy = compilePolicy(options);
     this.#context = { ...this.#policy, network: new Network(options), retry };
@@ -125,7 +127,7 @@ export class IdentityCache {
   #authenticatorFor(approved: Approved): SharedAuthenticator {
     const key = keyOf(approved);
     const create = (): Authenticator =>
-      new SettingsAuthenticator(() => readAuthSettings(approved), this.#context);
+      new SettingsAuthenticator(() => this.#readSettings(approved), this.#context);
     return this.#authenticators.get(key) ?? { key, authenticator: create(), references: 0 };
   }
 

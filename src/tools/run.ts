@@ -30,6 +30,8 @@ export interface ToolSession extends Pick<Waiter, "draining"> {
   readonly toolset: Toolset;
   /** Called only for a tool call, so that listing the tools needs no credentials. */
   actor(this: void): Actor;
+  /** A call waits for this first, if the actor's settings may not have been read yet. */
+  readonly ready?: (signal: AbortSignal | undefined) => Promise<void>;
   /** The stored connection that it acts as, for the log. */
   readonly connection?: {
     readonly id: string;
@@ -80,6 +82,7 @@ export async function runTool(
 
   try {
     api = new Api(session.actor(), signal);
+    if (session.ready) await session.ready(signal);
     const result = await tool.run(given, {
       api,
       caller: via ?? {},

@@ -80,7 +80,9 @@ test("missing credentials get one line", async () => {
   // Given a host and no auth type, the SDK would try the CLIs and the cloud.
   const pat = { DATABRICKS_AUTH_TYPE: "pat" };
   for (const env of [{}, pat, { ...pat, DATABRICKS_HOST: url }]) {
-    const { code, stdout, stderr } = await run("mcp", env);
+    const { child, exited } = startCommand(["mcp"], env);
+    child.stdin.end();
+    const { code, stdout, stderr } = await exited;
     expect(stderr).toMatch(/^.*No Databricks credentials.*DATABRICKS_TOKEN.*\n$/);
     expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
   }

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { commandLine, startCommand } from "../support/command.ts";
 import { holdCurrentUser, holdStatement, QUERY } from "../support/held.ts";
 import { connect, ERAS } from "../support/mcp-clients.ts";
+import { gate } from "../support/pooled.ts";
 import { startWorkspace, writeProfiles } from "../support/workspace.ts";
 
 const toLine = (message: object) => `${JSON.stringify({ jsonrpc: "2.0", ...message })}\n`;
@@ -110,4 +111,40 @@ test("SIGTERM finishes the call in flight", async () => {
   const { code, stdout } = await exited;
   expect(parseLines(stdout)[1].result.structuredContent).toEqual({ userName: "ada" });
   expect(code).toBe(0);
+});
+
+test("SIGINT cancels the statement of a running call, even if SIGTERM follows", async () => {
+  const { workspace, env } = await setUp();
+  const statement = holdStatement(workspace);
+  const [asked, answer] = [gate(), gate()];
+  workspace.router.on("POST /api/2.0/sql/statements/s1/cancel", () => (asked.open(), answer.opened));
+  const { child, exited } = startCommand(["mcp"], env);
+  child.stdin.write([...OPENING, RUN_QUERY].join(""));
+  await statement.polled;
+  child.kill("SIGINT");
+  await asked.opened;
+  child.kill("SIGTERM");
+  answer.open();
+  expect(await exited).toMatchObject({ code: 0, signal: null });
+});
+
+test("SIGINT cancels a statement that is still being submitted, but none that a call only reads", async () => {
+  const { workspace, env } = await setUp();
+  const statement = holdStatement(workspace);
+  const [submitted, answer] = [gate(), gate()];
+  workspace.router.on("POST /api/2.0/sql/statements/?", async () => {
+    submitted.open();
+    await answer.opened;
+    return { statement_id: "s2", status: { state: "PENDING" } };
+  });
+  const read = { name: "get_sql_result", arguments: { statement_id: "s1" } };
+  const { child, exited, printed } = startCommand(["mcp"], env);
+  child.stdin.write([...OPENING, RUN_QUERY, toLine({ id: 4, method: "tools/call", params: read })].join(""));
+  await Promise.all([submitted.opened, statement.polled]);
+  child.kill("SIGINT");
+  await printed("stderr", /Stopping/);
+  answer.open();
+  await exited;
+  const cancels = workspace.requests.map(({ path }) => path).filter((path) => path.endsWith("/cancel"));
+  expect(cancels).toEqual(["/api/2.0/sql/statements/s2/cancel"]);
 });

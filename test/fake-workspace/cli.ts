@@ -56,6 +56,11 @@ export class FakeCli {
     );
   }
 
+  /** For longer than a test may take. */
+  hangs(): void {
+    this.#write("response", "exec /bin/sleep 60");
+  }
+
   prints(stdout: string): void {
     this.#write("response", `echo ${quoted(stdout)}`);
   }
