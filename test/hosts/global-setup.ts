@@ -10,20 +10,29 @@ import type { TestProject } from "vitest/node";
 declare module "vitest" {
   interface ProvidedContext {
     hostScripts: { codex: string; gemini: string };
+    hostPrograms: { claude: string; copilot: string };
   }
 }
 
 const CACHE = join(homedir(), ".cache/dbx-tools-config");
 
 export default async function setup(project: TestProject): Promise<void> {
-  const [codex, gemini] = await Promise.all([
+  const [codex, gemini, claude, copilot] = await Promise.all([
     install("codex", "@openai/codex", "0.177.3"),
     install("gemini", "@google/gemini-cli", "0.72.0"),
+    install("claude", "@anthropic-ai/claude-code", "2.1.358"),
+    install("copilot", "@github/copilot", "1.0.102"),
   ]);
-  project.provide("hostScripts", { codex, gemini });
+  project.provide("hostScripts", { codex: join(codex, ".bin/codex"), gemini: join(gemini, ".bin/gemini") });
+  // These two are native programs. Their launchers would keep a signal from them, or need an install script.
+  const platform = `${process.platform}-${process.arch}`;
+  project.provide("hostPrograms", {
+    claude: join(claude, `@anthropic-ai/claude-code-${platform}/claude`),
+    copilot: join(copilot, `@github/copilot-${platform}/copilot`),
+  });
 }
 
-/** Returns the command's script. The folder gets its name last, so an interrupted install is never reused. */
+/** Returns its `node_modules`. The folder gets its name last, so an interrupted install is never reused. */
 async function install(command: string, name: string, version: string): Promise<string> {
   const folder = join(CACHE, `${command}-${version}`);
   if (!existsSync(folder)) {
@@ -37,5 +46,5 @@ async function install(command: string, name: string, version: string): Promise<
       await rm(staging, { recursive: true, force: true });
     }
   }
-  return join(folder, "node_modules/.bin", command);
+  return join(folder, "node_modules");
 }

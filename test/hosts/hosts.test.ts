@@ -11,7 +11,9 @@ import { freePort } from "../support/redis.ts";
 import { beginSignIn, signIn } from "../support/sign-in.ts";
 import { temporaryDirectory } from "../support/temporary.ts";
 import { startWorkspace } from "../support/workspace.ts";
+import { claude } from "./claude.ts";
 import { codex, runCodex } from "./codex.ts";
+import { copilot } from "./copilot.ts";
 import { gemini } from "./gemini.ts";
 import type { Host, McpServer } from "./host.ts";
 import { call, converse, type Script } from "./model.ts";
@@ -19,8 +21,10 @@ import { type Sandbox, startSandbox } from "./sandbox.ts";
 
 vi.setConfig({ testTimeout: 120_000 });
 
-// More than one page holds, so the first is as large as a result gets.
-const ROWS = Array.from({ length: 900 }, (_, index) => [
+const HOSTS = [codex, gemini, claude, copilot];
+
+// More than one page holds, so the first is as large as a page gets.
+const ROWS = Array.from({ length: 700 }, (_, index) => [
   String(index),
   `Trip ${index} from Amsterdam to Lima`,
 ]);
@@ -93,14 +97,14 @@ function namesOf(tools: { name: string }[]): string[] {
   return tools.map(({ name }) => name).toSorted();
 }
 
-describe.each([codex, gemini])("$name", (host) => {
+describe.each(HOSTS)("$name", (host) => {
   test.each(Object.keys(WAYS))("lists the tools, waits for SQL and reads two pages, by %s", async (way) => {
     const workspace = await startWorkspace();
     await expectToWork(host, await startSandbox(), await WAYS[way]!(workspace), workspace);
   });
 });
 
-test("both hosts sit through a call that outlasts the interval between keep-alives", async () => {
+test("every host sits through a call that outlasts the interval between keep-alives", async () => {
   async function runSlowSql(host: Host) {
     const workspace = await startWorkspace();
     const { statements } = workspace;
@@ -112,7 +116,7 @@ test("both hosts sit through a call that outlasts the interval between keep-aliv
     const { outcome } = await converse(host, await startSandbox(), await WAYS.headers!(workspace), script);
     return outcome.rows;
   }
-  expect(await Promise.all([codex, gemini].map(runSlowSql))).toEqual([[["1"]], [["1"]]]);
+  expect(await Promise.all(HOSTS.map(runSlowSql))).toEqual(HOSTS.map(() => [["1"]]));
 });
 
 /** Runs `codex mcp login`, and plays the browser. */

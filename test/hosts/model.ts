@@ -31,8 +31,10 @@ export async function converse<Outcome>(
   }
 
   const model = createServer((request, response) => {
+    // A host may first check that the address responds.
+    if (request.method !== "POST") return void response.writeHead(404).end();
     void json(request).then((body) => {
-      const events = host.eventsFor(nextCall(body)).map((event) => `data: ${JSON.stringify(event)}\n\n`);
+      const events = host.eventsFor(nextCall(body)).map(toEvent);
       response.writeHead(200, { "content-type": "text/event-stream" }).end(events.join(""));
     });
   });
@@ -40,6 +42,11 @@ export async function converse<Outcome>(
   if (failure) throw failure;
   if (!step?.done) throw new Error(`${host.name} ended before the script did: ${JSON.stringify(output)}`);
   return { tools, outcome: step.value };
+}
+
+/** Anthropic's client reads an event's type from its name. */
+function toEvent(event: { type?: string }): string {
+  return `${event.type ? `event: ${event.type}\n` : ""}data: ${JSON.stringify(event)}\n\n`;
 }
 
 /** A call that must succeed. Hosts put text of their own around the result. */

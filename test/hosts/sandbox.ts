@@ -30,20 +30,25 @@ export async function startSandbox() {
     no_proxy: "127.0.0.1,localhost",
   }).flatMap(([name, value]) => [name, name.toUpperCase()].map((spelling) => [spelling, value]));
 
+  /** Rejects, with the output, unless the program succeeds. */
+  function exec(program: string, args: string[], variables: Record<string, string> = {}) {
+    // An empty PATH leaves a host no browser or git to start.
+    const env = { HOME: home, PATH: "", ...Object.fromEntries(proxyVariables), ...variables };
+    const running = promisify(execFile)(program, args, { env, cwd: home });
+    running.child.stdin!.end();
+    onTestFinished(() => void running.child.kill());
+    return running;
+  }
+
   return {
     home,
     write(path: string, text: string): void {
       mkdirSync(dirname(join(home, path)), { recursive: true });
       writeFileSync(join(home, path), text);
     },
-    /** Rejects, with the output, unless the script succeeds. */
-    run(script: string, args: string[], variables: Record<string, string> = {}) {
-      // An empty PATH leaves a host no browser or git to start.
-      const env = { HOME: home, PATH: "", ...Object.fromEntries(proxyVariables), ...variables };
-      const running = promisify(execFile)(process.execPath, [script, ...args], { env, cwd: home });
-      running.child.stdin!.end();
-      onTestFinished(() => void running.child.kill());
-      return running;
-    },
+    exec,
+    /** Runs a Node script. */
+    run: (script: string, args: string[], variables?: Record<string, string>) =>
+      exec(process.execPath, [script, ...args], variables),
   };
 }
