@@ -29,7 +29,9 @@ export class OwnIdentity {
     this.#input = { env: process.env, overrides: { profile } };
     this.#cache = new IdentityCache({ ...options, retry: false, trusted: true }, this.#readSettings);
     try {
-      this.#actor = this.#cache.actor(this.#input);
+      // Claude Code kills a server half a second after interrupting it. Under a rate limit, the polls that this
+      // takes could make a quick query fail.
+      this.#actor = { ...this.#cache.actor(this.#input), needsIdsAtOnce: !options.rateLimit };
     } catch (error) {
       if (!(error instanceof ConfigParamsError && error.code.startsWith("MISSING_"))) throw error;
       this.#actor = error;

@@ -24,6 +24,8 @@ export interface Actor {
   readonly product: Product | undefined;
   readonly limiter: Limiter | undefined;
   readonly retry: boolean;
+  /** Its process may be killed just after an interrupt, so it must learn at once what it would have to cancel. */
+  readonly needsIdsAtOnce?: boolean;
 }
 
 /** Gets the actor's credentials without making an API call. */

@@ -35,8 +35,9 @@ export async function submitStatement(
   request: StatementRequest,
   { waitSeconds, range }: { waitSeconds: number; range: RowRange },
 ): Promise<Statement> {
-  const longestWait = Math.min(waitSeconds, (api.actor.config.httpTimeoutSeconds ?? Infinity) / 2);
-  const wait_timeout = longestWait < SUBMIT_WAIT_SECONDS ? "0s" : `${SUBMIT_WAIT_SECONDS}s`;
+  const { config, needsIdsAtOnce } = api.actor;
+  const longestWait = Math.min(waitSeconds, (config.httpTimeoutSeconds ?? Infinity) / 2);
+  const wait_timeout = needsIdsAtOnce || longestWait < SUBMIT_WAIT_SECONDS ? "0s" : `${SUBMIT_WAIT_SECONDS}s`;
   const args = { ...request, wait_timeout, on_wait_timeout: "CONTINUE", format: "JSON_ARRAY" };
   return fetchExcerpt(api, "sql.StatementExecution.executeStatement", args, {
     range,

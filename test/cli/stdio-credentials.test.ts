@@ -66,7 +66,7 @@ test("a missing profile is named in each call, and used, with its warehouse, onc
   const warehouse_id = [...workspace.warehouses.all.keys()].at(-1)!;
   rewriteProfiles({ dev: { ...withToken, warehouse_id } });
   expect(await server.call("execute_sql", { statement: "SELECT 1" })).toContain("Amsterdam");
-  expect(workspace.requests.map(({ body }) => JSON.parse(body.toString()))).toMatchObject([{ warehouse_id }]);
+  expect(JSON.parse(workspace.requests[0]!.body.toString())).toMatchObject({ warehouse_id });
   expect(await server.end()).toMatchObject({ code: 0, stderr: expect.stringContaining('no profile "dev"') });
 });
 

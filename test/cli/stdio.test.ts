@@ -148,3 +148,13 @@ test("SIGINT cancels a statement that is still being submitted, but none that a 
   const cancels = workspace.requests.map(({ path }) => path).filter((path) => path.endsWith("/cancel"));
   expect(cancels).toEqual(["/api/2.0/sql/statements/s2/cancel"]);
 });
+
+test.each([
+  [[], "0s"],
+  [["--rate-limit", "100"], "5s"],
+])("with %j, Databricks may hold back a statement's id for %s", async (flags, wait_timeout) => {
+  const { workspace, env } = await setUp();
+  const agent = await connect("2025", commandLine(["mcp", ...flags], env));
+  expect((await agent.call("execute_sql", { statement: "SELECT 1" })).structuredContent.rows).toHaveLength(3);
+  expect([...workspace.statements.all.values()]).toMatchObject([{ request: { wait_timeout } }]);
+});
