@@ -57,11 +57,19 @@ async function withComments(
   const infos: (catalog.TableInfo | undefined)[] = [];
   for (let at = 0; at < tables.length; at += CALLS_AT_ONCE)
     infos.push(...(await Promise.all(tables.slice(at, at + CALLS_AT_ONCE).map(getInfo))));
-  const all = infos.map((info) => (info?.comment ? { comment: clip(info.comment, LONGEST_COMMENT) } : {}));
+  const all = infos.map((info) => summaryOf(info));
   const comments = takePage(all, PAGE_BYTES - sizeOf(page));
   const isIncomplete = infos.includes(undefined) || comments.length < all.length;
   return {
     tables: tables.map((table, index) => ({ ...table, ...comments[index] })),
     ...noteOf(isIncomplete && `Some comments are missing. ${SEE_GET_TABLE}`),
+  };
+}
+
+/** It names a row filter too, since an agent may go straight from here to SQL. */
+function summaryOf({ comment, row_filter }: catalog.TableInfo = {}): Json {
+  return {
+    ...(comment && { comment: clip(comment, LONGEST_COMMENT) }),
+    ...(row_filter && { has_row_filter: true }),
   };
 }
