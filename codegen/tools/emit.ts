@@ -38,13 +38,15 @@ function typeOf(schema: JsonSchema): string {
 
 export function toolsPage(tools: readonly ToolDefinition[], endpoints: Record<string, Endpoint>): string {
   const sections = tools.map(
-    ({ name, tag, writes, description, withWrites, method, inputSchema, brings }) => {
+    ({ name, tag, writes, description, withWrites, method, inputSchema, brings, readOnlyTwinOf }) => {
       const { method: verb, path } = endpoints[method]!;
       const offeredWith = tools.filter(({ brings }) => brings?.includes(name)).map((tool) => tool.name);
       const offered = [
         tag ? `Tag ${code([tag])}.` : "Always offered.",
         offeredWith.length > 0 && `Also offered with ${code(offeredWith)}.`,
         brings && `Brings ${code(brings)}.`,
+        readOnlyTwinOf &&
+          `Without \`--allow-writes\` it is the same as ${code([readOnlyTwinOf])}, and is offered beside it only if named.`,
         writes && "Needs `--allow-writes`.",
       ];
       const rows = Object.entries(inputSchema.properties ?? {}).map(([argument, schema]) => [

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { startCommand } from "../support/command.ts";
+import { runWithoutInput, startCommand } from "../support/command.ts";
 import { readFlags } from "../support/flags.ts";
 import { SECRET } from "../support/fixtures.ts";
 import { startWorkspace } from "../support/workspace.ts";
@@ -80,9 +80,7 @@ test("missing credentials get one line", async () => {
   // Given a host and no auth type, the SDK would try the CLIs and the cloud.
   const pat = { DATABRICKS_AUTH_TYPE: "pat" };
   for (const env of [{}, pat, { ...pat, DATABRICKS_HOST: url }]) {
-    const { child, exited } = startCommand(["mcp"], env);
-    child.stdin.end();
-    const { code, stdout, stderr } = await exited;
+    const { code, stdout, stderr } = await runWithoutInput(["mcp"], env);
     expect(stderr).toMatch(/^.*No Databricks credentials.*DATABRICKS_TOKEN.*\n$/);
     expect({ code, stdout }).toEqual({ code: 1, stdout: "" });
   }

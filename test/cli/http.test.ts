@@ -52,7 +52,7 @@ describe("one server, with credentials of its own in its environment", () => {
 
   test.each(ERAS)("a %s client lists, calls and receives progress", async (era) => {
     const agent = await connect(era, { url: server.url, headers: as(home, "ada") });
-    expect(await agent.toolNames()).toHaveLength(36);
+    expect(await agent.toolNames()).toHaveLength(40);
     const statement = holdStatement(home);
     const onprogress = () => statement.finish("one");
     const result = await agent.call("execute_sql", { statement: "SELECT 1" }, { onprogress });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { startCommand, startHttpCommand } from "../support/command.ts";
+import { runWithoutInput, startCommand, startHttpCommand } from "../support/command.ts";
 import { runDoctor } from "../support/doctor.ts";
 import { startWorkspace, writeProfiles } from "../support/workspace.ts";
 
@@ -39,7 +39,7 @@ test("the HTTP server and its doctor warn of a role, and of the variables that i
   }
 });
 
-test("whoami and doctor show the role, and stdio does not start without it", async () => {
+test("whoami and doctor show the role, and stdio fails without it", async () => {
   const { url: host, identities } = await startWorkspace();
   const { clientId, clientSecret } = identities.addServicePrincipal("robot");
   const group_id = identities.addRole("robot");
@@ -49,6 +49,6 @@ test("whoami and doctor show the role, and stdio does not start without it", asy
   });
   expect((await startCommand(["whoami"]).exited).stdout).toMatch(new RegExp(`^Role +${group_id}$`, "m"));
   expect((await runDoctor(["--tags=sql"], {})).lines["sign-in"]).toContain(`role of group ${group_id}`);
-  const { code, stderr } = await startCommand(["mcp", "--profile=token"]).exited;
+  const { code, stderr } = await runWithoutInput(["mcp", "--profile=token"]);
   expect([code, stderr]).toEqual([1, expect.stringContaining("pat cannot assume one")]);
 });

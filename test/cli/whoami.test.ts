@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { FakeCli, LOGIN_ADVICE } from "../fake-workspace/cli.ts";
 import { FakeProxy } from "../fake-workspace/proxy.ts";
 import { apiError, Reply } from "../fake-workspace/router.ts";
-import { commandLine, startCommand } from "../support/command.ts";
+import { commandLine, runWithoutInput, startCommand } from "../support/command.ts";
 import { connect } from "../support/mcp-clients.ts";
 import { temporaryDirectory } from "../support/temporary.ts";
 import { startWorkspace, writeHomeFile, writeProfiles } from "../support/workspace.ts";
@@ -90,10 +90,10 @@ test("mcp --profile beats leftover variables too", async () => {
   expect(other.requests).toEqual([]);
 });
 
-test("stdio does not start without the CLI, or without its login, and says why", async () => {
+test("stdio fails without the CLI, or without its login, and says why", async () => {
   const { host, PATH } = await setUp();
   writeProfiles({ dev: { host, auth_type: "databricks-cli" } });
-  const start = () => startCommand(["mcp", "--profile", "dev"], { PATH }).exited;
+  const start = () => runWithoutInput(["mcp", "--profile", "dev"], { PATH });
   expect(await start()).toMatchObject({ code: 1, stderr: expect.stringContaining("not installed") });
   new FakeCli(PATH).fails(LOGIN_ADVICE);
   expect(await start()).toMatchObject({ code: 1, stderr: expect.stringContaining(LOGIN_ADVICE) });

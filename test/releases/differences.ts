@@ -647,4 +647,24 @@ export const DIFFERENCES: Difference[] = [
       },
     ],
   },
+  {
+    reason: "accepts what was rejected",
+    change: "Without credentials, the stdio server runs until its input ends, and only then exits with 1.",
+    edits: [
+      {
+        in: [
+          "ca2e19e/test/cli/flags.test.ts",
+          "d2c12b4/test/cli/flags.test.ts",
+          "b4bd1fa/test/cli/flags.test.ts",
+        ],
+        from: 'const { code, stdout, stderr } = await run("mcp", env);',
+        to: 'const { child, exited } = startCommand(["mcp"], env); child.stdin.end(); const { code, stdout, stderr } = await exited;',
+      },
+      {
+        in: ["d2c12b4/test/cli/whoami.test.ts", "b4bd1fa/test/cli/whoami.test.ts"],
+        from: 'startCommand(["mcp", "--profile", "dev"], { PATH }).exited;',
+        to: '{ const { child, exited } = startCommand(["mcp", "--profile", "dev"], { PATH }); child.stdin.end(); return exited; };',
+      },
+    ],
+  },
 ];

@@ -60,11 +60,9 @@ describe.skipIf(!commits.every(hasCommit)).each(commits)("%s", (commit) => {
     const today = startConnections(workspace, { store: place.store, mcp: { allowWrites: true } });
     const { url, client } = await addPortal(workspace, { ...today, connections }, { allowWrites: true });
     const headers = bearerHeader(await client.signIn());
-    const listing = await (await today.mcp.fetch(rpc(url, "tools/list", {}, { headers }))).text();
-    expect(listing).toContain('"name":"run_job"');
-    expect(listing).not.toMatch(
-      /"name":"(?:execute_sql_read_only|repair_job_run|start_pipeline|stop_pipeline)"/,
-    );
+    const offered = await toolsAt(today.mcp, url, headers);
+    expect(offered).toContain("run_job");
+    expect(offered.join()).not.toMatch(/execute_sql_read_only|repair_job_run|start_pipeline|stop_pipeline/);
   });
 
   test("rejects a connection and a portal that have a role, and leaves them as they are", async () => {

@@ -65,6 +65,13 @@ export function startCommand(
   return { child, output, exited, printed };
 }
 
+/** Runs the command with nothing on its standard input, which makes a stdio server exit. */
+export function runWithoutInput(args: string[], env?: Env) {
+  const { child, exited } = startCommand(args, env);
+  child.stdin.end();
+  return exited;
+}
+
 /** Starts `mcp --http` on a free port, and waits until it listens. `url` ends in `/mcp`. */
 export async function startHttpCommand(...[flags, env, cleanUp]: Parameters<typeof startCommand>) {
   const command = startCommand(["mcp", "--http", ...flags], { PORT: "0", ...env }, cleanUp);
