@@ -325,7 +325,7 @@ export const DIFFERENCES: Difference[] = [
     change: "run_job takes a number as the value of a job parameter.",
     tests: {
       'ca2e19e/test/mcp/tools/arguments.test.ts > run_job refuses {"job_id":101,"job_parameters":{"day":1}} before it calls Databricks':
-        'line 30: expected { content: [ { …(2) } ], …(1) } to match object { isError: true } (7 matching properties omitted from actual) - "isError": true, + "content": [ + { + "text": "{\\"job_id\\":\\"101\\",\\"job_parameters\\":{\\"day\\":\\"1\\"},\\"idempotency_token\\":\\"<any>\\",\\"run_id\\":5011,\\"note\\":\\"The run <any>',
+        'line 30: expected { content: [ { …(2) } ], …(1) } to match object { isError: true } (7 matching properties omitted from actual) - "isError": true, + "content": [ + { + "text": "{\\"note\\":\\"The run has been started.<any>',
     },
   },
   {
@@ -628,7 +628,7 @@ export const DIFFERENCES: Difference[] = [
       {
         in: ["d2c12b4/test/mcp/tools/listing.test.ts", "b4bd1fa/test/mcp/tools/listing.test.ts"],
         from: "toBeLessThan(22_000)",
-        to: "toBeLessThan(23_000)",
+        to: "toBeLessThan(28_000)",
       },
     ],
   },
@@ -664,6 +664,83 @@ export const DIFFERENCES: Difference[] = [
         in: ["d2c12b4/test/cli/whoami.test.ts", "b4bd1fa/test/cli/whoami.test.ts"],
         from: 'startCommand(["mcp", "--profile", "dev"], { PATH }).exited;',
         to: '{ const { child, exited } = startCommand(["mcp", "--profile", "dev"], { PATH }); child.stdin.end(); return exited; };',
+      },
+    ],
+  },
+  {
+    reason: "counts something that grew",
+    change: "With writes there are four more tools, for read-only SQL, repairs and pipelines.",
+    edits: [
+      {
+        in: ["d2c12b4/test/cli/http.test.ts", "b4bd1fa/test/cli/http.test.ts"],
+        from: "toHaveLength(36)",
+        to: "toHaveLength(40)",
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/listing.test.ts", "b4bd1fa/test/mcp/tools/listing.test.ts"],
+        from: ".result.tools as any[]",
+        to: ".result.tools.filter((tool) => !options.allowWrites || expectedNames(TAGS, true).includes(tool.name))",
+      },
+    ],
+  },
+  {
+    reason: "counts something that grew",
+    change: "A search gives each table's comment, and lineage names the other objects.",
+    edits: [
+      {
+        in: ["d2c12b4/test/mcp/tools/catalog.test.ts", "b4bd1fa/test/mcp/tools/catalog.test.ts"],
+        from: 'table_type: "MANAGED" }],',
+        to: 'table_type: "MANAGED", comment: "One row an order" }],',
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/catalog.test.ts", "b4bd1fa/test/mcp/tools/catalog.test.ts"],
+        from: 'downstreams: [{ full_name: "main.sales.customers", table_type: "TABLE" }],',
+        to: 'downstreams: [{ full_name: "main.sales.customers", table_type: "TABLE" }], other_objects: [expect.anything()],',
+      },
+    ],
+  },
+  {
+    reason: "corrected a wrong result",
+    change: "A page holds 18 KB and not 28, since Copilot CLI hid a larger one from its model.",
+    edits: [
+      {
+        in: ["b4bd1fa/test/mcp/tools/catalog.test.ts"],
+        from: "toEqual([true, undefined])",
+        to: "toEqual([true, true, undefined])",
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/files.test.ts", "b4bd1fa/test/mcp/tools/files.test.ts"],
+        from: "toBeGreaterThan(27_000)",
+        to: "toBeGreaterThan(17_000)",
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/files.test.ts", "b4bd1fa/test/mcp/tools/files.test.ts"],
+        from: '"bytes=0-56015", `bytes=${text.length}-${text.length + 56_015}`',
+        to: '"bytes=0-36015", `bytes=${text.length}-${text.length + 36_015}`',
+      },
+      {
+        in: ["b4bd1fa/test/mcp/tools/genie.test.ts"],
+        from: "toEqual([false, false, false])",
+        to: "toEqual([false, false, false, false, false])",
+      },
+      {
+        in: [
+          "ca2e19e/test/mcp/tools/jobs.test.ts",
+          "d2c12b4/test/mcp/tools/jobs.test.ts",
+          "b4bd1fa/test/mcp/tools/jobs.test.ts",
+        ],
+        from: "expect(all).toHaveLength(2)",
+        to: "expect(all).toHaveLength(3)",
+      },
+      {
+        in: ["d2c12b4/test/mcp/tools/sql/advice.test.ts", "b4bd1fa/test/mcp/tools/sql/advice.test.ts"],
+        from: "toBeGreaterThan(25_000)",
+        to: "toBeGreaterThan(17_000)",
+      },
+      {
+        in: ["ca2e19e/test/mcp/tools/size.test.ts"],
+        from: "expect(wide.columns.length).toBeGreaterThan(500)",
+        to: "expect(wide.columns.length).toBeGreaterThan(300)",
       },
     ],
   },
