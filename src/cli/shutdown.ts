@@ -9,6 +9,6 @@ export function onStopSignal(stop: (signal: NodeJS.Signals) => void): void {
 }
 
 /** Waits for standard output too, which may still hold a response. */
-export function exitAfter(stopped: Promise<void>, exitCode?: number): void {
-  void stopped.finally(() => process.stdout.write("", () => process.exit(exitCode)));
+export function exitAfter(stopped: Promise<void>): void {
+  void stopped.finally(() => process.stdout.write("", () => process.exit()));
 }

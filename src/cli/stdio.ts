@@ -11,10 +11,11 @@ export function serveStdio(options: Parameters<typeof startStdio>[0]): void {
   let isStopping = false;
 
   function stop(calls: "finish" | "cancel"): void {
+    const isFirst = !isStopping;
     isStopping = true;
     // This is read first, since stopping ends a CLI that is still running, which is no failure of the credentials.
-    const exitCode = server.hasOnlyFailed() ? 1 : undefined;
-    exitAfter(server.stop(calls), exitCode);
+    if (isFirst && server.hasOnlyFailed()) process.exitCode = 1;
+    exitAfter(server.stop(calls));
   }
 
   const checked = server.problem.then((problem) => {
