@@ -8,6 +8,7 @@ import { ownQueryTags } from "./query-tags.ts";
 import { forAgent } from "./sql/advice.ts";
 import { errorLogFields, outcomeOf, textForAgent, unwrapAdvice } from "./toolkit/errors.ts";
 import type { Toolset } from "./toolbox.ts";
+import { withPagingFirst } from "./toolkit/page.ts";
 import { type Remedies, USUAL_REMEDIES } from "./toolkit/remedies.ts";
 import type { Tool } from "./toolkit/tool.ts";
 import { truncateToFit } from "./toolkit/truncate.ts";
@@ -29,6 +30,8 @@ export interface ToolSession extends Pick<Waiter, "draining"> {
   readonly toolset: Toolset;
   /** Called only for a tool call, so that listing the tools needs no credentials. */
   actor(this: void): Actor;
+  /** A call waits for this first, if the actor's settings may not have been read yet. */
+  readonly ready?: (signal: AbortSignal | undefined) => Promise<void>;
   /** The stored connection that it acts as, for the log. */
   readonly connection?: {
     readonly id: string;
@@ -79,6 +82,7 @@ export async function runTool(
 
   try {
     api = new Api(session.actor(), signal);
+    if (session.ready) await session.ready(signal);
     const result = await tool.run(given, {
       api,
       caller: via ?? {},
@@ -89,7 +93,7 @@ export async function runTool(
       report,
       logStatement: (id) => void (statementId = id ?? statementId),
     });
-    const fitted = truncateToFit(result);
+    const fitted = withPagingFirst(truncateToFit(result));
     log({ outcome: "ok" });
     return { result: fitted, hasSent: api.hasSent };
   } catch (error) {
