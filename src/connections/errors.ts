@@ -1,7 +1,7 @@
 import { ConnectionError } from "../auth/connection-error.ts";
 import { CorruptRecordError } from "../storage/errors.ts";
 
-import { blockedAddressOf, isBlockedNetwork } from "../transport/index.ts";
+import { describeBlockedServer, isBlockedNetwork } from "../transport/index.ts";
 
 /** Literal text, or the name of an input field. */
 export type MessagePart = string | { readonly field: string };
@@ -46,9 +46,6 @@ export function grantFailed(cause: unknown): ConnectionError {
   );
 }
 
-/** The transport's advice is for someone at their own machine, who could use a VPN. Here the request was the server's. */
 function describeCause(cause: Error): string {
-  if (!isBlockedNetwork(cause)) return cause.message;
-  const address = blockedAddressOf(cause);
-  return `An IP access list or a network policy blocks this server's address${address ? `, ${address}` : ""}. A Databricks admin must allow it.`;
+  return isBlockedNetwork(cause) ? describeBlockedServer(cause) : cause.message;
 }

@@ -9,6 +9,7 @@ import { OwnIdentity } from "./own-identity.ts";
 import { createProtocolServer } from "./protocol.ts";
 import { readQueryTags } from "../tools/query-tags.ts";
 import { Toolbox, type ToolOptions } from "../tools/toolbox.ts";
+import { USUAL_REMEDIES } from "../tools/toolkit/remedies.ts";
 import { warnOnce } from "../util/warnings.ts";
 
 interface StdioOptions extends Pick<ClientPoolOptions, "rateLimit" | "scopes">, NetworkOptions, ToolOptions {
@@ -43,6 +44,7 @@ export function startStdio(options: StdioOptions): StdioServer {
     queryTags,
     actor: () => identity.actor(),
     ready: (signal: AbortSignal | undefined) => identity.ready(signal),
+    remedies: { ...USUAL_REMEDIES, isLocal: true },
     log: logToStderr,
     onCall: (call: Promise<unknown>) => void calls.track(call),
     draining: drain.signal,

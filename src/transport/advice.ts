@@ -42,9 +42,13 @@ export function isTemporaryFailure(error: unknown): boolean {
   return isServers || error instanceof TransportError || isBlockedNetwork(error);
 }
 
-/** The address that Databricks rejected, if its message names one. */
-export function blockedAddressOf({ message }: Error): string | undefined {
-  return /\bIP address: ([\da-f.:]{3,45}) is blocked/i.exec(message)?.[1];
+/** The error's own advice is for someone at their own machine, who could use a VPN. This is for a server's request. */
+export function describeBlockedServer({ message }: Error): string {
+  const address = /\bIP address: ([\da-f.:]{3,45}) is blocked/i.exec(message)?.[1];
+  return (
+    `An IP access list or a network policy blocks this server's address${address ? `, ${address}` : ""}. ` +
+    "A Databricks admin must allow it, or the server must move to an allowed network."
+  );
 }
 
 export function withCertificateAdvice(message: string, code: string): string {

@@ -1,6 +1,6 @@
 // One HTTP exchange: sockets, timeouts, retries and errors. It knows nothing about credentials.
 export {
-  blockedAddressOf,
+  describeBlockedServer,
   isBlockedNetwork,
   isTemporaryFailure,
   isUntrustedCertificate,

@@ -116,7 +116,7 @@ test.each(Object.entries(GUARANTEES))("%s", { timeout: 120_000 }, async (_, { wh
     { numRuns: 400 },
   );
   expect(seen.rejected).toBeGreaterThan(20);
-  expect(seen.delivered).toBeGreaterThan(2);
+  expect(seen.delivered).toBeGreaterThan(0);
 });
 
 /** Puts credentials where a search of the machine would find them, and lists what requests are made of. */

@@ -552,18 +552,6 @@ export const DIFFERENCES: Difference[] = [
     ],
   },
   {
-    reason: "corrected a wrong result",
-    change:
-      "Where an IP access list blocks a hosted server, the advice names the server's address, and no VPN.",
-    edits: [
-      {
-        in: ["b4bd1fa/test/server/blocked-network.test.ts"],
-        from: "list.*allowed network.*",
-        to: "list.*(?:allowed network|this server's address).*",
-      },
-    ],
-  },
-  {
     reason: "reworded a message",
     change: "The consent page says in sentences what an agent will be able to do.",
     edits: [

@@ -3,6 +3,7 @@ import { BLOCKED } from "../fake-workspace/faults.ts";
 import { commandLine } from "../support/command.ts";
 import { skipAhead, startConnections } from "../support/connections.ts";
 import { connect } from "../support/mcp-clients.ts";
+import { ME } from "../support/pooled.ts";
 import { startWorkspace, writeHomeFile } from "../support/workspace.ts";
 
 const TOKEN_ROUTE = "POST /oidc/v1/token";
@@ -20,6 +21,15 @@ test("a link whose refresh is blocked says why, and keeps its grant", async () =
 
   workspace.router.on(TOKEN_ROUTE, (request) => workspace.oauth.token(request));
   expect((await call("get_current_user")).structuredContent.userName).toBe("ada");
+});
+
+test("a link whose call is blocked names the server's address, and no VPN", async () => {
+  const workspace = await startWorkspace();
+  const { connections, connectUser, whoIs } = startConnections(workspace);
+  const { url } = await connections.createLink(await connectUser("ada"));
+  workspace.router.on(`GET ${ME}`, () => BLOCKED.byIpAccessList);
+  expect(await whoIs(url)).toContain("blocks this server's address, 203.0.113.7");
+  expect(await whoIs(url)).not.toContain("VPN");
 });
 
 test("stdio starts on a blocked network, with an authority from NODE_EXTRA_CA_CERTS", async () => {

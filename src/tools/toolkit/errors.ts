@@ -2,6 +2,7 @@
 import {
   hasStatus,
   ApiError,
+  describeBlockedServer,
   isBlockedNetwork,
   isUntrustedCertificate,
   RateLimitError,
@@ -83,12 +84,13 @@ export function textForAgent(error: unknown, remedies: Remedies): string {
   const advice = error instanceof AdvisedError ? error.message : undefined;
   const parts =
     root instanceof RateLimitError
-      ? [describe(root), retryAdvice(root), advice]
-      : [describe(root), missingScope(root, remedies), advice ?? adviceFor(root, remedies)];
+      ? [describe(root, remedies), retryAdvice(root), advice]
+      : [describe(root, remedies), missingScope(root, remedies), advice ?? adviceFor(root, remedies)];
   return parts.filter(Boolean).join("\n");
 }
 
-function describe(error: unknown): string {
+function describe(error: unknown, { isLocal }: Remedies): string {
+  if (isBlockedNetwork(error) && !isLocal) return describeBlockedServer(error as Error);
   const message = clip(error instanceof Error ? error.message : "The call failed.", MAX_MESSAGE_LENGTH);
   if (error instanceof ConfigParamsError || error instanceof ConnectionError)
     return `${error.code}: ${message}`;

@@ -6,6 +6,8 @@ export interface Remedies {
   readonly scope: string;
   /** Completes "Rewrite it, or …" for a statement that writes. */
   readonly writes: string;
+  /** Whether requests leave from the person's own machine, so that they can change its network. */
+  readonly isLocal?: boolean;
 }
 
 export const USUAL_REMEDIES: Remedies = {
