@@ -18,12 +18,14 @@ export function readLayers(input: ConfigInput, options: ReadOptions): Setting[][
   return layers;
 }
 
-/** The settings that win, sorted by snake_case name, without the cleared ones. */
+/** The settings that win, sorted by snake_case name, without the cleared ones. A role cannot be cleared. */
 export function merge(layers: readonly (readonly Setting[])[]): Setting[] {
   let merged: Setting[] = [];
   for (const layer of layers) {
     if (merged.length > 0 && layer.some(methodOf)) merged = withoutOtherMethods(merged, layer);
     for (const setting of layer) {
+      // A blank is often just a variable that nobody filled in, and must not give back the permissions that a role took.
+      if (setting.value === null && setting.field === FIELD.assumeGroupId) continue;
       const lower = settingOf(merged, setting.field);
       if (lower) merged.splice(merged.indexOf(lower), 1);
       if (setting.value !== null) insertSorted(merged, setting);

@@ -4,7 +4,7 @@ import type { Field, Origin } from "../normalize/index.ts";
 export type FieldName = keyof ConfigParams;
 export type KnownField = Field<FieldName>;
 
-/** One field as one layer gives it. A `null` value clears the field. */
+/** One field as one layer gives it. A `null` value clears the field, unless that is the role. */
 export interface Setting extends Origin<FieldName> {
   readonly value: unknown;
   /** The value came as text that needs neither parsing nor escaping. */

@@ -41,7 +41,28 @@ describe("the field", () => {
   });
 });
 
+test.each([null, "", " ", '""'])("the blank %j clears no role, whoever sends it", (blank) => {
+  const config = { host: HOST, clientId: "robot", clientSecret: "secret", assumeGroupId: "7" };
+  for (const later of [{ env: { DATABRICKS_GROUP_ID: blank } }, { overrides: { assumeGroupId: blank } }]) {
+    const input = { config, ...later };
+    for (const trusted of [true, false])
+      expect(createConfig(input, { trusted })).toMatchObject({ assumeGroupId: "7" });
+    expect(configParamsHash(input)).toBe(configParamsHash({ config }));
+    expect(explainConfigParams(input).fields.assumeGroupId).toMatchObject({ value: "7", layer: "config" });
+  }
+});
+
 describe.each(ENTRIES)("through %s", (entry) => {
+  test("a blank variable leaves the role in config, even beside a profile", async () => {
+    const { workspace, host, client } = await startAuthScene(entry);
+    const { clientId, clientSecret } = workspace.identities.addServicePrincipal("robot");
+    const assumeGroupId = workspace.identities.addRole("robot");
+    writeProfiles({ dev: { host, client_id: clientId, client_secret: clientSecret } });
+    setProcessEnv({ DATABRICKS_CONFIG_PROFILE: "dev", DATABRICKS_GROUP_ID: "" });
+    await nameOf(client({ config: { assumeGroupId }, env: process.env }));
+    expect(lastRole(workspace)).toBe(assumeGroupId);
+  });
+
   test("a service principal assumes a role, and keeps it after a refresh", async () => {
     const { workspace, host, client, sentTo } = await startAuthScene(entry);
     const assumeGroupId = workspace.identities.addRole("robot");

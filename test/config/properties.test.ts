@@ -1,4 +1,4 @@
-import { ConfigParamsError, createConfig } from "dbx-tools-config";
+import { ConfigParamsError, configParamsHash, createConfig } from "dbx-tools-config";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { callerLayer } from "../support/arbitraries.ts";
@@ -74,4 +74,30 @@ test("whatever a caller sends, the service's identity stays with the service's h
     { numRuns: 3000 },
   );
   for (const [kind, count] of Object.entries(seen)) expect(count, kind).toBeGreaterThan(20);
+});
+
+test("the role is the last one named, in the Config and in the hash, and a caller cannot replace the service's", () => {
+  const role = fc.constantFrom(undefined, null, "", " ", "1", "2");
+  const trust = fc.subarray(["env", "overrides"] as const satisfies string[]);
+  const own = { host: HOST, clientId: "id", clientSecret: "secret" };
+  const lastNamed = (roles: (string | null | undefined)[]) => roles.findLast((each) => each?.trim());
+  fc.assert(
+    fc.property(role, role, role, trust, (config, env, overrides, trusted) => {
+      const input = {
+        config: { assumeGroupId: config },
+        env: { DATABRICKS_GROUP_ID: env },
+        overrides: { ...own, assumeGroupId: overrides },
+      };
+      const wanted = lastNamed([config, env, overrides]);
+      const services = lastNamed([config, ...trusted.map((layer) => ({ env, overrides })[layer])]);
+      expect(configParamsHash(input)).toBe(configParamsHash({ config: { ...own, assumeGroupId: wanted } }));
+
+      const result = outcome(() => createConfig(input, { trusted }));
+      const addsRole = trusted.includes("overrides") && wanted !== services;
+      if (addsRole || (services && wanted !== services))
+        expect(result).toMatchObject({ code: "CREDENTIALS_BOUND", field: "assumeGroupId" });
+      else expect(fieldsOf(result as never).assumeGroupId).toBe(wanted);
+    }),
+    { numRuns: 1000 },
+  );
 });

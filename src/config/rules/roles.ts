@@ -5,15 +5,13 @@ import { fieldError } from "../../normalize/index.ts";
 import type { Submission } from "../submission.ts";
 
 /** Rule 3 keeps a caller from adding a role to the service's credentials. This holds for a caller's own too. */
-export function keepServiceRole({ serviceSettings, merged, callerSettings }: Submission): void {
+export function keepServiceRole({ serviceSettings, merged }: Submission): void {
   const required = settingOf(serviceSettings, FIELD.assumeGroupId);
-  if (!required || settingOf(merged, FIELD.assumeGroupId)?.value === required.value) return;
-  const change = callerSettings.findLast(({ field }) => field === FIELD.assumeGroupId)!;
-  throw fieldError(
-    "CREDENTIALS_BOUND",
-    change,
-    "cannot clear or replace the role that the service set. Remove it.",
-  );
+  if (!required) return;
+  // `merge` never clears a role.
+  const role = settingOf(merged, FIELD.assumeGroupId)!;
+  if (role.value !== required.value)
+    throw fieldError("CREDENTIALS_BOUND", role, "cannot replace the role that the service set. Remove it.");
 }
 
 /** If a profile or a search is yet to choose the auth method, the credential chain makes this check. */
