@@ -1,14 +1,19 @@
 // Finds where each setting came from, and which keys look like typos.
-import { approve, compilePolicy, loadProfile, type Profile, readsProfile } from "../config/index.ts";
+import {
+  approve,
+  compilePolicy,
+  loadProfile,
+  nearMissesIn,
+  type Profile,
+  readsProfile,
+} from "../config/index.ts";
 import {
   type AllParams,
   type ConfigInput,
   explainConfigParams,
   FIELD,
-  fieldOfProfileKey,
   type Setting,
   settingOf,
-  suggestProfileKey,
   toParams,
 } from "../core/index.ts";
 import { printableKey, toUrl } from "../normalize/index.ts";
@@ -60,9 +65,9 @@ function traceProfile(profile: Profile, given: readonly Setting[], found: Source
   for (const { key, line } of entries) {
     const source = `${path}:${line}`;
     if (key === "scopes" && scopes) found.settings.scopes = { value: scopes.join(" "), source };
-    const suggestion = !fieldOfProfileKey(key) && suggestProfileKey(key);
-    if (suggestion) found.nearMisses.push({ key: printableKey(key), source, suggestion });
   }
+  for (const { key, line, suggestion } of nearMissesIn(profile))
+    found.nearMisses.push({ key: printableKey(key), source: `${path}:${line}`, suggestion });
 
   const host = settingOf(given, FIELD.host);
   const ownHost = toUrl(entries.find(({ key }) => key === "host")?.value ?? "")?.origin;

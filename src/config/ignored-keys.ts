@@ -15,8 +15,13 @@ import type { Submission } from "./submission.ts";
 
 const FORWARDED_TOKEN = /^x[-_]forwarded[-_]access[-_]token$/i;
 
+/** A guess at what a key means costs an edit distance to every field, and a caller picks how many keys there are. */
+const MAX_GUESSES_FOR_CALLER = 8;
+
 export function warnOfIgnoredKeys(submission: Submission): void {
+  let guesses = 0;
   for (const unread of submission.unreadKeys) {
+    if (submission.isCallers(unread) && !isWellKnown(unread) && ++guesses > MAX_GUESSES_FOR_CALLER) continue;
     const ignored = whyIgnored(unread);
     if (ignored && changesOutcome(ignored.field, unread, submission)) warnOnce(ignored.message);
   }
@@ -38,6 +43,10 @@ export function whyIgnored({ layer, key }: UnreadKey): { field: KnownField; mess
     ? `${foreign.name} is ignored. Set ${meant} instead.`
     : `A key in ${layer} resembles ${meant}, and is ignored. Correct its spelling.`;
   return { field, message };
+}
+
+function isWellKnown({ layer, key }: UnreadKey): boolean {
+  return layer === "env" && (FORWARDED_TOKEN.test(key) || foreignVariable(key) !== undefined);
 }
 
 function changesOutcome(field: KnownField, unread: UnreadKey, submission: Submission): boolean {

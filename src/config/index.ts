@@ -12,5 +12,6 @@ export {
 } from "./policy.ts";
 export { whyIgnored } from "./ignored-keys.ts";
 export { loadProfile, type Profile } from "./profile/load.ts";
+export { nearMissesIn } from "./profile/near-misses.ts";
 export { type Approved, readsProfile } from "./approved.ts";
 export { approve } from "./trust.ts";

@@ -14,9 +14,6 @@ import { isMachineSetting, JWT_SOURCES, picksHost } from "./field-kinds.ts";
 import type { Policy } from "./policy.ts";
 import { workspaceBeforeProfile, withoutSuperseded } from "./superseded.ts";
 
-/** Finding what a key means costs an edit distance to every field, and a caller picks how many keys there are. */
-const MAX_UNREAD_KEYS = 8;
-
 /** The layers of one request, parsed, with who wrote each. */
 export interface Submission {
   /** Whether a caller wrote the layer that something comes from. Otherwise the service did. */
@@ -43,7 +40,7 @@ export interface Submission {
   readonly hasCallerEnv: boolean;
   /** `env` has an `Authorization` header, which no alias maps to a field. */
   readonly hasUnreadAuthorization: boolean;
-  /** The first few keys that name no field, and look as if they should. */
+  /** The keys that name no field, and look as if they should. */
   readonly unreadKeys: readonly UnreadKey[];
 }
 
@@ -64,7 +61,7 @@ export function readSubmission(input: ConfigInput, policy: Policy): Submission {
     },
     onUnknownKey(layer, key) {
       hasUnreadAuthorization ||= layer === "env" && isAuthorization(key);
-      if (unreadKeys.length < MAX_UNREAD_KEYS && mayBeMeantForUs(layer, key)) unreadKeys.push({ layer, key });
+      if (mayBeMeantForUs(layer, key)) unreadKeys.push({ layer, key });
     },
   });
 

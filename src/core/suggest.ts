@@ -15,14 +15,17 @@ const FOREIGN_VARIABLES = new Map<string, KnownField>([
   ["DATABRICKS_ACCESS_TOKEN", FIELD.token],
   ["DATABRICKS_HTTP_PATH", FIELD.warehouseId],
   ["DATABRICKS_SQL_WAREHOUSE_ID", FIELD.warehouseId],
-  // What one would guess from the field's name.
+  // What one would guess from the field's name, and from the token request's.
   ["DATABRICKS_ASSUME_GROUP_ID", FIELD.assumeGroupId],
+  ["DATABRICKS_ASSUME_GROUP", FIELD.assumeGroupId],
 ]);
+
+const VARIABLES = [...Object.keys(ENV_LOOKUP), ...FOREIGN_VARIABLES.keys()];
 
 const WORTH_A_LOOK: Readonly<Record<LayerName, RegExp>> = {
   config: /group|assume/i,
-  // One typo cannot spoil both halves of "databricks".
-  env: /^(?:x[-_])?(?:datab|\w{3,5}ricks|forwarded[-_]acc)/i,
+  // One typo cannot spoil both halves of "databricks", or make "database" of it.
+  env: /^(?:x[-_])?(?:datab(?!ase)|\w{3,5}ricks|forwarded[-_]acc)/i,
   // A body's own `group_id` is none of our business.
   overrides: /^assume/i,
 };
@@ -51,8 +54,7 @@ export function foreignVariable(key: string): { name: string; field: KnownField 
 /** The key that was probably meant, in the spelling that `layer` takes. */
 export function suggestKey(layer: LayerName, key: string): string | undefined {
   if (key.length > MAX_KEY_LENGTH) return undefined;
-  if (layer === "env")
-    return foreignVariable(key)?.field.envName ?? nearest(foldEnvKey(key), Object.keys(ENV_LOOKUP), 2);
+  if (layer === "env") return suggestVariable(key);
   return (FIELD_FOR_KEY.env(key) ?? fieldOfProfileKey(key))?.name ?? nearestName(key, NAMES);
 }
 
@@ -64,6 +66,11 @@ export function suggestProfileKey(key: string): string | undefined {
 /** The closest field name, however far it is. */
 export function nearestField(key: string): string | undefined {
   return suggestKey("overrides", key) ?? nearest(key.slice(0, MAX_KEY_LENGTH), NAMES, Infinity);
+}
+
+function suggestVariable(key: string): string | undefined {
+  const name = foreignVariable(key)?.name ?? nearest(foldEnvKey(key), VARIABLES, 2);
+  return name && (FOREIGN_VARIABLES.get(name)?.envName ?? name);
 }
 
 function nearestName(key: string, names: readonly string[]): string | undefined {

@@ -1,6 +1,7 @@
 // Checks that run before a route's handler.
 
 import { hashOf, matchesHash, MIN_SECRET_LENGTH } from "../connections/secrets.ts";
+import { FIELD, FIELD_FOR_KEY, foreignVariable, mayBeMeantForUs } from "../core/index.ts";
 import { rpcError } from "../mcp/rpc-error.ts";
 import { OptionError } from "../util/option-error.ts";
 import { isOwnAddress } from "./address.ts";
@@ -10,6 +11,10 @@ import { jsonError, unauthorized } from "./responses.ts";
 const WRONG_HOST =
   "Host and Origin must match the server's public URL (--public-url), or be loopback if it has none. " +
   "--server-name adds a name for Host.";
+
+const ROLE_IN_HEADER =
+  "A link or a portal takes no role from a header. Remove the header, and use a connection or a portal " +
+  "that has the role as its assume_group_id.";
 
 export function rejectWhileDraining(draining: AbortSignal): Middleware {
   return async (_, next) =>
@@ -34,6 +39,15 @@ export function allowMethods(...methods: string[]): Middleware {
     methods.includes(req.method)
       ? next()
       : jsonError(405, "INVALID_REQUEST", `This route takes ${allow}.`, { allow });
+}
+
+/** Links and portals ignore other settings in headers. To ignore a role would give more access than was asked for. */
+export const rejectRoleHeader: Middleware = async ({ req }, next) =>
+  [...req.raw.headers].some(namesRole) ? rpcError(400, ROLE_IN_HEADER) : next();
+
+function namesRole([name, value]: [string, string]): boolean {
+  if (value === "" || !mayBeMeantForUs("env", name)) return false;
+  return (FIELD_FOR_KEY.env(name) ?? foreignVariable(name)?.field) === FIELD.assumeGroupId;
 }
 
 export function requireAdmin(adminToken: string): Middleware {

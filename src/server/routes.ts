@@ -15,7 +15,7 @@ import { explainToBrowsers } from "./pages/browser.ts";
 import { createAnonymousReader } from "./portal/anonymous.ts";
 import type { AppContext, AppEnv, AppHandler, ServeMcp } from "./context.ts";
 import { reportFailures } from "./failures.ts";
-import { checkHost, allowMethods, rejectWhileDraining } from "./middleware.ts";
+import { checkHost, allowMethods, rejectRoleHeader, rejectWhileDraining } from "./middleware.ts";
 import { byPortal } from "./portal/access.ts";
 import { authorize } from "./portal/authorize.ts";
 import * as oauth from "./portal/endpoints.ts";
@@ -59,7 +59,7 @@ export function createRoutes(services: Services): Hono<AppEnv> {
   else app.all("/mcp", () => rpcError(404, "Not found. This server serves only links and portals."));
   if (!stored) return app;
 
-  app.all("/mcp/:token{.+}", byLink(services, stored), mcp);
+  app.all("/mcp/:token{.+}", rejectRoleHeader, byLink(services, stored), mcp);
   addConnectRoutes(app, stored);
   addPortalRoutes(app, services, stored);
   if (adminToken !== undefined) addAdminRoutes(app, connections, adminToken);
@@ -76,7 +76,7 @@ function addPortalRoutes(app: Hono<AppEnv>, services: Services, stored: Internal
   );
   app.get("/portals/:id/mcp", landOnBrowser(stored, readAnonymously));
   app.use("/portals/:id/*", oauth.allowCors, oauth.withPortal(stored, readAnonymously));
-  app.all("/portals/:id/mcp", byPortal(services, stored, services.serveMcp));
+  app.all("/portals/:id/mcp", rejectRoleHeader, byPortal(services, stored, services.serveMcp));
   app.all("/portals/:id/register", allowMethods("POST"), limitBody, oauth.register(stored));
   app.all("/portals/:id/token", allowMethods("POST"), limitBody, oauth.token(stored));
   app.all("/portals/:id/revoke", allowMethods("POST"), limitBody, oauth.revoke(stored));

@@ -2,6 +2,9 @@
 import { nearest } from "./nearest.ts";
 
 const MAX_EDITS = 3;
+const ROLE_KEY = /^(?:assume[-_]?group|group[-_]?id$)/i;
+const WHERE_A_ROLE_GOES =
+  "A role is not an option: set assumeGroupId in the config of each call's input, or on a connection or a portal.";
 
 const given = new Set<string>();
 let emit = (message: string): void => process.emitWarning(message, { code: "DBX_TOOLS_IGNORED_SETTING" });
@@ -25,7 +28,18 @@ export function warnOfMisspeltOptions(owner: string, options: unknown, known: ob
   if (typeof options !== "object" || options === null) return;
   for (const key of Object.keys(options)) {
     if (Object.hasOwn(known, key)) continue;
-    const meant = nearest(key, Object.keys(known), Math.min(MAX_EDITS, Math.ceil(key.length / 3)));
-    if (meant) warnOnce(`${owner} has no option "${key}", and ignores it. Did you mean "${meant}"?`);
+    const advice = asksForRole(key, options) ? WHERE_A_ROLE_GOES : suggestOption(key, known);
+    if (advice) warnOnce(`${owner} has no option "${key}", and ignores it. ${advice}`);
   }
+}
+
+/** A role resembles no option, yet ignoring it gives more access than was asked for. */
+function asksForRole(key: string, options: { readonly config?: unknown }): boolean {
+  const keys = key === "config" ? Object.keys(options.config ?? {}) : [key];
+  return keys.some((each) => ROLE_KEY.test(each));
+}
+
+function suggestOption(key: string, known: object): string | undefined {
+  const meant = nearest(key, Object.keys(known), Math.min(MAX_EDITS, Math.ceil(key.length / 3)));
+  return meant && `Did you mean "${meant}"?`;
 }

@@ -1,5 +1,5 @@
 // Each warning is given once in a process, so no two tests here share one.
-import { configParams, createConfig } from "dbx-tools-config";
+import { configParams, createConfig, explainConfigParams } from "dbx-tools-config";
 import { createConnections, directoryStore } from "dbx-tools-config/connections";
 import { createDatabricksMcp } from "dbx-tools-config/mcp";
 import { createClientPool } from "dbx-tools-config/pool";
@@ -8,9 +8,9 @@ import { SECRET_KEY } from "../support/connections.ts";
 import { HOST } from "../support/fixtures.ts";
 import { configError } from "../support/outcomes.ts";
 import { startAgent } from "../support/mcp.ts";
-import { startPooled } from "../support/pooled.ts";
+import { nameOf, startPooled } from "../support/pooled.ts";
 import { temporaryDirectory } from "../support/temporary.ts";
-import { setProcessEnv, startWorkspace } from "../support/workspace.ts";
+import { setProcessEnv, startWorkspace, writeProfiles } from "../support/workspace.ts";
 
 const config = { host: HOST, token: "service-token" };
 
@@ -49,6 +49,7 @@ test.each([
   ],
   [{ env: { "X-Databricks-Tokn": "user-token" } }, "resembles DATABRICKS_TOKEN"],
   [{ env: { "X-Databriks-Group-Id": "user-token" } }, "resembles DATABRICKS_GROUP_ID"],
+  [{ env: { "X-Databricks-Assume-Group": "user-token" } }, "Set DATABRICKS_GROUP_ID instead"],
   [{ config: { ...config, groupId: "user-token" } }, "in config resembles assumeGroupId"],
   [{ overrides: { assume_group: "user-token" } }, "in overrides resembles assumeGroupId"],
 ])("%j runs as the service, and says so once", (input, advice) => {
@@ -80,6 +81,59 @@ test.each([
   setProcessEnv({ [name]: "the-value" });
   expect(JSON.stringify(createConfig({ env: process.env }))).not.toContain("the-value");
   expect(warnings()).toEqual([`${name} is ignored. Set ${ours} instead.`]);
+});
+
+const unrelated = (prefix: string) =>
+  Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`${prefix}_OTHER_${index}`, "x"]));
+
+test("no number of other variables hides the service's typo", () => {
+  const warnings = watchWarnings();
+  setProcessEnv({ ...unrelated("DATABASE"), ...unrelated("DATABRICKS"), DATABRICKS_CLUSTR_ID: "c" });
+  createConfig({ config, env: process.env });
+  expect(warnings()).toEqual([expect.stringContaining("resembles DATABRICKS_CLUSTER_ID")]);
+});
+
+test("a caller's many keys end the guessing, but hide no well-known name", () => {
+  const warnings = watchWarnings();
+  const last = { DATABRICKS_ACCOUNT_IB: "a", DATABRICKS_ASSUME_GROUP_ID: "7" };
+  createConfig({ config, env: { ...unrelated("DATABRICKS"), ...last } });
+  expect(warnings()).toEqual(["DATABRICKS_ASSUME_GROUP_ID is ignored. Set DATABRICKS_GROUP_ID instead."]);
+});
+
+test("a near miss of another tool's name leads to ours", () => {
+  expect(explainConfigParams({ env: { "X-Databricks-Asume-Group": "7" } }).ignored).toMatchObject([
+    { suggestion: "DATABRICKS_GROUP_ID" },
+  ]);
+});
+
+test("a profile's near misses are named by their lines, unless they change nothing", async () => {
+  const { pool, host, token } = await startPooled({}, { tls: false });
+  const warnings = watchWarnings();
+  writeProfiles({
+    dev: { host, token, assume_group: "7", group_ids: "7", tokn: "x", jobs_api_version: "2.1" },
+  });
+  await nameOf(pool.workspace({ config: { profile: "dev" } }));
+  expect(warnings()).toEqual(
+    [4, 5].map((line) =>
+      expect.stringContaining(`, line ${line}: the key resembles group_id, and is ignored`),
+    ),
+  );
+});
+
+test("a role among the options is named, with where it goes", async () => {
+  const warnings = watchWarnings();
+  const role = { assumeGroupId: "7" };
+  createConfig({ config }, role as never);
+  await createClientPool({ ...role, config: role } as never).close();
+  await createDatabricksMcp({ assume_group_id: "7" } as never).close();
+  expect(warnings()).toEqual(
+    [
+      'createConfig has no option "assumeGroupId"',
+      'createClientPool has no option "assumeGroupId"',
+      'createClientPool has no option "config"',
+      'createDatabricksMcp has no option "assume_group_id"',
+    ].map((start) => expect.stringContaining(`${start}, and ignores it. A role is not an option`)),
+  );
 });
 
 test("a near miss of an option is named, with the option", async () => {

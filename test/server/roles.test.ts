@@ -39,7 +39,7 @@ test("a user's connection has its role on its pages, and in its tokens after a r
 
   const { url } = await connections.createLink(id);
   skipAhead(3_600_000);
-  expect(await whoIs(url, { "x-databricks-group-id": "1" })).toBe("ada");
+  expect(await whoIs(url, { "x-databricks-group-id": "" })).toBe("ada");
   expect(lastRole(workspace)).toBe(assumeGroupId);
 });
 
@@ -76,6 +76,29 @@ test("a portal shows its role, gives it to each sign-in, and keeps it through an
   expect(await userOf(await client.signIn())).toBe("ada");
   expect(lastRole(workspace)).toBe(assumeGroupId);
 });
+
+test.each(["X-Databricks-Group-Id", "databricks_group_id", "X-Databricks-Assume-Group"])(
+  "a link and a portal reject %s, and run nothing",
+  async (header) => {
+    const scene = await setUp();
+    const { workspace, connections, mcp, assumeGroupId } = scene;
+    const link = await connections.createLink(await scene.connectUser("ada"));
+    const portal = await addPortal(workspace, scene);
+    const sentBefore = workspace.requests.length;
+    const call = { jsonrpc: "2.0", id: 1, method: "tools/call", params: { name: "get_current_user" } };
+    for (const { url } of [link, portal]) {
+      const headers = { [header]: assumeGroupId, "content-type": "application/json" };
+      const response = await mcp.fetch(
+        new Request(url, { method: "POST", headers, body: JSON.stringify(call) }),
+      );
+      expect([response.status, await response.text()]).toEqual([
+        400,
+        expect.stringContaining("assume_group_id"),
+      ]);
+    }
+    expect(workspace.requests).toHaveLength(sentBefore);
+  },
+);
 
 test.each([null, "", " ", '""', "a group"])(
   "the role %j is rejected, and not taken for none",

@@ -18,6 +18,7 @@ import { SCOPE } from "../policy.ts";
 import type { Approved } from "../approved.ts";
 import { configFilePath, findSection, type NoProfile, type Section } from "./find.ts";
 import type { IniEntry } from "./ini.ts";
+import { warnOfNearMisses } from "./near-misses.ts";
 
 // `skipVerify` is ignored in a profile, so that no file can turn certificate checks off.
 const NOT_FROM_A_PROFILE = new Set([FIELD.profile, FIELD.configFile, FIELD.skipVerify]);
@@ -50,6 +51,7 @@ export async function loadProfile(
     params = withoutToken;
   }
   const settings = keepOneMethod(readUnsetFields(section, params), params, section);
+  warnOfNearMisses(section, { ...(toParams(settings) as AllParams), ...params });
   const namesWorkspace = params.host || params.azureWorkspaceResourceId || settings.some(picksHost);
   if (!namesWorkspace) {
     const unset = fallbackWorkspace.filter(({ field }) => !settingOf(settings, field));
