@@ -1,23 +1,11 @@
 // Turns the parts of a `sql` template into the text and the parameters that Databricks takes.
-import type { sql } from "@databricks/sdk-experimental";
 import { quote } from "./data-type.ts";
-import { findMarkers } from "./guard/markers.ts";
+import { findMarkers, type Marker } from "./guard/markers.ts";
 import { scanNow } from "./guard/tokens.ts";
+import { type CompiledStatement, StatementWriter } from "./statement-writer.ts";
 import { type Part, partsOf, type Sql } from "./template.ts";
-import type { BoundValue } from "./values.ts";
-
-// Spark fills in `${…}` even between backticks, and miscounts the offsets of markers that follow an emoji.
-const UNSAFE_IN_BACKTICKS = /\$\{|[\u{10000}-\u{10FFFF}]/u;
-// Text that could merge with a marker or a name beside it.
-const JOINS_LEFT = /[^\s(,=.]/;
-const JOINS_RIGHT = /[^\s(),;.]/;
 
 type RawPart = Extract<Part, { kind: "raw" }>;
-
-export interface CompiledStatement {
-  readonly statement: string;
-  readonly parameters: sql.StatementParameterListItem[];
-}
 
 export function compile(statement: Sql): CompiledStatement {
   const parts = partsOf(statement);
@@ -28,7 +16,7 @@ export function compile(statement: Sql): CompiledStatement {
   const writer = new StatementWriter(unusedPrefix(parts));
   const renamed = namesToReplace(parts.filter((part) => part.kind === "raw"));
   for (const part of parts) {
-    if (part.kind === "text") writer.addText(part.text);
+    if (part.kind === "text") writer.addText(part.text, part);
     else if (part.kind === "value") writer.addValue(part.bound);
     else if (part.kind === "name") writer.addName(part.names.map(quote).join("."));
     else addRaw(writer, part, renamed);
@@ -62,78 +50,34 @@ function namesToReplace(fragments: readonly RawPart[]): Set<string> {
   return replaced;
 }
 
-function addRaw(writer: StatementWriter, { text, parameters }: RawPart, replaced: ReadonlySet<string>): void {
+function addRaw(writer: StatementWriter, fragment: RawPart, replaced: ReadonlySet<string>): void {
+  const { text, parameters } = fragment;
+  const markers = parameters.size > 0 ? findMarkers(text) : [];
+  rejectQuotedMarkers(fragment, markers);
   for (const [name, bound] of parameters) if (!replaced.has(name)) writer.addParameter(name, bound);
   let copied = 0;
-  for (const { name, start, end } of replaced.size > 0 ? findMarkers(text) : []) {
+  for (const { name, start, end } of markers) {
     const bound = replaced.has(name) && parameters.get(name);
     if (!bound) continue;
-    writer.addText(text.slice(copied, start));
+    writer.addText(text.slice(copied, start), { endsFragment: false });
     writer.addValue(bound);
     copied = end;
   }
-  writer.addText(text.slice(copied));
+  writer.addText(text.slice(copied), { endsFragment: true });
 }
 
-class StatementWriter {
-  readonly #prefix: string;
-  readonly #parameters: sql.StatementParameterListItem[] = [];
-  /** Where each value and name begins. */
-  readonly #insertions = new Set<number>();
-  #text = "";
-  #lastCharacter = "";
-  #endsInInsertion = false;
-
-  constructor(prefix: string) {
-    this.#prefix = prefix;
-  }
-
-  addText(text: string): void {
-    if (text === "") return;
-    this.#append(this.#endsInInsertion && JOINS_RIGHT.test(text[0]!) ? ` ${text}` : text);
-    this.#endsInInsertion = false;
-  }
-
-  addValue(bound: BoundValue): void {
-    const marker = this.#newMarker(bound);
-    this.#insert(bound.convertWith ? `${bound.convertWith}(${marker})` : marker);
-  }
-
-  addName(quoted: string): void {
-    this.#insert(
-      UNSAFE_IN_BACKTICKS.test(quoted) ? `IDENTIFIER(${this.#newMarker({ value: quoted })})` : quoted,
-    );
-  }
-
-  addParameter(name: string, { value, type }: BoundValue): void {
-    this.#parameters.push({ name, ...(value !== undefined && { value }), ...(type && { type }) });
-  }
-
-  /** Throws if a value or a name is in a string or a comment. There a value would be ignored, and a name could end it. */
-  finish(): CompiledStatement {
-    if (this.#insertions.size > 0) scanNow(this.#text, (_token, start) => this.#insertions.delete(start));
-    if (this.#insertions.size > 0)
+/** Databricks ignores an unused parameter, so `tenant <> ':tenant'` would run, and compare with that very text. */
+function rejectQuotedMarkers({ text, parameters }: RawPart, markers: readonly Marker[]): void {
+  const used = new Set(markers.map(({ name }) => name.toLowerCase()));
+  const unused = [...parameters.keys()].filter((name) => !used.has(name.toLowerCase()));
+  if (unused.length === 0) return;
+  const tokenStarts = new Set<number>();
+  scanNow(text, (_token, start) => tokenStarts.add(start));
+  for (const name of unused) {
+    const mentions = [...text.matchAll(new RegExp(String.raw`:${name}\b`, "gi"))];
+    if (mentions.some(({ index }) => !tokenStarts.has(index)))
       throw new TypeError(
-        "A value or a name is inside quotes or a comment. Remove the quotes: a value is bound, not pasted.",
+        `The marker :${name} is only inside quotes or a comment. Remove the quotes: a value is bound, not pasted.`,
       );
-    return { statement: this.#text, parameters: this.#parameters };
-  }
-
-  #newMarker(bound: BoundValue): string {
-    const name = `${this.#prefix}${this.#parameters.length}`;
-    this.addParameter(name, bound);
-    return `:${name}`;
-  }
-
-  #insert(text: string): void {
-    if (JOINS_LEFT.test(this.#lastCharacter) || this.#endsInInsertion) this.#append(" ");
-    this.#insertions.add(this.#text.length);
-    this.#append(text);
-    this.#endsInInsertion = true;
-  }
-
-  #append(text: string): void {
-    this.#text += text;
-    this.#lastCharacter = text.at(-1)!;
   }
 }

@@ -9,12 +9,15 @@ export interface Sql {
 }
 
 export type Part =
-  | { readonly kind: "text"; readonly text: string }
+  /** `endsFragment` tells a fragment's last comment from one that has a value, a name or a fragment in it. */
+  | { readonly kind: "text"; readonly text: string; readonly endsFragment: boolean }
   | { readonly kind: "value"; readonly bound: BoundValue }
   | { readonly kind: "name"; readonly names: readonly string[] }
   | { readonly kind: "raw"; readonly text: string; readonly parameters: ReadonlyMap<string, BoundValue> };
 
 const PARAMETER_NAME = /^[A-Za-z_]\w*$/;
+// JavaScript drops the backslash of `\d` or `\'`, and makes a control character of a pattern's `\b` or `\0`.
+const USEFUL_ESCAPE = /\\(?:[\\`nrtxu\n]|\$\{)/g;
 // An empty list is a syntax error, and `NOT IN (NULL)` is never true.
 const NO_ROWS = "SELECT NULL WHERE FALSE";
 
@@ -52,9 +55,11 @@ function template(strings: TemplateStringsArray, ...values: readonly unknown[]):
   if (!Array.isArray(strings?.raw))
     throw new TypeError("sql is a tag: write sql`SELECT …`. For text that you trust, use sql.raw.");
   const parts = strings.flatMap((text: string | undefined, index): Part[] => {
-    if (text === undefined) throw new TypeError("The template has an invalid escape. Double its backslash.");
-    const value = index < values.length ? toParts(values[index], `Value ${index + 1} of the template`) : [];
-    return [{ kind: "text", text }, ...value];
+    if (text === undefined || strings.raw[index]!.replaceAll(USEFUL_ESCAPE, "").includes("\\"))
+      throw new TypeError("The template has a backslash that would not reach SQL. Double the backslash.");
+    const endsFragment = index >= values.length;
+    const value = endsFragment ? [] : toParts(values[index], `Value ${index + 1} of the template`);
+    return [{ kind: "text", text, endsFragment }, ...value];
   });
   return toSql(parts);
 }
@@ -69,10 +74,10 @@ function list(values: Iterable<unknown>): Sql {
   if (!Array.isArray(values) && !(values instanceof Set))
     throw new TypeError("sql.list takes an array or a Set.");
   const parts = [...values].flatMap((value, index): Part[] => [
-    { kind: "text", text: index === 0 ? "" : ", " },
+    { kind: "text", text: index === 0 ? "" : ", ", endsFragment: false },
     ...toParts(value, `Item ${index + 1} of sql.list`),
   ]);
-  return toSql(parts.length > 0 ? parts : [{ kind: "text", text: NO_ROWS }]);
+  return toSql(parts.length > 0 ? parts : [{ kind: "text", text: NO_ROWS, endsFragment: true }]);
 }
 
 function raw(text: string, given: Readonly<Record<string, unknown>> = {}): Sql {
@@ -84,9 +89,7 @@ function raw(text: string, given: Readonly<Record<string, unknown>> = {}): Sql {
       throw new TypeError("A parameter's name may have only letters, digits and _.");
     parameters.set(name, bindValue(value, `The parameter ${name}`));
   }
-  // Text from a file may end in a comment, which must not swallow what comes after the fragment.
-  const endsInComment = text.slice(text.lastIndexOf("\n") + 1).includes("--");
-  return toSql([{ kind: "raw", text: endsInComment ? `${text}\n` : text, parameters }]);
+  return toSql([{ kind: "raw", text, parameters }]);
 }
 
 function toParts(value: unknown, place: string): readonly Part[] {

@@ -97,6 +97,19 @@ test("a negative number after a minus starts no comment", async () => {
   expect((await query(await connect(), sql`SELECT 10-${-1} AS n, 2 AS m`)).rows).toEqual([{ n: 11, m: 2 }]);
 });
 
+test("fragments start no comment, and end their own", async () => {
+  const statement = sql`SELECT 10-${sql.raw("-1")} AS n, ${sql`${2} AS m -- it's two`}, ${sql`t`}.${sql`id`},
+    regexp_replace('a12', r'\\d+', '') AS letters FROM range(1) AS t`;
+  expect((await query(await connect(), statement)).rows).toEqual([{ n: 11, m: 2, id: 0n, letters: "a" }]);
+});
+
+test("a struct's fields are decoded, however they are named", async () => {
+  const statement = sql`SELECT named_struct('dc:title', 'x', '(a > 1)', false, 'count(a, b)', 1L, 'ok', false) AS s`;
+  expect((await query(await connect(), statement)).rows).toEqual([
+    { s: { "dc:title": "x", "(a > 1)": false, "count(a, b)": 1n, ok: false } },
+  ]);
+});
+
 test.each([sql`1`, sql`'a'`, sql`DATE'2024-01-02'`, sql`CAST(NULL AS INT)`])(
   "with an empty list, IN is false and NOT IN is true (%#)",
   async (x: Sql) => {

@@ -103,14 +103,70 @@ test("a value or a name does not merge with the text beside it", async () => {
 test.each([
   sql`SELECT '%${"secret"}%'`,
   sql`SELECT 1 -- ${"secret"}`,
+  sql`SELECT 1 -- ${sql`a\n, secret`}`,
+  sql`SELECT '${sql.raw("secret")}'`,
+  sql`SELECT $$ ${"secret"} $$`,
+  sql.raw("DELETE FROM t WHERE tenant <> ':tenant'", { tenant: "secret" }),
+  sql.raw("SELECT :a, j:b -- :b", { a: 1, b: "secret" }),
+  sql.raw("SELECT /* :bytes */ 1", { bytes: Buffer.from("secret") }),
   sql`SELECT '${sql.identifier("secret'")}`,
   sql`SELECT 1 /* ${sql.identifier("*/ secret")} */`,
-])("a value or a name in quotes or a comment is an error (%#)", async (statement) => {
+])("a value, a name, a fragment or a marker in quotes or a comment is an error (%#)", async (statement) => {
   const { identity, workspace } = await startSql();
   const error = await failure(query(identity, statement));
   expect([error.name, error.message]).toEqual([
     "TypeError",
     expect.stringContaining("inside quotes or a comment"),
   ]);
+  expect(logged(error)).not.toContain("secret");
   expect(workspace.requests).toEqual([]);
+});
+
+test("a parameter may be unused, or have its marker right after a word", async () => {
+  const text = "SELECT ':days', CASE WHEN a THEN:n END";
+  expect((await sent(sql.raw(text, { day: 1, n: 2 }))).text).toContain("':days'");
+});
+
+test.each([
+  [sql`WHERE ${sql`day < ${5} -- old`} AND mine`, "WHERE day < :p0 -- old\n AND mine"],
+  [sql`WHERE ${sql`${sql`a -- it's`}`}${sql``}AND b`, "WHERE a -- it's\nAND b"],
+  [sql`SELECT ${sql.list([sql`a -- one`, sql`b -- two`, 3])}`, "SELECT a -- one\n, b -- two\n, :p0"],
+  [sql`SELECT ${sql`a -- one`}${1}`, "SELECT a -- one\n:p0"],
+  [sql`SELECT ${sql`'--'`}, 1 -- end`, "SELECT '--', 1 -- end"],
+  [sql`SELECT 10-${sql.raw("-1")}, 2`, "SELECT 10- -1, 2"],
+  [sql`SELECT 10-${sql``}-1`, "SELECT 10- -1"],
+  [sql`SELECT ${sql`1/`}* 2`, "SELECT 1/ * 2"],
+  [sql`SELECT ${sql`'a'`}'b', r${sql`'c'`}, 1${sql`.5`}`, "SELECT 'a' 'b', r 'c', 1 .5"],
+  [sql`SELECT /*+ BROADCAST(${sql`t`}) */ 1`, "SELECT /*+ BROADCAST(t) */ 1"],
+])("no token or comment spans two parts (%#)", async (statement, text) => {
+  expect((await sent(statement)).text).toBe(text);
+});
+
+test.each(["'a", '"a', "`a", "'a\\'", "/* a", "/* /* a */", "$$ a", "-- a\\"])(
+  "a fragment may not leave %s open",
+  async (text) => {
+    await expect(sent(sql`SELECT ${sql.raw(text)} AND mine`)).rejects.toThrow(
+      new TypeError("A fragment leaves a quote or a comment open. Close it within the fragment."),
+    );
+  },
+);
+
+test("two parts that would make one word are neither joined nor kept apart", async () => {
+  await expect(sent(sql`DELETE FROM orders${sql.raw("_old")}`)).rejects.toThrow("join into one word");
+});
+
+test("a backslash that would not reach SQL is an error", async () => {
+  const writers = [
+    () => sql`r'\d+'`,
+    () => sql`'it\'s'`,
+    () => sql`${1} '\\\_'`,
+    () => sql`r'\bx'`,
+    () => sql`r'\$'`,
+    () => sql`r'(a)\1'`,
+  ];
+  for (const write of writers) {
+    expect(write).toThrow(TypeError);
+    expect(write).toThrow("Double the backslash");
+  }
+  expect((await sent(sql`SELECT r'\\d+',\n\`\u00e9\`, '\${'`)).text).toBe("SELECT r'\\d+',\n`é`, '${'");
 });
