@@ -33,16 +33,18 @@ export function cellReader(type: DataType): CellReader {
   return (text) => read(parseJsonWithBigInts(text));
 }
 
-/** Databricks does not document nested cells, so a part that has an unexpected shape is left as it is. */
+/** A part that does not have its type's shape is an error. Left as it is, its "false" would pass for true. */
 function partReader(type: DataType): PartReader {
   if (type === "variant") return readNestedVariant;
   if (typeof type === "string") {
-    const read = cellReader(type);
-    return (part) => (typeof part === "object" ? part : read(String(part as string)));
+    const read = READERS.get(type);
+    // Databricks does not document nested cells, so a type that we do not know may have any shape.
+    if (!read) return (part) => (typeof part === "object" ? part : String(part as string));
+    return (part) => readLeaf(part, read);
   }
   if (type.type === "array") {
     const readItem = partReader(type.elementType);
-    return (part) => (Array.isArray(part) ? part.map(readItem) : part);
+    return (part) => readItems(part, readItem);
   }
   if (type.type === "map") {
     const readValue = partReader(type.valueType);
@@ -52,13 +54,27 @@ function partReader(type: DataType): PartReader {
   return (part) => readFields(part, (name) => readers.get(name));
 }
 
+function readLeaf(part: unknown, read: CellReader): unknown {
+  if (part === null) return null;
+  if (typeof part === "object") throw new SyntaxError("Not a simple value.");
+  return read(String(part as string));
+}
+
+function readItems(part: unknown, read: PartReader): unknown {
+  if (part === null) return null;
+  if (!Array.isArray(part)) throw new SyntaxError("Not an array.");
+  return part.map(read);
+}
+
 /** Assigns only to keys that the parser made, so `__proto__` is an ordinary one. */
 function readFields(part: unknown, readerFor: (name: string) => PartReader | undefined): unknown {
-  if (typeof part !== "object" || part === null || Array.isArray(part)) return part;
+  if (part === null) return null;
+  if (typeof part !== "object" || Array.isArray(part)) throw new SyntaxError("Not an object.");
   const fields = part as Record<string, unknown>;
   for (const name of Object.keys(fields)) {
     const read = readerFor(name);
-    if (read) fields[name] = read(fields[name]);
+    if (!read) throw new SyntaxError("Not a field of the struct.");
+    fields[name] = read(fields[name]);
   }
   return fields;
 }

@@ -8,16 +8,26 @@ export type DataType =
   | { type: "struct"; fields: Field[] };
 type Field = { name: string; type: DataType };
 
-const TYPE_NAME = /^interval \w+(?: to \w+)?|^\w+(?:\([^)]*\))?/i;
-const FIELD_NAME = /^`(?:[^`]|``)*`|^[^:<>,]+(?=:)|^\w+/;
-const AFTER_TYPE = /^(?:(?:not null|collate [\w.]+|comment '(?:[^'\\]|\\.)*')\s*)*,?/i;
+const TYPE = String.raw`(?:interval \w+(?: to \w+)?|\w+(?:\([^)]*\))?)`;
+const FIELD_END = String.raw`\s*(?:[,>]|(?:not null|collate|comment)\b|$)`;
+const FIELD_TYPE = String.raw`${TYPE}(?:\s*<|${FIELD_END})`;
+
+const TYPE_NAME = new RegExp(`^${TYPE}`, "i");
+const STRUCT_END = new RegExp(`^>${FIELD_END}`, "i");
+const QUOTED_NAME = /^`(?:[^`]|``)*`(?=\s*[:\w])/;
+// Databricks does not always quote a name, so it is everything up to the first colon that a type follows.
+const PLAIN_NAME = new RegExp(
+  String.raw`^\w+(?=\s+${FIELD_TYPE})|^[^]+?(?=:\s*${FIELD_TYPE})|^[^:<>,]+(?=:)|^\w+`,
+  "i",
+);
+const AFTER_TYPE = /^(?:(?:not null|collate [\w.`]+|comment (?:'(?:[^'\\]|\\.)*')+)\s*)*,?/i;
 
 /** A type whose name is not safe to put in a statement. */
 export class UnwritableTypeError extends Error {}
 
 export const STRING: RegExp = /^(?:string|char|varchar)/;
 
-/** Unity Catalog does not always quote a field's name, so a plain name is everything up to its colon. */
+/** Never throws. An unquoted name can be ambiguous, so whoever reads a value must check that it has these fields. */
 export function parseType(text: string): DataType {
   let rest = text;
   function take(pattern: RegExp): string {
@@ -39,12 +49,12 @@ export function parseType(text: string): DataType {
   }
   function readFields(): Field[] {
     const fields: Field[] = [];
-    for (let name = take(FIELD_NAME); name; name = take(FIELD_NAME)) {
+    while (!STRUCT_END.test(rest)) {
+      const quoted = take(QUOTED_NAME);
+      const name = quoted ? quoted.slice(1, -1).replaceAll("``", "`") : take(PLAIN_NAME).trim();
+      if (!quoted && !name) break;
       take(/^:/);
-      fields.push({
-        name: name.startsWith("`") ? name.slice(1, -1).replaceAll("``", "`") : name.trim(),
-        type: read(),
-      });
+      fields.push({ name, type: read() });
     }
     return fields;
   }
@@ -70,4 +80,18 @@ export function toSql(
 
 export function quote(name: string): string {
   return `\`${name.replaceAll("`", "``")}\``;
+}
+
+/** A name that two fields of one struct have, at any depth. */
+export function repeatedField(type: DataType): string | undefined {
+  if (typeof type === "string") return undefined;
+  if (type.type === "array") return repeatedField(type.elementType);
+  if (type.type === "map") return repeatedField(type.valueType);
+  const seen = new Set<string>();
+  for (const field of type.fields) {
+    const repeated = seen.has(field.name) ? field.name : repeatedField(field.type);
+    if (repeated !== undefined) return repeated;
+    seen.add(field.name);
+  }
+  return undefined;
 }

@@ -1,7 +1,7 @@
 // Makes an object of each row, and checks it against the caller's schema.
 import type { sql } from "@databricks/sdk-experimental";
 import { type CellReader, cellReader } from "./cells.ts";
-import { parseType } from "./data-type.ts";
+import { parseType, repeatedField } from "./data-type.ts";
 import { invalidResult, SqlError } from "./errors.ts";
 
 /** A column of a result. */
@@ -51,7 +51,7 @@ export class RowReader<Row> {
     this.#schema = schema;
     this.#allNull = Object.fromEntries(columns.map(({ name }) => [name, null]));
     this.#names = columns.map(({ name }) => name);
-    this.#readers = columns.map(({ type }) => cellReader(parseType(type)));
+    this.#readers = columns.map((column) => this.#readerOf(column));
     if (Object.keys(this.#allNull).length < columns.length) throw this.#repeatedNames();
   }
 
@@ -64,6 +64,14 @@ export class RowReader<Row> {
     return verdict instanceof Promise
       ? verdict.then((settled) => this.#accept(settled, number))
       : this.#accept(verdict, number);
+  }
+
+  #readerOf({ name, type: text }: Column): CellReader {
+    const type = parseType(text);
+    const field = repeatedField(type);
+    if (field === undefined) return cellReader(type);
+    const message = `The column ${name} has more than one field named ${field}. Rename them with AS.`;
+    throw new SqlError("DUPLICATE_COLUMN", message, { statementId: this.#statementId });
   }
 
   #toObject(cells: unknown): Record<string, unknown> {
@@ -85,7 +93,7 @@ export class RowReader<Row> {
       const { name, type } = this.#columns[index]!;
       throw invalidResult(
         this.#statementId,
-        `has a cell that is no ${type}, in row ${this.#rowCount}, column ${name}`,
+        `has a cell that cannot be read as ${type}, in row ${this.#rowCount}, column ${name}`,
       );
     }
     return row;

@@ -44,6 +44,13 @@ test.each<[string, string | null, unknown]>([
     `{"a:b":"true","c d":"${TIME.toISOString()}"}`,
     { "a:b": true, "c d": TIME },
   ],
+  ["STRUCT<a INT, b STRUCT<c: BIGINT>>", '{"a":"1","b":{"c":"2"}}', { a: 1, b: { c: 2n } }],
+  ["STRUCT<a: INT COMMENT 'it''s: x, y', b: BIGINT>", '{"a":"1","b":"2"}', { a: 1, b: 2n }],
+  [
+    "STRUCT<a: STRUCT<>, b: ARRAY<INT>, c: STRUCT<d: INT>>",
+    '{"a":{},"b":null,"c":null}',
+    { a: {}, b: null, c: null },
+  ],
   ["MAP<INT, DECIMAL(3,2)>", '{"1":"1.50"}', { 1: "1.50" }],
   ["ARRAY<VARIANT>", '["{\\"a\\":1}",{"b":9007199254740993}]', [{ a: 1 }, { b: 9_007_199_254_740_993n }]],
   [
@@ -83,6 +90,42 @@ test.each(["BIGINT", "INT", "BOOLEAN", "TIMESTAMP", "VARIANT", "ARRAY<INT>"])(
     expect(logged(error)).not.toContain("secret");
   },
 );
+
+test.each([
+  "dc:title",
+  "(a > 1)",
+  "(a < 1)",
+  "count(a, b)",
+  ">5",
+  "a: b",
+  "`a` + 1",
+  "it's",
+  "CAST(a AS INT)",
+])("a field named %s is decoded, as are those after it", async (name) => {
+  const { identity } = await startSql({
+    columns: ["c"],
+    types: [`STRUCT<s: STRUCT<n: INT, ${name}: BIGINT NOT NULL, ok: BOOLEAN>, last: BOOLEAN>`],
+    rows: [[JSON.stringify({ s: { n: "1", [name]: "2", ok: "false" }, last: "false" })]],
+  });
+  expect((await query(identity, ANY)).rows).toStrictEqual([
+    { c: { s: { n: 1, [name]: 2n, ok: false }, last: false } },
+  ]);
+});
+
+test.each([
+  ["STRUCT<a: INT, a: INT>", '{"a":"1","a":"2"}', "DUPLICATE_COLUMN"],
+  ["MAP<INT, ARRAY<STRUCT<s: STRUCT<a: INT, a: INT>>>>", "{}", "DUPLICATE_COLUMN"],
+  ["STRUCT<a: INT, b: BOOLEAN>", '{"a: INT, b":"false"}', "INVALID_RESULT"],
+  ["STRUCT<a: INT, ... 1 more fields>", '{"a":"1","secret":"false"}', "INVALID_RESULT"],
+  ["STRUCT<a: BOOLEAN>", '["false"]', "INVALID_RESULT"],
+  ["ARRAY<ARRAY<INT>>", '["[1]"]', "INVALID_RESULT"],
+  ["ARRAY<INT>", '[["1"]]', "INVALID_RESULT"],
+])("%s %s is an error, and not half decoded", async (type, text, code) => {
+  const { identity } = await startSql({ columns: ["c"], types: [type], rows: [[text]] });
+  const error = await failure(query(identity, ANY));
+  expect(error).toMatchObject({ code, message: expect.stringContaining("column c") });
+  expect(logged(error)).not.toContain("secret");
+});
 
 test("two columns of one name are an error that names them", async () => {
   const { identity } = await startSql({ columns: ["id", "ID", "x", "id"], rows: [] });
