@@ -2,7 +2,7 @@
 import type { sql } from "@databricks/sdk-experimental";
 import type { Api } from "../pool/api.ts";
 import { Download } from "./download.ts";
-import { invalidResult } from "./errors.ts";
+import { afterSubmission, invalidResult } from "./errors.ts";
 import { ALL_ROWS } from "./excerpt.ts";
 import { withRetries } from "./retries.ts";
 import { RowSplitter } from "./row-splitter.ts";
@@ -16,6 +16,18 @@ interface Chunk {
 
 /** Yields the rows in order, some at a time. Aborting the API's signal closes the downloads. */
 export async function* readChunks(
+  api: Api,
+  statementId: string,
+  finished: sql.StatementResponse,
+): AsyncGenerator<unknown[]> {
+  try {
+    yield* readInOrder(api, statementId, finished);
+  } catch (error) {
+    throw afterSubmission("DOWNLOAD_FAILED", statementId, error);
+  }
+}
+
+async function* readInOrder(
   api: Api,
   statementId: string,
   { manifest, result }: sql.StatementResponse,

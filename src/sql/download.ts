@@ -1,7 +1,7 @@
 // The bytes of one linked chunk. A download that fails is begun again, with a new link if the old one may have expired.
 import type { sql } from "@databricks/sdk-experimental";
 import type { Api } from "../pool/api.ts";
-import { ApiError, TransportError } from "../transport/index.ts";
+import { ApiError } from "../transport/index.ts";
 import { SqlError } from "./errors.ts";
 import { requestLink } from "./links.ts";
 import { Retries } from "./retries.ts";
@@ -20,6 +20,8 @@ export class Download {
   readonly #source: Source;
   readonly #first: Promise<ReadableStream<Uint8Array>>;
   #link: sql.ExternalLink;
+  /** Set from a failure until the next new byte. */
+  #retries: Retries | undefined;
 
   constructor(api: Api, source: Source) {
     this.#api = api;
@@ -33,7 +35,6 @@ export class Download {
   /** Yields each byte once, however often the download starts over. */
   async *pieces(): AsyncGenerator<Uint8Array> {
     let delivered = 0;
-    let retries: Retries | undefined;
     for (let opening = this.#first; ; opening = this.#open()) {
       let received = 0;
       try {
@@ -42,21 +43,21 @@ export class Download {
           if (received <= delivered) continue;
           const fresh = piece.subarray(Math.max(0, piece.length - (received - delivered)));
           delivered = received;
-          retries = undefined;
+          this.#retries = undefined;
           yield fresh;
         }
         return;
       } catch (error) {
         if (error instanceof SqlError) throw error;
-        retries ??= new Retries(this.#api);
-        await retries.after(error).catch((last: unknown) => Promise.reject(this.#explain(last)));
+        this.#retries ??= new Retries(this.#api);
+        await this.#retries.after(error);
       }
     }
   }
 
   async #open(): Promise<ReadableStream<Uint8Array>> {
-    const { statementId, renew } = this.#source;
-    if (Date.parse(this.#link.expiration ?? "") <= Date.now()) this.#link = await renew();
+    const { statementId } = this.#source;
+    if (Date.parse(this.#link.expiration ?? "") <= Date.now()) await this.#renew();
     for (let renewals = 0; ; renewals++) {
       const { status, stream } = await requestLink(
         this.#api.actor,
@@ -70,15 +71,14 @@ export class Download {
       // Each cloud has its own status for an expired link.
       const mayHaveExpired = status >= 400 && status < 500 && status !== 429;
       if (!mayHaveExpired || renewals === MAX_RENEWALS) throw new StorageError(status);
-      this.#link = await renew();
+      await this.#renew();
     }
   }
 
-  #explain(error: unknown): unknown {
-    if (!(error instanceof StorageError || error instanceof TransportError)) return error;
-    const { statementId } = this.#source;
-    const message = `A chunk of the result could not be downloaded. ${error.message}`;
-    return new SqlError("DOWNLOAD_FAILED", message, { statementId, cause: error });
+  /** A renewal makes its own retries, and may wait at the rate limit. */
+  async #renew(): Promise<void> {
+    const renewal = this.#source.renew();
+    this.#link = await (this.#retries?.outsideBudget(renewal) ?? renewal);
   }
 }
 

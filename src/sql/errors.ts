@@ -84,3 +84,19 @@ export class InterruptedSubmitError extends Error {
 export function invalidResult(statementId: string, problem: string): SqlError {
   return new SqlError("INVALID_RESULT", `The result ${problem}.`, { statementId });
 }
+
+const WHAT_FAILED = {
+  POLL_FAILED: "The statement was submitted and may have taken effect, but its state could not be read.",
+  DOWNLOAD_FAILED: "The statement ran, but a chunk of its result could not be downloaded.",
+};
+
+/** A bare 429 or transport error would pass for a statement that was never sent, and whoever retried would write twice. */
+export function afterSubmission(
+  code: keyof typeof WHAT_FAILED,
+  statementId: string,
+  cause: unknown,
+): SqlError {
+  if (cause instanceof SqlError) return cause;
+  const reason = cause instanceof Error ? ` ${cause.message}` : "";
+  return new SqlError(code, WHAT_FAILED[code] + reason, { statementId, cause });
+}

@@ -2,7 +2,7 @@
 import type { sql } from "@databricks/sdk-experimental";
 import type { Api } from "../pool/api.ts";
 import { ApiError } from "../transport/index.ts";
-import { InterruptedSubmitError, SqlError } from "./errors.ts";
+import { afterSubmission, InterruptedSubmitError, SqlError } from "./errors.ts";
 import { ALL_ROWS } from "./excerpt.ts";
 import { guardStatement } from "./guard/guard.ts";
 import {
@@ -42,7 +42,7 @@ export async function execute(
     first,
     { deadline: Infinity, range: ALL_ROWS, role: "owner" },
     { api },
-  );
+  ).catch((error: unknown) => Promise.reject(afterSubmission("POLL_FAILED", id, error)));
   api.signal?.throwIfAborted();
   if (!hasResult(statement)) throw failureOf(id, statement);
   const { truncated, total_row_count: rowCount = 0 } = statement.manifest ?? {};

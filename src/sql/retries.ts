@@ -4,13 +4,14 @@ import { sendOptionsOf } from "../pool/actor.ts";
 import type { Api } from "../pool/api.ts";
 import { ApiError, backoffMs, hasStatus, RateLimitError, TransportError } from "../transport/index.ts";
 
-const MAX_RETRIES = 6;
+const MAX_OUTAGES = 6;
 
 /** Decides whether, and when, to try one read again. */
 export class Retries {
   readonly #signal: AbortSignal | undefined;
-  readonly #deadline: number;
-  #count = 0;
+  #deadline: number;
+  #failures = 0;
+  #outages = 0;
 
   constructor({ actor, signal }: Api) {
     this.#signal = signal;
@@ -19,25 +20,37 @@ export class Retries {
 
   /** Waits until the next attempt is due, or throws `error`. */
   async after(error: unknown): Promise<void> {
-    const waitMs = this.#waitMs(error);
-    if (waitMs === undefined) throw error;
-    await sleep(waitMs, undefined, { signal: this.#signal });
-  }
-
-  #waitMs(error: unknown): number | undefined {
     const askedMs = error instanceof RateLimitError ? (error.retryAfterSeconds ?? 0) * 1000 : 0;
     // Our own limit is no failure, so it is waited for without end.
-    if (error instanceof RateLimitError && error.source === "pool") return askedMs;
-    const isBusy = hasStatus(error, 429, 503);
+    if (error instanceof RateLimitError && error.source === "pool")
+      return this.outsideBudget(this.#sleep(askedMs));
+    const waitMs = askedMs || backoffMs(this.#failures);
+    this.#failures++;
+    if (!this.#mayRetry(error, waitMs)) throw error;
+    await this.#sleep(waitMs);
+  }
+
+  /** If `work` succeeds, the time that it took is given back. */
+  async outsideBudget<T>(work: Promise<T>): Promise<T> {
+    const start = performance.now();
+    const result = await work;
+    this.#deadline += performance.now() - start;
+    return result;
+  }
+
+  #mayRetry(error: unknown, waitMs: number): boolean {
+    const isInBudget = performance.now() + waitMs <= this.#deadline;
+    if (hasStatus(error, 429, 503)) return isInBudget;
     const isOutage =
       error instanceof TransportError || (error instanceof ApiError && error.statusCode >= 500);
-    const waitMs = askedMs || backoffMs(this.#count);
-    const mayRetry = isBusy || (isOutage && this.#count < MAX_RETRIES);
-    const isFirst = this.#count++ === 0;
+    if (!isOutage) return false;
+    this.#outages++;
     // One timeout may use up the whole budget, and deserves a retry all the same.
-    return mayRetry && (performance.now() + waitMs <= this.#deadline || (isFirst && !isBusy))
-      ? waitMs
-      : undefined;
+    return this.#outages === 1 || (isInBudget && this.#outages <= MAX_OUTAGES);
+  }
+
+  #sleep(ms: number): Promise<void> {
+    return sleep(ms, undefined, { signal: this.#signal });
   }
 }
 

@@ -3,13 +3,14 @@ import { RateLimitError } from "dbx-tools-config/pool";
 import { query, sql, SqlError, streamQuery } from "dbx-tools-config/sql";
 import { describe, expect, test } from "vitest";
 import { cutAfter, FAULTS } from "../fake-workspace/faults.ts";
-import { apiError } from "../fake-workspace/router.ts";
+import { apiError, Reply } from "../fake-workspace/router.ts";
 import { startConnections } from "../support/connections.ts";
 import { collect, eventually, failure, gate } from "../support/pooled.ts";
 import { counting, startSql, STATEMENTS, upTo, WAREHOUSE } from "../support/sql.ts";
 
 const ANY = sql`SELECT 1`;
 const UNAVAILABLE = apiError(503, "TEMPORARILY_UNAVAILABLE", "Try again.");
+const SLOW_DOWN = new Reply(429, { error_code: "RESOURCE_EXHAUSTED" }, { "retry-after": "600" });
 
 test("a quick query is one request, with its options", async () => {
   const { identity, workspace, last } = await startSql(counting(2, 10));
@@ -91,6 +92,23 @@ test("closing the pool waits for a query", async () => {
   const { identity, pool } = await startSql({ ...counting(3, 1), runsFor: 1 });
   const [{ rows }] = await Promise.all([query(identity, ANY), pool.close()]);
   expect(rows).toEqual(upTo(3));
+});
+
+test("a wait at the rate limit leaves the time for retries whole", async () => {
+  const plan = { ...counting(1, 1), runsFor: 1 };
+  const rateLimit = { requests: 1, perSeconds: 2 };
+  const { identity, workspace } = await startSql(plan, { rateLimit }, { retryTimeoutSeconds: 1.5 });
+  const faults = [UNAVAILABLE];
+  workspace.router.on(`GET ${STATEMENTS}/:id`, (call) => faults.pop() ?? workspace.statements.poll(call));
+  expect((await query(identity, ANY)).rows).toEqual(upTo(1));
+});
+
+test("a poll that hangs for all of that time gets one retry", async () => {
+  const timeouts = { retryTimeoutSeconds: 1, httpTimeoutSeconds: 1 };
+  const { identity, workspace, sentTo, last } = await startSql({ runsFor: Infinity }, {}, timeouts);
+  workspace.router.on(`GET ${STATEMENTS}/:id`, () => FAULTS.hang);
+  await expect(query(identity, ANY)).rejects.toMatchObject({ code: "POLL_FAILED" });
+  expect(sentTo(`${STATEMENTS}/${last().id}`)).toHaveLength(2);
 });
 
 describe.each([
@@ -186,8 +204,24 @@ describe.each([
   test("cancels a statement that it can no longer poll", async () => {
     const { identity, workspace, last } = await startSql({ runsFor: Infinity });
     workspace.router.on(`GET ${STATEMENTS}/:id`, () => apiError(400, "BAD_REQUEST", "No."));
-    await expect(run(identity, ANY)).rejects.toThrow(ApiError);
+    await expect(run(identity, ANY)).rejects.toMatchObject({
+      code: "POLL_FAILED",
+      cause: expect.any(ApiError),
+    });
     expect(last().status.state).toBe("CANCELED");
+  });
+
+  test.each([
+    ["POLL_FAILED", "RateLimitError", ":id", SLOW_DOWN],
+    ["POLL_FAILED", "TransportError", ":id", FAULTS.reset],
+    ["DOWNLOAD_FAILED", "RateLimitError", ":id/result/chunks/:index", SLOW_DOWN],
+    ["DOWNLOAD_FAILED", "TransportError", ":id/result/chunks/:index", FAULTS.reset],
+  ])("%s has the statement's id, and the %s as its cause", async (code, name, route, reply) => {
+    const plan = { ...counting(4, 2), runsFor: 1 };
+    const { identity, workspace, last } = await startSql(plan, {}, { retryTimeoutSeconds: 0.01 });
+    workspace.router.on(`GET ${STATEMENTS}/${route}`, () => reply);
+    const error = await failure(run(identity, ANY));
+    expect(error).toMatchObject({ name: "SqlError", code, statementId: last().id, cause: { name } });
   });
 
   test("waits at the rate limit in mid-result, but is rejected there at its start", async () => {
