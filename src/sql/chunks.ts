@@ -34,7 +34,9 @@ async function* readInOrder(
 ): AsyncGenerator<unknown[]> {
   const { total_row_count: totalRows, total_chunk_count: totalChunks = 0 } = manifest ?? {};
   const open = chunkOpener(api, statementId, result);
-  const hasRows = Boolean(totalRows || result?.data_array?.length || result?.external_links?.length);
+  // Any of the counts may be left out, so each sign of a row is enough.
+  const isAnnounced = Boolean(totalRows ?? (totalChunks || result?.row_count || result?.next_chunk_index));
+  const hasRows = isAnnounced || Boolean(result?.data_array?.length || result?.external_links?.length);
   let opening = hasRows ? open(0) : undefined;
   let rowCount = 0;
 

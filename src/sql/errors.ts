@@ -1,5 +1,6 @@
 // What can go wrong with a statement. The subclasses carry their facts, so that a tool can word its own advice.
 import type { sql } from "@databricks/sdk-experimental";
+import { ApiError, TransportError } from "../transport/index.ts";
 
 /**
  * A statement that was rejected or failed, or a result that cannot be read. Databricks' own message may quote a value.
@@ -97,6 +98,7 @@ export function afterSubmission(
   cause: unknown,
 ): SqlError {
   if (cause instanceof SqlError) return cause;
-  const reason = cause instanceof Error ? ` ${cause.message}` : "";
+  // Only these messages are known to hold no link.
+  const reason = cause instanceof ApiError || cause instanceof TransportError ? ` ${cause.message}` : "";
   return new SqlError(code, WHAT_FAILED[code] + reason, { statementId, cause });
 }

@@ -1,5 +1,5 @@
 import { FIELD } from "../core/index.ts";
-import { parseValue } from "../normalize/index.ts";
+import { ConfigParamsError, parseValue, problemOf } from "../normalize/index.ts";
 import { OptionError, rejectUnknownOptions } from "../util/option-error.ts";
 import type { OptionNames } from "../util/warnings.ts";
 import { compile } from "./compile.ts";
@@ -77,7 +77,12 @@ export function toExecution(
 
 function readWarehouseId(given: string | undefined): string | undefined {
   if (given === undefined) return undefined;
-  const id = parseValue(given, { field: FIELD.warehouseId, layer: "overrides", key: "warehouseId" });
-  if (id === null) throw new OptionError("warehouseId", "may not be blank.");
-  return id as string;
+  try {
+    const id = parseValue(given, { field: FIELD.warehouseId, layer: "overrides", key: "warehouseId" });
+    if (id !== null) return id as string;
+  } catch (error) {
+    // That error speaks of a layer, and this is an option.
+    throw error instanceof ConfigParamsError ? new OptionError("warehouseId", problemOf(error)!) : error;
+  }
+  throw new OptionError("warehouseId", "may not be blank.");
 }

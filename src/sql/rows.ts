@@ -60,10 +60,17 @@ export class RowReader<Row> {
     const number = ++this.#rowCount;
     const row = this.#toObject(cells);
     if (!this.#schema) return row as Row;
-    const verdict = this.#schema["~standard"].validate(row);
-    return verdict instanceof Promise
-      ? verdict.then((settled) => this.#accept(settled, number))
-      : this.#accept(verdict, number);
+    let verdict: Verdict<Row> | Promise<Verdict<Row>>;
+    try {
+      verdict = this.#schema["~standard"].validate(row);
+    } catch (error) {
+      throw this.#schemaThrew(error, number);
+    }
+    if (!(verdict instanceof Promise)) return this.#accept(verdict, number);
+    return verdict.then(
+      (settled) => this.#accept(settled, number),
+      (error: unknown) => Promise.reject(this.#schemaThrew(error, number)),
+    );
   }
 
   #readerOf({ name, type: text }: Column): CellReader {
@@ -113,6 +120,12 @@ export class RowReader<Row> {
     throw new SqlError("INVALID_ROW", `Row ${number} does not match the row schema${where}.`, {
       statementId,
     });
+  }
+
+  /** What it threw may quote a cell, so it is only the cause. */
+  #schemaThrew(cause: unknown, number: number): SqlError {
+    const statementId = this.#statementId;
+    return new SqlError("INVALID_ROW", `Row ${number} made the row schema throw.`, { statementId, cause });
   }
 
   #repeatedNames(): SqlError {

@@ -77,10 +77,13 @@ test.each([
   [{ row: {} }, "Standard Schema"],
   [{ schema: {} }, "goes in row"],
   [{ warehouseId: " " }, "may not be blank"],
+  [{ warehouseId: "a/b" }, /^warehouseId (?!.*overrides)/],
   [{ tags: { "a-b": "c" } }, 'tags has the tag "a-b"'],
 ])("the option %j is rejected before anything is sent", async (options, message) => {
   const { identity, workspace } = await startSql();
-  await expect(query(identity, ANY, options as never)).rejects.toThrow(message);
+  const running = query(identity, ANY, options as never);
+  await expect(running).rejects.toThrow(message);
+  await expect(running).rejects.toThrow(TypeError);
   expect(workspace.requests).toEqual([]);
 });
 
@@ -164,6 +167,19 @@ describe.each([
       return response;
     });
     await expect(run(identity, ANY)).rejects.toMatchObject({ code });
+  });
+
+  test("chunks are read even if nothing counts their rows", async () => {
+    const { identity, workspace } = await startSql(counting(4, 2));
+    workspace.router.on(`POST ${STATEMENTS}`, (call) => {
+      const response = workspace.statements.submit(call);
+      return {
+        ...response,
+        manifest: { schema: response.manifest!.schema, total_chunk_count: 2 },
+        result: {},
+      };
+    });
+    expect(await run(identity, ANY)).toEqual(upTo(4));
   });
 
   test("rows that come with CLOSED are accepted", async () => {

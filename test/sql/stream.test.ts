@@ -59,6 +59,18 @@ test("leaving while the statement runs cancels it", async () => {
   expect([last().status.state, (await first).done]).toEqual(["CANCELED", true]);
 });
 
+test("once the pool has closed, a stream fails at the first chunk that it has yet to ask for", async () => {
+  const { identity, pool, last } = await startSql({ ...counting(8, 2), runsFor: 1 });
+  const rows = streamQuery(identity, ANY);
+  const [first] = await Promise.all([rows.next(), pool.close()]);
+  expect(first.value).toEqual({ n: 0 });
+  await expect(collect(rows)).rejects.toMatchObject({
+    code: "DOWNLOAD_FAILED",
+    statementId: last().id,
+    cause: { message: "The pool is closed." },
+  });
+});
+
 test("a download that breaks off goes on, and no row is lost or repeated", async () => {
   const { identity, workspace } = await startSql(counting(6, 3));
   const faults = [new Reply(503, "SlowDown"), FAULTS.reset, cutAfter('[["0"],["1"],["')];

@@ -169,6 +169,25 @@ test("a row that fails its schema is named with its column, after the rows befor
   }
 });
 
+test("what a schema throws is only the cause, since it may quote a cell", async () => {
+  const { identity, last } = await startSql({ columns: ["c"], rows: [["1"], ["secret"]] });
+  const plain = { "~standard": { validate: (row: any) => ({ value: BigInt(row.c) }) } };
+  // Zod turns a throw into a rejected promise.
+  const zod = z.object({ c: z.string() }).transform(({ c }) => BigInt(c));
+  for (const row of [plain, zod]) {
+    for (const read of [
+      () => query(identity, ANY, { row }),
+      () => collect(streamQuery(identity, ANY, { row })),
+    ])
+      expect(await failure(read())).toMatchObject({
+        code: "INVALID_ROW",
+        message: "Row 2 made the row schema throw.",
+        statementId: last().id,
+        cause: expect.any(SyntaxError),
+      });
+  }
+});
+
 test("a chunk gives the same rows however it is spaced, and split on the wire", async () => {
   const { identity, workspace } = await startSql();
   const cell = fc.option(
