@@ -40,7 +40,7 @@ export async function execute(
   const statement = await awaitStatement(
     id,
     first,
-    { deadline: Infinity, range: ALL_ROWS, role: "owner" },
+    { deadline: Infinity, range: ALL_ROWS, waitsAs: "owner" },
     { api },
   ).catch((error: unknown) => Promise.reject(afterSubmission("POLL_FAILED", id, error)));
   api.signal?.throwIfAborted();

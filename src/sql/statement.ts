@@ -78,25 +78,25 @@ interface WaitOptions {
    * - `"submitter"` cancels it on an abort. After a failure, it hands the id on to someone who can resume.
    * - `"owner"` hands the id to nobody. It retries its polls, and cancels whenever it stops waiting.
    */
-  readonly role: "reader" | "submitter" | "owner";
+  readonly waitsAs: "reader" | "submitter" | "owner";
 }
 
 /** Returns the last state seen, which at the deadline may still be a running one. */
 export async function awaitStatement(
   id: string,
   first: Statement,
-  { deadline, range, role }: WaitOptions,
+  { deadline, range, waitsAs }: WaitOptions,
   waiter: Waiter,
 ): Promise<Statement> {
   const describe = ({ status }: Statement): string => `Statement ${id} is ${status?.state}.`;
   const fetchOnce = (api: Api): Promise<Statement> => getStatement(api, id, range);
-  const fetch = role === "owner" ? (api: Api) => withRetries(api, fetchOnce) : fetchOnce;
+  const fetch = waitsAs === "owner" ? (api: Api) => withRetries(api, fetchOnce) : fetchOnce;
   try {
     const last = await poll<Statement>(first, { deadline, isRunning, describe, fetch }, waiter);
-    if (role === "owner" && isRunning(last)) await cancelStatement(waiter.api, id);
+    if (waitsAs === "owner" && isRunning(last)) await cancelStatement(waiter.api, id);
     return last;
   } catch (error) {
-    if (role === "owner" || (role === "submitter" && waiter.api.signal?.aborted))
+    if (waitsAs === "owner" || (waitsAs === "submitter" && waiter.api.signal?.aborted))
       await cancelStatement(waiter.api, id);
     throw error;
   }

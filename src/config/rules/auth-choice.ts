@@ -1,10 +1,11 @@
 // Trust rule 2: there is exactly one complete auth method. This is the order of precedence, from first to last.
 //
 // 1. A profile replaces the credentials of the layers below it, and a JWT that is sent on purpose replaces all
-//    others. superseded.ts has dropped those already.
+//    others. config/superseded.ts, which `readSubmission` calls, has dropped those already.
 // 2. A layer's auth method replaces those of the layers below it. `merge` has dropped those too.
 // 3. `selectMethod` picks from what is left: the method that `authType` names, or else the one that the fields complete.
-// 4. `sourceOf` says whether that is the end, or a profile or a search comes next.
+// 4. `sourceOf` says whether that is the end, or a profile or a search comes next. Only the file can settle
+//    "profile-or-token", so `loadProfile` in config/profile/load.ts does, at the first call.
 // 5. What is still open at the first call goes to auth/credential-chain.ts, which tries each method in its order.
 import {
   FIELD,

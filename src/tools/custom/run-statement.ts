@@ -48,7 +48,7 @@ export async function runStatement(fixed: FixedStatement, context: CallContext):
   const last = await awaitStatement(
     id,
     first,
-    { deadline, range: pageFrom(0), role: "owner" },
+    { deadline, range: pageFrom(0), waitsAs: "owner" },
     context,
   ).catch((error: unknown) => Promise.reject(writes ? new AdvisedError(error, MAY_HAVE_WRITTEN) : error));
   if (isRunning(last)) {

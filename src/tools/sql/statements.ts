@@ -40,7 +40,7 @@ export const executeSql: Handler<"execute_sql"> = async ({ wait_seconds, ...args
   return awaitResult(
     id,
     submitted,
-    { deadline, from, role: "submitter", text: statement, rowLimit: args.row_limit },
+    { deadline, from, waitsAs: "submitter", text: statement, rowLimit: args.row_limit },
     context,
   );
 };
@@ -53,7 +53,7 @@ export const getSqlResult: Handler<"get_sql_result"> = async (args, context) => 
     const advice = `This was for statement_id ${id}. Results last an hour; if it is more recent, call get_sql_result again.`;
     throw new AdvisedError(error, advice);
   });
-  return awaitResult(id, first, { deadline, from, role: "reader" }, context);
+  return awaitResult(id, first, { deadline, from, waitsAs: "reader" }, context);
 };
 
 async function submit(
@@ -83,7 +83,7 @@ interface WaitOptions {
   /** On the clock of `performance.now()`. */
   readonly deadline: number;
   readonly from: RowPosition;
-  readonly role: "submitter" | "reader";
+  readonly waitsAs: "submitter" | "reader";
   /** Its text, if this call submitted it. */
   readonly text?: string;
   readonly rowLimit?: number;
@@ -92,12 +92,12 @@ interface WaitOptions {
 async function awaitResult(
   id: string,
   first: Statement,
-  { deadline, from, role, text, rowLimit }: WaitOptions,
+  { deadline, from, waitsAs, text, rowLimit }: WaitOptions,
   context: ToolContext,
 ): Promise<Json> {
   let statement: Statement;
   try {
-    const options = { deadline, range: pageFrom(from.row), role };
+    const options = { deadline, range: pageFrom(from.row), waitsAs };
     statement = await awaitStatement(id, first, options, context);
     if (isRunning(statement)) return stillRunning(id, statement);
     if (hasResult(statement)) return await pageOfRows(context.api, id, statement, from, rowLimit);
