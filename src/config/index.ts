@@ -13,5 +13,6 @@ export {
 export { whyIgnored } from "./ignored-keys.ts";
 export { loadProfile, type Profile } from "./profile/load.ts";
 export { pinnedSettingsReader } from "./profile/pinned.ts";
+export { nearMissesIn } from "./profile/near-misses.ts";
 export { type Approved, readsProfile } from "./approved.ts";
 export { approve } from "./trust.ts";

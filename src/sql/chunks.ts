@@ -2,7 +2,7 @@
 import type { sql } from "@databricks/sdk-experimental";
 import type { Api } from "../pool/api.ts";
 import { Download } from "./download.ts";
-import { invalidResult } from "./errors.ts";
+import { afterSubmission, invalidResult } from "./errors.ts";
 import { ALL_ROWS } from "./excerpt.ts";
 import { withRetries } from "./retries.ts";
 import { RowSplitter } from "./row-splitter.ts";
@@ -18,11 +18,25 @@ interface Chunk {
 export async function* readChunks(
   api: Api,
   statementId: string,
+  finished: sql.StatementResponse,
+): AsyncGenerator<unknown[]> {
+  try {
+    yield* readInOrder(api, statementId, finished);
+  } catch (error) {
+    throw afterSubmission("DOWNLOAD_FAILED", statementId, error);
+  }
+}
+
+async function* readInOrder(
+  api: Api,
+  statementId: string,
   { manifest, result }: sql.StatementResponse,
 ): AsyncGenerator<unknown[]> {
   const { total_row_count: totalRows, total_chunk_count: totalChunks = 0 } = manifest ?? {};
   const open = chunkOpener(api, statementId, result);
-  const hasRows = Boolean(totalRows || result?.data_array?.length || result?.external_links?.length);
+  // Any of the counts may be left out, so each sign of a row is enough.
+  const isAnnounced = Boolean(totalRows ?? (totalChunks || result?.row_count || result?.next_chunk_index));
+  const hasRows = isAnnounced || Boolean(result?.data_array?.length || result?.external_links?.length);
   let opening = hasRows ? open(0) : undefined;
   let rowCount = 0;
 

@@ -1,5 +1,6 @@
 // What can go wrong with a statement. The subclasses carry their facts, so that a tool can word its own advice.
 import type { sql } from "@databricks/sdk-experimental";
+import { ApiError, TransportError } from "../transport/index.ts";
 
 /**
  * A statement that was rejected or failed, or a result that cannot be read. Databricks' own message may quote a value.
@@ -83,4 +84,21 @@ export class InterruptedSubmitError extends Error {
 /** `problem` continues "The result …". */
 export function invalidResult(statementId: string, problem: string): SqlError {
   return new SqlError("INVALID_RESULT", `The result ${problem}.`, { statementId });
+}
+
+const WHAT_FAILED = {
+  POLL_FAILED: "The statement was submitted and may have taken effect, but its state could not be read.",
+  DOWNLOAD_FAILED: "The statement ran, but a chunk of its result could not be downloaded.",
+};
+
+/** A bare 429 or transport error would pass for a statement that was never sent, and whoever retried would write twice. */
+export function afterSubmission(
+  code: keyof typeof WHAT_FAILED,
+  statementId: string,
+  cause: unknown,
+): SqlError {
+  if (cause instanceof SqlError) return cause;
+  // Only these messages are known to hold no link.
+  const reason = cause instanceof ApiError || cause instanceof TransportError ? ` ${cause.message}` : "";
+  return new SqlError(code, WHAT_FAILED[code] + reason, { statementId, cause });
 }

@@ -1,7 +1,7 @@
 // Makes an object of each row, and checks it against the caller's schema.
 import type { sql } from "@databricks/sdk-experimental";
 import { type CellReader, cellReader } from "./cells.ts";
-import { parseType } from "./data-type.ts";
+import { parseType, repeatedField } from "./data-type.ts";
 import { invalidResult, SqlError } from "./errors.ts";
 
 /** A column of a result. */
@@ -51,7 +51,7 @@ export class RowReader<Row> {
     this.#schema = schema;
     this.#allNull = Object.fromEntries(columns.map(({ name }) => [name, null]));
     this.#names = columns.map(({ name }) => name);
-    this.#readers = columns.map(({ type }) => cellReader(parseType(type)));
+    this.#readers = columns.map((column) => this.#readerOf(column));
     if (Object.keys(this.#allNull).length < columns.length) throw this.#repeatedNames();
   }
 
@@ -60,10 +60,25 @@ export class RowReader<Row> {
     const number = ++this.#rowCount;
     const row = this.#toObject(cells);
     if (!this.#schema) return row as Row;
-    const verdict = this.#schema["~standard"].validate(row);
-    return verdict instanceof Promise
-      ? verdict.then((settled) => this.#accept(settled, number))
-      : this.#accept(verdict, number);
+    let verdict: Verdict<Row> | Promise<Verdict<Row>>;
+    try {
+      verdict = this.#schema["~standard"].validate(row);
+    } catch (error) {
+      throw this.#schemaThrew(error, number);
+    }
+    if (!(verdict instanceof Promise)) return this.#accept(verdict, number);
+    return verdict.then(
+      (settled) => this.#accept(settled, number),
+      (error: unknown) => Promise.reject(this.#schemaThrew(error, number)),
+    );
+  }
+
+  #readerOf({ name, type: text }: Column): CellReader {
+    const type = parseType(text);
+    const field = repeatedField(type);
+    if (field === undefined) return cellReader(type);
+    const message = `The column ${name} has more than one field named ${field}. Rename them with AS.`;
+    throw new SqlError("DUPLICATE_COLUMN", message, { statementId: this.#statementId });
   }
 
   #toObject(cells: unknown): Record<string, unknown> {
@@ -85,7 +100,7 @@ export class RowReader<Row> {
       const { name, type } = this.#columns[index]!;
       throw invalidResult(
         this.#statementId,
-        `has a cell that is no ${type}, in row ${this.#rowCount}, column ${name}`,
+        `has a cell that cannot be read as ${type}, in row ${this.#rowCount}, column ${name}`,
       );
     }
     return row;
@@ -105,6 +120,12 @@ export class RowReader<Row> {
     throw new SqlError("INVALID_ROW", `Row ${number} does not match the row schema${where}.`, {
       statementId,
     });
+  }
+
+  /** What it threw may quote a cell, so it is only the cause. */
+  #schemaThrew(cause: unknown, number: number): SqlError {
+    const statementId = this.#statementId;
+    return new SqlError("INVALID_ROW", `Row ${number} made the row schema throw.`, { statementId, cause });
   }
 
   #repeatedNames(): SqlError {
