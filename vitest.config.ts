@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { LongestFirst } from "./test/support/longest-first.ts";
 
 const source = fileURLToPath(new URL("src/exports", import.meta.url));
 
@@ -24,8 +25,9 @@ export default defineConfig(({ mode }) => ({
     setupFiles: ["test/setup.ts"],
     // A worker keeps its libraries loaded from one file to the next. test/setup.ts gives each file fresh copies of ours.
     isolate: false,
-    // One more than there are cores, since many tests wait on sockets and timers.
-    maxWorkers: Math.min(availableParallelism() + 1, 8),
+    // More than there are cores, since many tests wait on sockets and timers.
+    maxWorkers: Math.min(availableParallelism() + (APART.includes(mode) ? 1 : 2), 8),
+    sequence: { sequencer: LongestFirst },
     testTimeout: 30_000,
     chaiConfig: { truncateThreshold: 300 },
     hookTimeout: 30_000,

@@ -3,9 +3,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { configureGlobal } from "fast-check";
 import { afterAll, vi } from "vitest";
+import { reuseRoots } from "./support/reuse-roots.ts";
 
 // Our modules hold state, such as the warnings already given, which must not pass from one test file to the next.
 vi.resetModules();
+reuseRoots();
 
 // The SDK looks for credentials in HOME and the environment: a test must find none of the developer's.
 const home = mkdtempSync(join(tmpdir(), "dbx-home-"));

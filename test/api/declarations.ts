@@ -7,7 +7,7 @@ import { root } from "../../scripts/manifest.ts";
 export function emitDeclarations() {
   const options = {
     tsConfigFilePath: join(root, "tsconfig.build.json"),
-    compilerOptions: { removeComments: true },
+    compilerOptions: { removeComments: true, noCheck: true },
   };
   const project = new Project({ ...options, skipAddingFilesFromTsConfig: true });
   for (const { filePath, text } of new Project(options).emitToMemory({ emitOnlyDtsFiles: true }).getFiles())

@@ -16,7 +16,8 @@ const NAMES = [
   ]),
 ];
 
-let certificate: Promise<{ key: string; cert: string }> | undefined;
+// A worker loads this module anew for each test file.
+const worker = globalThis as { certificate?: Promise<{ key: string; cert: string }> };
 
 /** A self-signed certificate for loopback, made once per process. */
 export function loopbackCertificate(): Promise<{ key: string; cert: string }> {
@@ -24,7 +25,7 @@ export function loopbackCertificate(): Promise<{ key: string; cert: string }> {
     ...NAMES.map((value) => ({ type: 2, value }) as const),
     { type: 7, ip: "127.0.0.1" },
   ] as const;
-  return (certificate ??= generate([{ name: "commonName", value: "fake-workspace" }], {
+  return (worker.certificate ??= generate([{ name: "commonName", value: "fake-workspace" }], {
     algorithm: "sha256",
     extensions: [{ name: "subjectAltName", altNames: [...altNames] }],
   }).then(({ private: key, cert }) => ({ key, cert })));

@@ -1,8 +1,7 @@
 // Runs before each old test file, ahead of its release's own set-up. A worker runs many files, and loads the package and
 // its dependencies once. All else starts afresh.
-import { syncBuiltinESMExports } from "node:module";
-import tls from "node:tls";
 import { vi } from "vitest";
+import { reuseRoots } from "../support/reuse-roots.ts";
 
 vi.resetModules();
 vi.useRealTimers();
@@ -14,12 +13,11 @@ function snapshot() {
   return {
     env: { ...process.env },
     writeToStderr: process.stderr.write.bind(process.stderr),
-    createSecureContext: tls.createSecureContext,
   };
 }
 
 const worker = globalThis as { beforeFirstFile?: ReturnType<typeof snapshot> };
-const { env, writeToStderr, createSecureContext } = (worker.beforeFirstFile ??= snapshot());
+const { env, writeToStderr } = (worker.beforeFirstFile ??= snapshot());
 
 for (const name of Object.keys(process.env)) if (!(name in env)) delete process.env[name];
 Object.assign(process.env, env);
@@ -28,12 +26,4 @@ Object.assign(process.env, env);
 process.stderr.write = (text: string, ...rest: never[]) =>
   /^{"time":"[^"]+","event":/.test(text) || writeToStderr(text, ...rest);
 
-// Every pool that trusts the fake workspace has Node parse all public roots again, which took a fifth of a worker's time.
-const contexts = new Map<string, tls.SecureContext>();
-tls.createSecureContext = (options = {}) => {
-  if (Object.keys(options).join() !== "ca") return createSecureContext(options);
-  const key = String(options.ca);
-  if (!contexts.has(key)) contexts.set(key, createSecureContext(options));
-  return contexts.get(key)!;
-};
-syncBuiltinESMExports();
+reuseRoots();

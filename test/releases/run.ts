@@ -2,7 +2,8 @@ import { availableParallelism } from "node:os";
 import { join, relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type { TestError } from "vitest";
-import { BaseSequencer, createVitest, type TestModule, type TestSpecification } from "vitest/node";
+import { createVitest, type TestModule } from "vitest/node";
+import { LongestFirst } from "../support/longest-first.ts";
 import { summarize } from "./failure.ts";
 import { NOT_PUBLIC, RESET } from "./stage.ts";
 
@@ -26,19 +27,6 @@ interface RunOptions {
   isWanted: (file: string) => boolean;
   /** Runs one file at a time, each in a new process. Otherwise files share processes, which load the package once. */
   isAlone: boolean;
-}
-
-/** These files mostly wait, on locks, shutdowns and child processes. If one started last, the run would wait for it alone. */
-const LONGEST = /connections\/directory|server\/operations|formats\/memory|\/cli\//;
-
-class LongestFirst extends BaseSequencer {
-  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (LONGEST.test(moduleId) ? 0 : 1);
-    // A worker is reused only within a release, so each release's files stay together.
-    return (await super.sort(files)).toSorted(
-      (a, b) => a.project.name.localeCompare(b.project.name) || rank(a) - rank(b),
-    );
-  }
 }
 
 export interface Run {
