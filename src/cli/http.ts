@@ -57,7 +57,7 @@ async function abandonCalls(connections: Connections | undefined): Promise<void>
   console.error(
     "--shutdown-timeout has passed. Saving refreshed tokens, and abandoning the calls in flight.",
   );
-  if (connections) await internalsOf(connections).refresher.close();
+  if (connections) await internalsOf(connections).refresher.close({ hasDeadline: true });
 }
 
 /** Without `--public-url`, only a server on loopback knows the address that its callers use. */

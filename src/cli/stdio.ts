@@ -1,10 +1,13 @@
 // Runs the stdio server as a process: what it prints, when it stops, and its exit code.
 import { PACKAGE } from "../generated/package.ts";
 import { startStdio } from "../mcp/stdio.ts";
+import { withTimeout } from "../util/timeout.ts";
 import { exitAfter, onStopSignal } from "./shutdown.ts";
 import { printable } from "./terminal.ts";
 
 const CANCEL_GRACE_MS = 2000;
+// A CLI that hangs must not keep the server alive after its client has gone.
+const CHECK_WAIT_MS = 10_000;
 
 export function serveStdio(options: Parameters<typeof startStdio>[0]): void {
   const server = startStdio(options);
@@ -30,7 +33,9 @@ export function serveStdio(options: Parameters<typeof startStdio>[0]): void {
     stop(signal === "SIGINT" ? "cancel" : "finish");
   });
   // A client that has gone cannot be told a statement's id, so its calls are cancelled. The exit code needs the check.
-  process.stdin.once("end", () => void checked.then(() => stop("cancel")));
+  process.stdin.once("end", () => {
+    void withTimeout(checked, { ms: CHECK_WAIT_MS, onTimeout: () => undefined }).then(() => stop("cancel"));
+  });
 }
 
 /** Claude Code follows SIGINT with SIGTERM, which would end the process before Databricks is asked to cancel. */

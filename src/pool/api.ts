@@ -5,6 +5,7 @@ import { type Actor, credentialsFor } from "./actor.ts";
 import { type ApiCall, callApi, isCredentialsError, markAsCredentialsError } from "./api-call.ts";
 import { RateLimitError, type HttpResponse, type HttpRequest, readJson } from "../transport/index.ts";
 import { toQuery } from "./encode.ts";
+import { shareOf } from "./rate-limit.ts";
 import { writeJson } from "./write-json.ts";
 
 export type Json = Record<string, unknown>;
@@ -45,6 +46,16 @@ export class Api {
   /** The same API without the rate limit, for a call that was counted already or must not be rejected. */
   get uncounted(): Api {
     return new Api({ ...this.actor, limiter: undefined }, this.signal, this.#history);
+  }
+
+  /** For calls that only add to a result. Together they take at most a quarter of the rate limit. */
+  forExtras(): Api {
+    const { limiter } = this.actor;
+    return new Api(
+      { ...this.actor, limiter: limiter && shareOf(limiter, 1 / 4) },
+      this.signal,
+      this.#history,
+    );
   }
 
   /** The same API without retries, for a caller that makes its own. */

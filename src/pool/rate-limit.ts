@@ -15,6 +15,8 @@ interface Counters {
 export interface Limiter {
   /** The same for two limiters that count in the same way, and so under the same keys in Redis. */
   readonly rule: string;
+  /** The most calls that it allows in one window. */
+  readonly requests: number;
   /** Throws a `RateLimitError` if `identity`, a digest, has no call left. */
   consume(identity: string): Promise<void>;
 }
@@ -24,13 +26,30 @@ export function bothLimits(first: Limiter | undefined, second: Limiter | undefin
   if (!first || !second || first.rule === second.rule) return first ?? second;
   return {
     rule: `${first.rule} and ${second.rule}`,
+    requests: Math.min(first.requests, second.requests),
     consume: (identity) => first.consume(identity).then(() => second.consume(identity)),
+  };
+}
+
+/** Also stops after `share` of a window's calls, however long those take. */
+export function shareOf(limiter: Limiter, share: number): Limiter {
+  const requests = Math.floor(limiter.requests * share);
+  let made = 0;
+  return {
+    rule: limiter.rule,
+    requests,
+    async consume(identity) {
+      if (++made > requests)
+        throw new RateLimitError("The rest of the rate limit is kept for other calls.", { source: "pool" });
+      await limiter.consume(identity);
+    },
   };
 }
 
 /** Counts calls per identity in fixed windows. */
 export class RateLimiter implements Limiter {
   readonly rule: string;
+  readonly requests: number;
   readonly #options: RateLimitOptions;
   readonly #counters: Promise<Counters>;
   /** Set when Redis replies too late. A frozen Redis keeps its socket open, so there is no other sign of it. */
@@ -39,6 +58,7 @@ export class RateLimiter implements Limiter {
 
   constructor(options: RateLimitOptions) {
     this.rule = `${options.requests}/${options.perSeconds}${options.redis ? " shared" : ""}`;
+    this.requests = options.requests;
     this.#options = options;
     this.#counters = openCounters(options);
   }

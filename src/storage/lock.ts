@@ -9,16 +9,16 @@ const STALE_AFTER_MS = 8000;
 const FIRST_POLL_MS = 25;
 const SLOWEST_POLL_MS = 500;
 
-export interface Held {
-  /** The last holder fell silent. It may be dead, or only cut off from the store, with work that it has yet to save. */
-  readonly wasTakenOver: boolean;
-}
-
+/**
+ * `onTakeover` runs first if the last holder fell silent. That one may be dead, or only cut off from the store, with work
+ * that it has yet to save.
+ */
 export async function withLock<T>(
   store: Store,
   id: string,
   signal: AbortSignal,
-  work: (held: Held) => Promise<T>,
+  work: () => Promise<T>,
+  onTakeover?: () => Promise<void>,
 ): Promise<T> {
   const holder = randomUUID();
   let beats = 0;
@@ -29,22 +29,31 @@ export async function withLock<T>(
     if (current?.includes(holder)) await store.swap("locks", id, current, next);
   };
 
-  const held = await acquire(store, id, nextBeat(), signal);
+  const { wasTakenOver } = await acquire(store, id, nextBeat(), signal);
   let beating: Promise<unknown> = Promise.resolve();
   // Heartbeats must not overlap, or a slow one could be stored during the release and undo it.
   const beat = singleFlight(() => replaceOwn(nextBeat()).catch(() => undefined));
   const timer = setInterval(() => void (beating = beat()), HEARTBEAT_MS);
+  // If `onTakeover` fails, the lock is left to go stale, so that the next holder learns of a takeover too.
+  let mayRelease = false;
   try {
-    return await work(held);
+    if (wasTakenOver) await onTakeover?.();
+    mayRelease = true;
+    return await work();
   } finally {
     clearInterval(timer);
     // If the release fails, the lock goes stale and another process takes it over.
-    await beating.then(() => replaceOwn(undefined)).catch(() => undefined);
+    if (mayRelease) await beating.then(() => replaceOwn(undefined)).catch(() => undefined);
   }
 }
 
 /** Staleness is measured by the waiter's own clock, so the machines' clocks need not agree. */
-async function acquire(store: Store, id: string, firstBeat: string, signal: AbortSignal): Promise<Held> {
+async function acquire(
+  store: Store,
+  id: string,
+  firstBeat: string,
+  signal: AbortSignal,
+): Promise<{ wasTakenOver: boolean }> {
   let lastSeen = { beat: "", at: performance.now() };
   const watch = new SwapWatch();
   for (let pauseMs = FIRST_POLL_MS; ; pauseMs = Math.min(pauseMs * 1.5, SLOWEST_POLL_MS)) {

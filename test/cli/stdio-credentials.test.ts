@@ -1,5 +1,5 @@
 // A host shows nothing of a server that exits, so one without credentials starts, and says what to do in each call.
-import { copyFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -139,4 +139,22 @@ test.each([
   rewriteProfiles({ DEFAULT: withToken });
   expect(await server.whoAmI()).toMatch(/group_id.*has changed. Restart/);
   expect(workspace.requests).toEqual([]);
+});
+
+test("a retry does not move on from a default_profile that was missing", async () => {
+  const { withToken } = await setUp();
+  writeProfiles({ __settings__: { default_profile: "dev" }, DEFAULT: withToken });
+  const server = await startServer([]);
+  expect(await server.whoAmI()).toContain('no profile "dev"');
+  rewriteProfiles({ DEFAULT: withToken });
+  expect(await server.whoAmI()).toContain("no longer [dev]. Restart");
+});
+
+test("a retry does not drop the role of a profile in a file with a stray line", async () => {
+  const { withToken } = await setUp();
+  appendFileSync(writeProfiles({ dev: { ...withToken, group_id: "123" } }), "\nstray line\n");
+  const server = await startServer(["--profile", "dev"]);
+  expect(await server.whoAmI()).toContain("is not a setting");
+  rewriteProfiles({ dev: withToken });
+  expect(await server.whoAmI()).toMatch(/group_id.*has changed. Restart/);
 });

@@ -155,4 +155,5 @@ test("a token endpoint that hangs holds up only its own host, is named, and does
   // Less than the 60 seconds after which the requests would time out by themselves.
   for (let seconds = 0; seconds < 20; seconds++) await vi.advanceTimersByTimeAsync(1000);
   await Promise.all([closing, round]);
+  expect(events.filter(({ message }) => message?.includes("gave up"))).toHaveLength(4);
 });

@@ -170,7 +170,9 @@ test("doctor names the store, and the other roles that may change its table", as
     store: expect.stringContaining(`Checked: Postgres at 127.0.0.1:${server.port}/shared, table ${TABLE}.`),
     privileges: expect.stringMatching(/^pass/),
   });
-  await admin("shared").query(`GRANT SELECT ON ${TABLE} TO strict; GRANT INSERT ON ${TABLE} TO guest`);
+  await admin("shared").query(
+    `GRANT SELECT ON ${TABLE} TO strict; GRANT UPDATE (value) ON ${TABLE} TO guest`,
+  );
   expect(await check()).toMatchObject({
     code: 0,
     lines: { privileges: expect.stringMatching(/^warn .*revoked link: guest\. /) },

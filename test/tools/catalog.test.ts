@@ -249,3 +249,22 @@ test("a comment that cannot be read loses no table", async () => {
     note: expect.stringContaining("comments are missing"),
   });
 });
+
+test("search_tables does not say that nothing matches if a search failed", async () => {
+  const { workspace, result } = await start();
+  workspace.router.on("GET /api/2.1/unity-catalog/table-summaries", ({ query }) =>
+    query.get("table_name_pattern")!.includes("%") ? apiError(500, "INTERNAL_ERROR", "Busy") : {},
+  );
+  expect((await result("search_tables", { table_name_pattern: "revenue" })).note).toBe(
+    "For every name that contains it, search for %revenue%.",
+  );
+});
+
+test("search_tables' comments leave most of the rate limit", async () => {
+  const { workspace, result } = await start({ rateLimit: { requests: 10, perSeconds: 600 } });
+  const tables = Array.from({ length: 15 }, (_, n) => ({ full_name: `main.sales.t${n}` }));
+  workspace.router.on("GET /api/2.1/unity-catalog/table-summaries", () => ({ tables }));
+  const { items, note } = await result("search_tables", { catalog_name: "main", table_name_pattern: "t%" });
+  expect([items.length, workspace.requests.length]).toEqual([15, 3]);
+  expect(note).toContain("Some comments are missing");
+});

@@ -68,3 +68,14 @@ test("a repair whose response is lost is not sent again", async () => {
   expect(await error("repair_job_run", { run_id })).toContain("may have started");
   expect(repairs()).toHaveLength(1);
 });
+
+test("job_parameters are rejected where they would drop the run's task parameters", async () => {
+  const { workspace, error } = await start();
+  const run = Object.assign(workspace.jobs.runs[0]!, {
+    job_parameters: [],
+    overriding_parameters: { notebook_params: { day: "monday" } },
+  });
+  const args = { run_id: String(run.run_id), job_parameters: { x: "1" } };
+  expect(await error("repair_job_run", args)).toContain("nothing was done");
+  expect(workspace.requests.filter(({ method }) => method === "POST")).toEqual([]);
+});

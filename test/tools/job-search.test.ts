@@ -121,3 +121,18 @@ test.each([
   expect(await error("list_job_runs", { start_time_to })).toContain(`start_time_to ${problem}`);
   expect(workspace.requests).toEqual([]);
 });
+
+test("failed_only leaves out runs that were skipped behind another", async () => {
+  const { workspace, result } = await start();
+  workspace.router.on("GET /api/2.2/jobs/runs/list", () => ({
+    runs: [
+      { run_id: 1, state: { life_cycle_state: "SKIPPED", result_state: "MAXIMUM_CONCURRENT_RUNS_REACHED" } },
+      {
+        run_id: 2,
+        status: { state: "TERMINATED", termination_details: { code: "MAX_CONCURRENT_RUNS_EXCEEDED" } },
+      },
+      { run_id: 3, state: { life_cycle_state: "TERMINATED", result_state: "FAILED" } },
+    ],
+  }));
+  expect((await result("list_job_runs", { failed_only: true })).items).toMatchObject([{ run_id: 3 }]);
+});

@@ -68,7 +68,9 @@ async function checkPrivileges(pool: Pool, schema: string | undefined): Promise<
   const text = `SELECT name FROM (
       SELECT rolname::text AS name FROM pg_roles WHERE NOT rolsuper AND rolname <> current_user AND rolname !~ '^pg_'
       UNION SELECT 'public'
-    ) roles WHERE has_table_privilege(name, $1::text, 'INSERT, UPDATE, DELETE, TRUNCATE') ORDER BY name <> 'public', name`;
+    ) roles
+    WHERE has_table_privilege(name, $1::text, 'DELETE, TRUNCATE') OR has_any_column_privilege(name, $1::text, 'INSERT, UPDATE')
+    ORDER BY name <> 'public', name`;
   const { rows } = await withStoreTimeout(
     pool.query<{ name: string }>(text, [new RecordsTable(schema).name]),
   );

@@ -48,7 +48,8 @@ export async function openPostgres(location: PostgresLocation): Promise<OpenPost
   const pool = new pg.Pool({
     ...config,
     Client: clientClass(pg.Client, passwords),
-    connectionTimeoutMillis: connectMs,
+    // The driver also applies it to the wait for a free connection, which a short connect_timeout must not cut.
+    connectionTimeoutMillis: Math.max(connectMs, STORE_TIMEOUT_MS),
     keepAlive: true,
   });
   // The pool replaces an idle connection that breaks. With no listener, that would end the process.

@@ -37,7 +37,7 @@ export async function findSection(params: AllParams): Promise<Section | NoProfil
   }
 
   const ini = parseIni(text, path);
-  const preferred = sectionIn(ini, SETTINGS)?.[1].findLast(({ key }) => key === "default_profile");
+  const preferred = preferenceIn(ini);
   const wanted = params.profile ?? (preferred?.value || undefined);
   const profiles = new Map([...ini].filter(([name]) => name.toLowerCase() !== SETTINGS));
   const [name, entries] = sectionIn(profiles, wanted ?? "DEFAULT") ?? [];
@@ -48,6 +48,21 @@ export async function findSection(params: AllParams): Promise<Section | NoProfil
   if (!wanted) return { reason: `${path} has no default profile. ${known}` };
   const namedBy = params.profile ? "" : `, which default_profile names on line ${preferred?.line}`;
   throw setupError(`${path} has no profile "${printable(wanted)}"${namedBy}. ${known}`);
+}
+
+/** The profile that is meant, even if the file has a mistake or lacks it. It has no entries then. */
+export async function findIntended(params: AllParams): Promise<Omit<Section, "path"> | undefined> {
+  const path = configFilePath(params);
+  const ini = parseIni((await readIfExists(path).catch(() => undefined)) ?? "", path, true);
+  const wanted = params.profile ?? (preferenceIn(ini)?.value || undefined);
+  const [name, entries] = sectionIn(ini, wanted ?? "DEFAULT") ?? [];
+  if (name && entries?.length) return { name, entries };
+  // A name that was given cannot change, and may yet match a section in another letter case.
+  return wanted && !params.profile ? { name: wanted, entries: [] } : undefined;
+}
+
+function preferenceIn(ini: Ini): IniEntry | undefined {
+  return sectionIn(ini, SETTINGS)?.[1].findLast(({ key }) => key === "default_profile");
 }
 
 /** A name may come with the quotes of an env file, or in another letter case. */

@@ -16,9 +16,12 @@ const SECTION = /^\[([^[\]]*)\]\s*(?:[#;].*)?$/s;
 const QUOTED = /^("""|["'`])(.*?)\1\s*(?:[#;].*)?$/s;
 const COMMENT = /\s[#;]|^[#;](?:\s|$)/;
 
-export function parseIni(text: string, path: string): Ini {
-  // An error never quotes the line, which may hold a secret.
-  const invalid = (line: number, problem: string): Error => setupError(`${path}, line ${line} ${problem}`);
+/** `isLenient` skips the lines that cannot be read, to learn what a broken file was meant to say. */
+export function parseIni(text: string, path: string, isLenient: boolean = false): Ini {
+  function reject(line: number, problem: string): void {
+    // An error never quotes the line, which may hold a secret.
+    if (!isLenient) throw setupError(`${path}, line ${line} ${problem}`);
+  }
   const ini: Ini = new Map();
   const lines = text.split(/\r\n?|\n/);
   let section = "DEFAULT";
@@ -28,21 +31,26 @@ export function parseIni(text: string, path: string): Ini {
     if (content === "" || /^[#;]/.test(content)) continue;
     if (content.startsWith("[")) {
       section = SECTION.exec(content)?.[1]?.trim() ?? "";
-      if (section === "") throw invalid(line, "is not a section's name, such as [prod].");
+      if (section === "") reject(line, "is not a section's name, such as [prod].");
       ini.set(section, ini.get(section) ?? []);
       continue;
     }
 
     const separator = content.search(/[=:]/);
     // The colon in a URL that stands alone on a line is not a separator.
-    if (separator < 1 || content.startsWith("://", separator))
-      throw invalid(line, 'is not a setting, such as "host = https://acme.cloud.databricks.com".');
+    if (separator < 1 || content.startsWith("://", separator)) {
+      reject(line, 'is not a setting, such as "host = https://acme.cloud.databricks.com".');
+      continue;
+    }
     let value = content.slice(separator + 1).trim();
     // The CLI writes a value that has line breaks between triple quotes.
     let isOpen = value.startsWith('"""') && !value.includes('"""', 3);
+    if (isOpen && !lines.slice(line).some((later) => later.includes('"""'))) {
+      reject(line, 'opens a value with """ that is never closed.');
+      continue;
+    }
     while (isOpen) {
-      const next = lines[++index];
-      if (next === undefined) throw invalid(line, 'opens a value with """ that is never closed.');
+      const next = lines[++index]!;
       value += `\n${next}`;
       isOpen = !next.includes('"""');
     }

@@ -3,7 +3,7 @@ import { type AuthSettings, setupError } from "../../auth/index.ts";
 import { type AllParams, FIELD, fieldOfProfileKey, toParams } from "../../core/index.ts";
 import { type Approved, readsProfile } from "../approved.ts";
 import { readAuthSettings } from "../build-config.ts";
-import { findSection } from "./find.ts";
+import { findIntended } from "./find.ts";
 
 type Pin = Pick<AuthSettings, "profile" | "assumeGroupId">;
 
@@ -35,8 +35,8 @@ export function pinnedSettingsReader(): typeof readAuthSettings {
 /** A profile that cannot be used still names its role, which whoever mends it may drop. */
 async function intendedBy({ settings, source }: Approved): Promise<Pin> {
   const given = toParams(settings) as AllParams;
-  const section = readsProfile(source) && (await findSection(given).catch(() => undefined));
-  if (!section || "reason" in section) return {};
+  const section = readsProfile(source) && (await findIntended(given));
+  if (!section) return {};
   const role = section.entries.find(
     ({ key, value }) => value && fieldOfProfileKey(key) === FIELD.assumeGroupId,
   );

@@ -4,10 +4,11 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ConnectionError } from "../../auth/connection-error.ts";
 import { REFRESH_BACKOFF_MS } from "../../auth/index.ts";
-import { type Held, withLock } from "../../storage/lock.ts";
+import { withLock } from "../../storage/lock.ts";
 import { RateLimitError } from "../../transport/index.ts";
 import { InFlight } from "../../util/in-flight.ts";
 import { shorten } from "../../util/shorten.ts";
+import { withTimeout } from "../../util/timeout.ts";
 import { grantFailed } from "../errors.ts";
 import type { Report } from "../events.ts";
 import { isSignInId } from "../portals/records.ts";
@@ -21,10 +22,13 @@ import { type GrantState, readGrant, updateGrant } from "./stored-grants.ts";
 // How long a store that is down may hold up the calls that need a token, and then a shutdown.
 const SAVE_WAIT_MS = 5000;
 const SAVE_PAUSE_MS = 250;
-// How long a shutdown waits for a token endpoint. Platforms kill a process 15 to 30 seconds after asking it to stop.
+// How long a shutdown waits for a refresh that it may give up. Platforms kill a process 15 to 30 seconds after asking it to stop.
 const CLOSE_WAIT_MS = 8000;
 // How long after a takeover the other replica may still come back and save the tokens that it got.
 const PROVISIONAL_MS = 300_000;
+
+const GIVEN_UP =
+  "The shutdown gave up on this grant's refresh. If Databricks spent its refresh token, it will need a new sign-in.";
 
 const NO_REFRESH_TOKEN: Failure = { code: "grant_rejected", message: "The grant has no refresh token." };
 
@@ -40,10 +44,12 @@ export class TokenRefresher {
   readonly #records: Records;
   readonly #oauth: DatabricksOAuthClient;
   readonly #report: Report;
-  readonly #running = new Map<string, Promise<Granted>>();
+  readonly #running = new Map<string, { stale: Granted; done: Promise<Granted> }>();
   /** The errors of the refreshes that have just failed, by connection. */
   readonly #recentErrors = new Map<string, unknown>();
   readonly #inFlight = new InFlight();
+  /** Those of them that a call asked for. */
+  readonly #forCalls = new InFlight();
   readonly #closing = new AbortController();
   #closedAt = Infinity;
 
@@ -56,19 +62,25 @@ export class TokenRefresher {
 
   /** Returns the connection with newer tokens than `stale` has, whichever process fetched them. */
   refresh(stale: Granted): Promise<Granted> {
+    return this.#forCalls.track(this.refreshIdle(stale));
+  }
+
+  /** The same for maintenance. A shutdown may give it up, since it would otherwise wait for any host that hangs. */
+  refreshIdle(stale: Granted): Promise<Granted> {
     const key = `${stale.id} ${stale.session.issuedAt}`;
-    let running = this.#running.get(key);
+    let running = this.#running.get(key)?.done;
     if (!running) {
       running = new Promise((resolve, reject) => {
-        const refreshing = withLock(this.#records.store, stale.id, this.#closing.signal, (held) =>
-          this.#refreshUnderLock(stale, held, reject),
+        const refreshing = withLock(
+          this.#records.store,
+          stale.id,
+          this.#closing.signal,
+          () => this.#refreshUnderLock(stale, reject),
+          () => this.#noteTakeover(stale.id),
         );
-        this.#inFlight
-          .track(refreshing)
-          .finally(() => this.#running.delete(key))
-          .then(resolve, reject);
+        this.#inFlight.track(refreshing.finally(() => this.#running.delete(key))).then(resolve, reject);
       });
-      this.#running.set(key, running);
+      this.#running.set(key, { stale, done: running });
     }
     return running;
   }
@@ -82,18 +94,19 @@ export class TokenRefresher {
     this.#recentErrors.delete(id);
   }
 
-  /** Waits for the requests in flight, since their responses must be stored, but not for an endpoint that hangs. */
-  async close(): Promise<void> {
+  /** Waits for the requests in flight, since their responses must be stored. With a deadline, it may give up a call's too. */
+  async close({ hasDeadline = false } = {}): Promise<void> {
     this.#closedAt = Math.min(this.#closedAt, performance.now());
     this.#closing.abort();
-    const timer = setTimeout(() => this.#oauth.abort(), CLOSE_WAIT_MS);
-    await this.#inFlight.drained();
-    clearTimeout(timer);
+    await withTimeout(this.#inFlight.drained(), { ms: CLOSE_WAIT_MS, onTimeout: () => undefined });
+    if (!hasDeadline) await this.#forCalls.drained();
+    for (const { stale } of this.#running.values())
+      this.#report({ event: "upkeep_failed", ...idsForLog(stale), message: GIVEN_UP });
     this.#oauth.abort();
+    await this.#inFlight.drained();
   }
 
-  async #refreshUnderLock(stale: Granted, { wasTakenOver }: Held, failCalls: FailCalls): Promise<Granted> {
-    if (wasTakenOver) await this.#noteTakeover(stale.id);
+  async #refreshUnderLock(stale: Granted, failCalls: FailCalls): Promise<Granted> {
     for (;;) {
       const connection = asRefreshable(await readGrant(this.#records, stale.id));
       if (connection.status === "active" && !hasSameTokens(connection, stale)) return connection;

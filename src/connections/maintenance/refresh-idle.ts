@@ -53,5 +53,5 @@ async function refreshAt(round: Round, turns: FairSemaphore, host: string, queue
 async function refreshIfDue({ context: { records, refresher }, signal }: Round, id: string): Promise<void> {
   const connection = signal.aborted ? undefined : await readGrant(records, id);
   if (connection && needsRefresh(connection) && !signal.aborted)
-    await refresher.refresh(asRefreshable(connection));
+    await refresher.refreshIdle(asRefreshable(connection));
 }

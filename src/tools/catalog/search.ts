@@ -20,10 +20,11 @@ export const searchTables: Handler<"search_tables"> = async (args, context) => {
   const { table_name_pattern: pattern, page_token } = args;
   const found = await findTables(args, context);
   if (!pattern) return found;
+  const api = context.api.forExtras();
   const items = found.items as Json[];
   const note = found.note as string | undefined;
   if (items.length > 0 || page_token) {
-    const described = await withComments(context.api, items, found);
+    const described = await withComments(api, items, found);
     return { ...found, items: described.tables, ...noteOf(note, described.note) };
   }
 
@@ -31,15 +32,18 @@ export const searchTables: Handler<"search_tables"> = async (args, context) => {
   const near =
     wider === pattern
       ? found
-      : await findTables({ ...args, table_name_pattern: wider }, context).catch(ignoreFailure(context.api));
+      : await findTables({ ...args, table_name_pattern: wider }, { ...context, api }).catch(
+          ignoreFailure(api),
+        );
   const candidates = (near?.items ?? []) as Json[];
-  const isComplete = near && !near.next_page_token && candidates.length <= MAX_DESCRIBED;
+  const searchedAll = near && !near.next_page_token && !near.skipped_catalogs && !found.skipped_catalogs;
+  const isComplete = searchedAll && candidates.length <= MAX_DESCRIBED;
   const widen =
     !isComplete && near !== found && `For every name that contains it, search for ${clip(wider, 100)}.`;
   if (candidates.length === 0) return { ...found, ...noteOf(note, isComplete && NO_MATCH, widen) };
 
   const shown = takePage(candidates.slice(0, MAX_DESCRIBED), PAGE_BYTES - sizeOf(found));
-  const described = await withComments(context.api, shown, [found, shown]);
+  const described = await withComments(api, shown, [found, shown]);
   const hint = "The pattern must match a whole name. similar has tables whose names contain it.";
   return { ...found, similar: described.tables, ...noteOf(note, hint, widen, described.note) };
 };

@@ -35,7 +35,7 @@ function resultOf({ state, status }: RunState): string | undefined {
 /** The higher the rank, the more likely it is that this task explains why the run failed. */
 export function failureRank(run: RunState): number {
   const state = stateOf(run);
-  if (/UPSTREAM|SKIPPED|EXCLUDED|DISABLED/.test(state)) return 0;
+  if (/UPSTREAM|SKIPPED|EXCLUDED|DISABLED|CONCURRENT_RUNS/.test(state)) return 0;
   if (state === "SUCCESS" || !(resultOf(run) || state === "INTERNAL_ERROR")) return 1;
   // One failure often cancels the rest.
   return state.includes("CANCELED") ? 2 : 3;

@@ -24,7 +24,7 @@ export const listJobs: Handler<"list_jobs"> = async (args, context) => {
   const matches = ({ settings }: jobs.BaseJob): boolean =>
     settings?.name?.toLowerCase().includes(name) ?? false;
   const scan = { ...listingOf(definition), matches, maxItems: MAX_SIMILAR };
-  const near = await scanList(api, { ...definition.sends }, scan).catch(ignoreFailure(api));
+  const near = await scanList(api.forExtras(), { ...definition.sends }, scan).catch(ignoreFailure(api));
   const similar = near?.items ?? [];
   const isComplete = near && !near.next_page_token;
   return {

@@ -55,5 +55,12 @@ function parametersFor(run: jobs.Run, replacements: Record<string, string> = {})
     name && value !== undefined ? [[name, value] as const] : [],
   );
   const job_parameters = { ...Object.fromEntries(ofRun), ...replacements };
-  return Object.keys(job_parameters).length > 0 ? { job_parameters } : taskParameters;
+  if (Object.keys(job_parameters).length === 0) return taskParameters;
+  // Databricks takes only one kind in a request.
+  if (ofRun.length === 0 && Object.keys(taskParameters).length > 0)
+    throw new ToolError(
+      "This run has task parameters, which job_parameters would drop, so nothing was done. Leave job_parameters out.",
+      "MIXED_PARAMETERS",
+    );
+  return { job_parameters };
 }
