@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { configureGlobal } from "fast-check";
 import { afterAll, vi } from "vitest";
-import { reuseRoots } from "./support/reuse-roots.ts";
+import { reuseRoots } from "./releases/reuse-roots.ts";
 
 // Our modules hold state, such as the warnings already given, which must not pass from one test file to the next.
 vi.resetModules();

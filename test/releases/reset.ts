@@ -1,7 +1,7 @@
 // Runs before each old test file, ahead of its release's own set-up. A worker runs many files, and loads the package and
 // its dependencies once. All else starts afresh.
 import { vi } from "vitest";
-import { reuseRoots } from "../support/reuse-roots.ts";
+import { reuseRoots } from "./reuse-roots.ts";
 
 vi.resetModules();
 vi.useRealTimers();

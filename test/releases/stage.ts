@@ -37,7 +37,7 @@ export async function stage(temporary: string, { releases, edits, reworder }: St
     unpackTests(release, project);
     forwardEntryPoints(release, project);
     edit(join(project, "test/support/command.ts"), (source) => runInstalledCommand(source, command));
-    cpSync(new URL("./reset.ts", import.meta.url), join(project, RESET));
+    for (const name of [RESET, "reuse-roots.ts"]) cpSync(new URL(name, import.meta.url), join(project, name));
     for (const change of edits)
       for (const file of change.in.filter((path) => path.startsWith(`${release.commit}/`)))
         edit(join(folder, file), (source) => applyEdit(file, source, change));

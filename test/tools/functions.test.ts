@@ -149,3 +149,8 @@ test("a read-only server offers neither the tool nor what it brings", async () =
   for (const name of ["call_function", "get_sql_result", "cancel_sql"])
     await expect(call(name)).rejects.toThrow("not offered");
 });
+
+test("a call is not held to the read-only guard", async () => {
+  const { sent } = await setUp([], named("main.sales.http_request"));
+  expect((await sent(undefined, "main.sales.http_request")).statement).toContain("http_request");
+});

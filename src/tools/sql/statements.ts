@@ -31,7 +31,8 @@ export const executeSql: Handler<"execute_sql" | "execute_sql_read_only"> = asyn
   const deadline = deadlineIn(wait_seconds);
   const { allowWrites, definition, remedies } = context;
   // Only a tool that tells the host that it may write is let off the guard.
-  const readOnly = !(allowWrites && definition.withWrites);
+  const mayWrite = definition.writes || definition.withWrites !== undefined;
+  const readOnly = !(allowWrites && mayWrite);
   const { statement, api } = await guardStatement(context.api, args, { readOnly }).catch((error: unknown) =>
     Promise.reject(forAgent(error, remedies, { statement: args.statement, allowWrites })),
   );
