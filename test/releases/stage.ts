@@ -37,7 +37,8 @@ export async function stage(temporary: string, { releases, edits, reworder }: St
     unpackTests(release, project);
     forwardEntryPoints(release, project);
     edit(join(project, "test/support/command.ts"), (source) => runInstalledCommand(source, command));
-    for (const name of [RESET, "reuse-roots.ts"]) cpSync(new URL(name, import.meta.url), join(project, name));
+    cpSync(new URL("./reset.ts", import.meta.url), join(project, RESET));
+    cpSync(new URL("./reuse-roots.ts", import.meta.url), join(project, "reuse-roots.ts"));
     for (const change of edits)
       for (const file of change.in.filter((path) => path.startsWith(`${release.commit}/`)))
         edit(join(folder, file), (source) => applyEdit(file, source, change));
