@@ -14,7 +14,8 @@ export interface Token {
 export class NotReadOnlyError extends Error {}
 
 const SPACE = /\s+/y;
-const WORD = /[\p{L}\p{N}\p{M}_]+/uy;
+// A word is read in pieces, since each letter takes room on the engine's stack, which millions of them may overflow.
+const WORD_PIECE = /[\p{L}\p{N}\p{M}_]{1,10000}/uy;
 const LINE_COMMENT = /--[^]*?(?=\r|(?<!\\)\n|$)/y;
 // A hint's content is code. Its closing `*/` is one token, so that the slash cannot start a comment.
 const SYMBOL = /\/\*\+|\*\/|[()[\],.;:+\-*/%=<>!|&^~?@]/y;
@@ -84,8 +85,9 @@ export function* scan(sql: string, listener: Listener): Steps<void> {
     if (comment) continue;
 
     const start = at;
-    const name = take(WORD);
-    const word = name?.toUpperCase();
+    let name = "";
+    for (let piece = take(WORD_PIECE); piece; piece = take(WORD_PIECE)) name += piece;
+    const word = name.toUpperCase();
     const hasQuote = sql[at] === "'" || sql[at] === '"';
     const isRaw = hasQuote && word === "R";
     if (word && !isRaw) listener.onToken({ kind: "word", text: word, name }, start, at);
@@ -93,7 +95,7 @@ export function* scan(sql: string, listener: Listener): Steps<void> {
       const opening = at;
       at = endOfString(sql, at, isRaw);
       const literal = sql.slice(opening + 1, at - 1);
-      if (!isRaw && word?.endsWith("R") && literal.includes("\\"))
+      if (!isRaw && word.endsWith("R") && literal.includes("\\"))
         listener.onUnclear("a string may or may not be raw; put a space before it");
       listener.onToken({ kind: "string", text: "", literal }, isRaw ? start : opening, at);
     } else if (word) {
