@@ -37,6 +37,10 @@ export function notFound(what: "connection" | "link" | "portal" | "sign-in"): Co
   return new ConnectionError("NOT_FOUND", `There is no ${what} with that id.`);
 }
 
+export function invalidRequest(...problem: MessagePart[]): InvalidInputError {
+  return new InvalidInputError("Invalid request: ", ...problem, ".");
+}
+
 export function grantFailed(cause: unknown): ConnectionError {
   if (cause instanceof ConnectionError) return cause;
   return new ConnectionError(

@@ -8,7 +8,7 @@ import { ConfigParamsError, type HostTest, printableKey, problemOf } from "../no
 import { nearest } from "../util/nearest.ts";
 import { warnOnce } from "../util/warnings.ts";
 import type { ConnectionChanges, ConnectionFilter } from "./types.ts";
-import { InvalidInputError, type MessagePart } from "./errors.ts";
+import { InvalidInputError, invalidRequest, type MessagePart } from "./errors.ts";
 import { tagsGiven, type ToolSelection } from "../tools/selection.ts";
 import type { ToolNames } from "./tool-names.ts";
 import { LinkSchema, selectionOf } from "./links/input.ts";
@@ -95,17 +95,18 @@ export function readConnectionInput(input: unknown, allowsHost: HostTest): Conne
   const { grant, scopes, returnUrl, externalId: ownId, ...fields } = parseInput(ConnectionSchema, input);
   const { host, clientId, clientSecret, assumeGroupId, warehouseId, workspaceId, accountId } =
     normalize(fields);
-  if (!host || !clientId) throw invalid("host and ", { field: "clientId" }, " may not be blank");
+  if (!host || !clientId) throw invalidRequest("host and ", { field: "clientId" }, " may not be blank");
   if (!allowsHost(host)) {
-    throw invalid(
+    throw invalidRequest(
       "host is not allowed: it must be a Databricks workspace on https, or in allowedHosts (--allow-host)",
     );
   }
-  if (fields.assumeGroupId && !assumeGroupId) throw invalid({ field: "assumeGroupId" }, " may not be blank");
+  if (fields.assumeGroupId && !assumeGroupId)
+    throw invalidRequest({ field: "assumeGroupId" }, " may not be blank");
   if (assumeGroupId && !hasRoles({ host }))
-    throw invalid({ field: "assumeGroupId" }, " needs a workspace's host, and not an account's");
+    throw invalidRequest({ field: "assumeGroupId" }, " needs a workspace's host, and not an account's");
   if (grant === "client_credentials" && !clientSecret)
-    throw invalid({ field: "clientSecret" }, " is required for client_credentials");
+    throw invalidRequest({ field: "clientSecret" }, " is required for client_credentials");
   const allScopes = new Set([
     ...(scopes ?? DEFAULT_SCOPES),
     ...(grant === "authorization_code" ? ["offline_access"] : []),
@@ -162,26 +163,27 @@ function readAppChanges(
   changes: Pick<ConnectionChanges, "clientSecret" | "warehouseId">,
 ): Partial<ConnectionSettings> {
   if (Object.values(changes).every((value) => value === undefined))
-    throw invalid({ field: "clientSecret" }, " is required, unless another setting is changed");
+    throw invalidRequest({ field: "clientSecret" }, " is required, unless another setting is changed");
   const { clientSecret, warehouseId } = normalize({
     clientSecret: changes.clientSecret,
     warehouseId: changes.warehouseId,
   });
-  if (changes.clientSecret && !clientSecret) throw invalid({ field: "clientSecret" }, " may not be blank");
+  if (changes.clientSecret && !clientSecret)
+    throw invalidRequest({ field: "clientSecret" }, " may not be blank");
   return { ...(clientSecret && { clientSecret }), ...(changes.warehouseId !== undefined && { warehouseId }) };
 }
 
 /** A filter that was meant, and is not applied, would show one tenant another's connections. */
 export function readFilter(input: ConnectionFilter | undefined): z.infer<typeof FilterSchema> {
   const given = input ?? {};
-  if (Symbol.iterator in Object(given)) throw invalid("a filter must be a plain object");
+  if (Symbol.iterator in Object(given)) throw invalidRequest("a filter must be a plain object");
   const filter = parseInput(FilterSchema, given);
   if ("externalId" in given && filter.externalId === undefined)
-    throw invalid({ field: "externalId" }, " may not be undefined");
+    throw invalidRequest({ field: "externalId" }, " may not be undefined");
   const names = Object.keys(FilterSchema.shape);
   const others = Object.keys(given).filter((key) => ![...names, "pageToken"].includes(key));
   const misspelt = others.find((key) => nearest(key, names, 2));
-  if (misspelt) throw invalid("unknown field ", { field: printableKey(misspelt) });
+  if (misspelt) throw invalidRequest("unknown field ", { field: printableKey(misspelt) });
   if (others.length > 0) warnOnce("connections.list ignores every key but externalId, status and pageToken.");
   return filter;
 }
@@ -198,7 +200,7 @@ export function parseInput<Output>(schema: z.ZodType<Output>, input: unknown): O
   const { data, error } = schema.safeParse(input, { reportInput: true });
   if (!error) return data;
   const parts = error.issues.slice(0, 5).flatMap((issue) => ["; ", ...describeIssue(issue)]);
-  throw invalid(...parts.slice(1));
+  throw invalidRequest(...parts.slice(1));
 }
 
 function describeIssue(issue: z.core.$ZodIssue): MessagePart[] {
@@ -222,8 +224,4 @@ function normalize(overrides: object): ConfigParams {
     if (!error.field || !problem) throw new InvalidInputError(error.message);
     throw new InvalidInputError({ field: error.field }, ` ${problem}`);
   }
-}
-
-function invalid(...problem: MessagePart[]): InvalidInputError {
-  return new InvalidInputError("Invalid request: ", ...problem, ".");
 }

@@ -1,5 +1,5 @@
 // Sorts the names in a link's or a portal's `tools` into ours and the operator's.
-import { DEFINITIONS, type ToolSelection, unknownToolIn } from "../tools/selection.ts";
+import { BUILT_IN_NAMES, type ToolSelection, unknownToolIn } from "../tools/selection.ts";
 import { nearest } from "../util/nearest.ts";
 import { InvalidInputError } from "./errors.ts";
 
@@ -25,8 +25,7 @@ export class ToolNames {
 
 /** Without a server, any name may be the operator's, unless it is one of ours or a slip of one letter from it. */
 function mayBeCustom(name: string): boolean {
-  const ours = DEFINITIONS.map((tool) => tool.name);
-  return nearest(name, ours, 1) === undefined;
+  return nearest(name, BUILT_IN_NAMES, 1) === undefined;
 }
 
 /** For a view, which shows them as they were given. */

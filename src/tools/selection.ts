@@ -4,7 +4,9 @@ import { printableKey } from "../normalize/index.ts";
 import { nearest } from "../util/nearest.ts";
 import type { ToolDefinition } from "./toolkit/definition.ts";
 
-export const DEFINITIONS: readonly ToolDefinition[] = TOOLS;
+const DEFINITIONS: readonly ToolDefinition[] = TOOLS;
+
+export const BUILT_IN_NAMES: readonly string[] = DEFINITIONS.map(({ name }) => name);
 
 // Files are off by default. They often hold private data that tables do not, such as keys and drafts.
 const DEFAULT_TAGS: readonly ToolTag[] = TAGS.filter((tag) => tag !== "files");
@@ -37,12 +39,12 @@ export interface ToolSelection {
 export type FullSelection = { readonly [Field in keyof ToolSelection]-?: NonNullable<ToolSelection[Field]> };
 
 export function isBuiltIn(name: string): boolean {
-  return DEFINITIONS.some((definition) => definition.name === name);
+  return BUILT_IN_NAMES.includes(name);
 }
 
 /** Completes a sentence about a list, if one of its names is no tool's. */
 export function unknownToolIn(names: readonly string[], customNames: readonly string[]): string | undefined {
-  const known = [...customNames, ...DEFINITIONS.map(({ name }) => name)];
+  const known = [...customNames, ...BUILT_IN_NAMES];
   const unknown = names.find((name) => !known.includes(name));
   if (unknown === undefined) return undefined;
   const meant = nearest(unknown, known, 3);

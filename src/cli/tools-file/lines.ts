@@ -27,15 +27,8 @@ export function lineOf(text: string, path: Path): number {
       }
       return { start: event.start, children };
     }
-    return {
-      start:
-        event.type === EVENT_ID.SCALAR
-          ? event.valueStart
-          : event.type === EVENT_ID.ALIAS
-            ? event.anchorStart
-            : -1,
-      children,
-    };
+    if (event.type === EVENT_ID.SCALAR) return { start: event.valueStart, children };
+    return { start: event.type === EVENT_ID.ALIAS ? event.anchorStart : -1, children };
   }
 
   // The first event opens the document.

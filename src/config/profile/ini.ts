@@ -44,15 +44,14 @@ export function parseIni(text: string, path: string, isLenient: boolean = false)
     }
     let value = content.slice(separator + 1).trim();
     // The CLI writes a value that has line breaks between triple quotes.
-    let isOpen = value.startsWith('"""') && !value.includes('"""', 3);
-    if (isOpen && !lines.slice(line).some((later) => later.includes('"""'))) {
-      reject(line, 'opens a value with """ that is never closed.');
-      continue;
-    }
-    while (isOpen) {
-      const next = lines[++index]!;
-      value += `\n${next}`;
-      isOpen = !next.includes('"""');
+    if (value.startsWith('"""') && !value.includes('"""', 3)) {
+      const closing = lines.findIndex((later, at) => at > index && later.includes('"""'));
+      if (closing < 0) {
+        reject(line, 'opens a value with """ that is never closed.');
+        continue;
+      }
+      value = [value, ...lines.slice(index + 1, closing + 1)].join("\n");
+      index = closing;
     }
     const entry = { key: content.slice(0, separator).trim().toLowerCase(), value: unquote(value), line };
     const entries = ini.get(section) ?? [];

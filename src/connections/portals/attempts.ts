@@ -28,12 +28,15 @@ export interface PortalAttempt extends ClientRequest {
 
 /** An ended attempt is encrypted for a purpose of its own, so that an earlier release cannot take it for a live one. */
 export function toBrowserToken(portal: ServedPortal, attempt: PortalAttempt): string {
+  const encrypt = (form: PortalAttempt): string =>
+    encryptForClient(portal, attempt.ended ? "ended attempt" : "attempt", form);
+  const whole = encrypt(attempt);
+  if (whole.length <= MAX_TOKEN_LENGTH) return whole;
+
   const packed = { ...attempt, shown: attempt.shown && packConsent(attempt.shown, portal) };
-  const nameless = { ...packed, client: { ...attempt.client, name: undefined } };
-  const tokens = [attempt, packed, nameless].map((form) =>
-    encryptForClient(portal, attempt.ended ? "ended attempt" : "attempt", form),
-  );
-  return tokens.find(({ length }) => length <= MAX_TOKEN_LENGTH) ?? tokens.at(-1)!;
+  const shorter = encrypt(packed);
+  if (shorter.length <= MAX_TOKEN_LENGTH) return shorter;
+  return encrypt({ ...packed, client: { ...attempt.client, name: undefined } });
 }
 
 export function fromBrowserToken(portal: ServedPortal, browserToken: string): PortalAttempt | undefined {

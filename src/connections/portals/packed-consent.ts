@@ -1,5 +1,5 @@
 // A consent that is too long for its cookie. Each list of names goes as a bit for each name that it could have.
-import { DEFINITIONS, type ToolSelection } from "../../tools/selection.ts";
+import { BUILT_IN_NAMES, type ToolSelection } from "../../tools/selection.ts";
 import { hashOf } from "../secrets.ts";
 import type { PortalRecord } from "./records.ts";
 
@@ -21,7 +21,7 @@ export function packConsent(
 ): PackedConsent {
   return {
     ...rest,
-    ...(tools?.length && { packedTools: pack(tools, builtInNames()) }),
+    ...(tools?.length && { packedTools: pack(tools, BUILT_IN_NAMES) }),
     ...(customTools?.length && { packedCustomTools: pack(customTools, portal.customTools ?? []) }),
   };
 }
@@ -32,7 +32,7 @@ export function unpackConsent(
 ): ToolSelection {
   return {
     ...rest,
-    ...(packedTools && { tools: unpack(packedTools, builtInNames()) }),
+    ...(packedTools && { tools: unpack(packedTools, BUILT_IN_NAMES) }),
     ...(packedCustomTools && { customTools: unpack(packedCustomTools, portal.customTools ?? []) }),
   };
 }
@@ -53,8 +53,4 @@ function unpack({ of, bits }: PackedNames, candidates: readonly string[]): strin
 
 function idOf(candidates: readonly string[]): string {
   return hashOf(candidates.join(" ")).slice(0, 16);
-}
-
-function builtInNames(): string[] {
-  return DEFINITIONS.map(({ name }) => name);
 }

@@ -1,6 +1,6 @@
 // Turns an admin request into a method's arguments, and its result into JSON in snake_case.
 import { ConnectionError } from "../../auth/connection-error.ts";
-import { InvalidInputError } from "../../connections/errors.ts";
+import { InvalidInputError, invalidRequest } from "../../connections/errors.ts";
 import { INPUT_FIELDS } from "../../connections/inputs.ts";
 import { tryParseJson } from "../../util/try-json.ts";
 import type { AppHandler } from "../context.ts";
@@ -38,8 +38,7 @@ function readBody(text: string): object {
     throw new ConnectionError("INVALID_REQUEST", "The body must be a JSON object.");
   }
   const misspelt = Object.keys(body).find((key) => INPUT_FIELDS.includes(key) && !FIELD_OF_KEY.has(key));
-  if (misspelt)
-    throw new ConnectionError("INVALID_REQUEST", `Invalid request: write ${misspelt} as ${snake(misspelt)}.`);
+  if (misspelt) throw invalidRequest(`write ${misspelt} as ${snake(misspelt)}`);
   return Object.fromEntries(
     Object.entries(body).map(([key, value]) => [FIELD_OF_KEY.get(key) ?? key, value]),
   );

@@ -1,7 +1,7 @@
 // /admin: the methods of `Connections`, over HTTP.
 import type { Hono } from "hono";
-import { ConnectionError } from "../../auth/connection-error.ts";
 import type { Connections } from "../../connections/api.ts";
+import { invalidRequest } from "../../connections/errors.ts";
 import type { ConnectionFilter } from "../../connections/types.ts";
 import { printableKey } from "../../normalize/index.ts";
 import { nearest } from "../../util/nearest.ts";
@@ -66,22 +66,18 @@ function pageIn(query: URLSearchParams): { pageToken: string | undefined } {
 /** Other parameters are ignored here, as they always were. This one would be taken for a filter that had worked. */
 function withoutFilter(query: URLSearchParams): ConnectionFilter {
   if ([...query.keys()].some((name) => nearest(name, ["external_id"], 2)))
-    throw invalid("to filter, use /admin/connections/search");
+    throw invalidRequest("to filter, use /admin/connections/search");
   return pageIn(query);
 }
 
 function filterIn(query: URLSearchParams): ConnectionFilter {
   const names = [...query.keys()].filter((name) => name !== "page_token");
   const unknown = names.find((name) => !FILTERS.has(name));
-  if (unknown !== undefined) throw invalid(`unknown filter ${printableKey(unknown)}`);
-  if (names.length === 0) throw invalid("give external_id or status");
-  if (new Set(names).size < names.length) throw invalid("a filter is given twice");
+  if (unknown !== undefined) throw invalidRequest(`unknown filter ${printableKey(unknown)}`);
+  if (names.length === 0) throw invalidRequest("give external_id or status");
+  if (new Set(names).size < names.length) throw invalidRequest("a filter is given twice");
   return {
     ...Object.fromEntries(names.map((name) => [FILTERS.get(name), query.get(name)])),
     ...pageIn(query),
   };
-}
-
-function invalid(problem: string): ConnectionError {
-  return new ConnectionError("INVALID_REQUEST", `Invalid request: ${problem}.`);
 }

@@ -2,7 +2,7 @@
 import { html } from "hono/html";
 import type { Internals } from "../../connections/connections.ts";
 import type { ClientRequest } from "../../connections/portals/attempts.ts";
-import { DEFINITIONS, type FullSelection } from "../../tools/selection.ts";
+import { BUILT_IN_NAMES, type FullSelection } from "../../tools/selection.ts";
 import type { ServedPortal } from "../../connections/portals/records.ts";
 import { isLoopbackUri } from "../../connections/portals/redirects.ts";
 import { TAGS, TOOLS_REVISION } from "../../generated/tools.ts";
@@ -64,10 +64,7 @@ export function consentIn(form: URLSearchParams, portal: ServedPortal): FullSele
     tags: shown("tags", TAGS),
     // An earlier release's page has none.
     revision: Number.isInteger(revision) && revision > 0 ? Math.min(revision, TOOLS_REVISION) : 1,
-    tools: shown(
-      "tools",
-      DEFINITIONS.map(({ name }) => name),
-    ),
+    tools: shown("tools", BUILT_IN_NAMES),
     customTools: shown("custom_tools", portal.customTools ?? []),
   };
 }

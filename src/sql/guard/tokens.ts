@@ -50,7 +50,7 @@ export function* tokenize(sql: string): Steps<Token[]> {
 /** Scans all of a statement at once, or as far as a quote or comment that is never closed. */
 export function scanNow(sql: string, onToken: Listener["onToken"]): void {
   try {
-    Array.from(scan(sql, { onToken, onUnclear: () => undefined }));
+    runNow(scan(sql, { onToken, onUnclear: () => undefined }));
   } catch (error) {
     if (!(error instanceof NotReadOnlyError)) throw error;
   }

@@ -8,6 +8,8 @@ import { EFFECTS } from "../toolkit/effects.ts";
 import { titleOf } from "../toolkit/title.ts";
 import type { CallContext, Tool } from "../toolkit/tool.ts";
 
+export const MAY_HAVE_WRITTEN = "It may have had an effect. Do not retry: tell the user.";
+
 declare const opaque: unique symbol;
 
 /** A tool of your own, for `customTools`. Get one from `defineTool` or `defineSqlTool`. */

@@ -7,7 +7,7 @@ import { RateLimitError } from "../../transport/index.ts";
 import { rejectUnknownOptions } from "../../util/option-error.ts";
 import type { OptionNames } from "../../util/warnings.ts";
 import { HiddenError, ToolError } from "../toolkit/errors.ts";
-import { createCustomTool, type CustomTool } from "./custom-tool.ts";
+import { createCustomTool, type CustomTool, MAY_HAVE_WRITTEN } from "./custom-tool.ts";
 import { ToolName } from "./names.ts";
 
 /** What a tool's `run` gets besides its arguments. */
@@ -79,9 +79,7 @@ export function defineTool<Input extends z.ZodObject>(definition: CustomToolDefi
     onError(error) {
       const isForAgent =
         error instanceof ToolError || error instanceof RateLimitError || isCredentialsError(error);
-      const advice = writes
-        ? "It may have had an effect. Do not retry: tell the user."
-        : "If it fails again, tell the user.";
+      const advice = writes ? MAY_HAVE_WRITTEN : "If it fails again, tell the user.";
       throw isForAgent ? error : new HiddenError(`The tool ${name} failed. ${advice}`, error);
     },
   });

@@ -20,11 +20,11 @@ import { BYTE_LIMIT } from "../sql/statements.ts";
 import { pageFrom, pageOfRows } from "../sql/rows.ts";
 import { AdvisedError, HiddenError, ToolError } from "../toolkit/errors.ts";
 import type { CallContext } from "../toolkit/tool.ts";
+import { MAY_HAVE_WRITTEN } from "./custom-tool.ts";
 
 // More than a page holds, since a row takes at least five bytes.
 const ROW_LIMIT = 10_000;
 const TELL_OPERATOR = "Do not retry: tell the user that this tool's owner must look into it.";
-const MAY_HAVE_WRITTEN = "It may have had an effect. Do not retry: tell the user.";
 
 interface FixedStatement {
   readonly statement: string;

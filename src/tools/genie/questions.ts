@@ -2,8 +2,7 @@
 import type * as dashboards from "@databricks/sdk-experimental/dist/apis/dashboards/index.js";
 import type { ToolArguments } from "../../generated/tools.ts";
 import type { Api, Json } from "../../pool/api.ts";
-import { mayHaveTakenEffect } from "../../transport/index.ts";
-import { AdvisedError, ToolError } from "../toolkit/errors.ts";
+import { AdvisedError, adviseIfStarted, ToolError } from "../toolkit/errors.ts";
 import { clip } from "../toolkit/truncate.ts";
 import { deadlineIn, poll } from "../../pool/poll.ts";
 import type { Handler, ToolContext } from "../toolkit/tool.ts";
@@ -52,7 +51,7 @@ async function send(
     { space_id, conversation_id, content: question },
     { range: pageFrom(0), explainInterruption },
   ).catch((error: unknown) => {
-    throw mayHaveTakenEffect(error) ? new AdvisedError(error, MAY_HAVE_ARRIVED) : error;
+    throw adviseIfStarted(error, MAY_HAVE_ARRIVED);
   });
   const message = { status: "SUBMITTED" as const, ...response, ...response.message };
   const ids = idsOf(message);

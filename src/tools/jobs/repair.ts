@@ -1,8 +1,7 @@
 import type { jobs } from "@databricks/sdk-experimental";
 import type { Json } from "../../pool/api.ts";
-import { mayHaveTakenEffect } from "../../transport/index.ts";
 import { invalidArguments } from "../toolkit/arguments.ts";
-import { AdvisedError, ToolError } from "../toolkit/errors.ts";
+import { adviseIfStarted, ToolError } from "../toolkit/errors.ts";
 import { mask } from "../toolkit/mask.ts";
 import { present } from "../toolkit/simple-tool.ts";
 import type { Handler } from "../toolkit/tool.ts";
@@ -38,11 +37,7 @@ export const repairJobRun: Handler<"repair_job_run"> = async (args, { api, defin
     latest_repair_id: run.repair_history?.findLast(({ type }) => type === "REPAIR")?.id,
   };
   const response = await api.call(definition.method, request).catch((error: unknown) => {
-    if (!mayHaveTakenEffect(error)) throw error;
-    throw new AdvisedError(
-      error,
-      "The repair may have started. Check with get_job_run before you try again.",
-    );
+    throw adviseIfStarted(error, "The repair may have started. Check with get_job_run before you try again.");
   });
   return { ...mask(args), ...present(response, definition), note: definition.done };
 };

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mayHaveTakenEffect } from "../../transport/index.ts";
-import { AdvisedError, InvalidArgumentsError } from "../toolkit/errors.ts";
+import { adviseIfStarted, InvalidArgumentsError } from "../toolkit/errors.ts";
 import { runSimpleTool } from "../toolkit/simple-tool.ts";
 import type { Handler } from "../toolkit/tool.ts";
 
@@ -14,8 +13,7 @@ export const runJob: Handler<"run_job"> = async (args, context) => {
   try {
     return await runSimpleTool({ ...args, idempotency_token }, context);
   } catch (error) {
-    if (!mayHaveTakenEffect(error)) throw error;
-    throw new AdvisedError(
+    throw adviseIfStarted(
       error,
       `The run may have started. To try again without starting it twice, pass idempotency_token "${idempotency_token}".`,
     );

@@ -1,5 +1,5 @@
-import { hasStatus, mayHaveTakenEffect } from "../../transport/index.ts";
-import { AdvisedError } from "../toolkit/errors.ts";
+import { hasStatus } from "../../transport/index.ts";
+import { AdvisedError, adviseIfStarted } from "../toolkit/errors.ts";
 import { runSimpleTool } from "../toolkit/simple-tool.ts";
 import type { Handler } from "../toolkit/tool.ts";
 
@@ -12,8 +12,7 @@ export const startPipeline: Handler<"start_pipeline"> = async (args, context) =>
         error,
         "It is already running, so nothing was done. get_pipeline gives its state.",
       );
-    if (!mayHaveTakenEffect(error)) throw error;
-    throw new AdvisedError(
+    throw adviseIfStarted(
       error,
       "The update may have started. Check with get_pipeline before you try again.",
     );

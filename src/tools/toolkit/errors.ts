@@ -5,6 +5,7 @@ import {
   describeBlockedServer,
   isBlockedNetwork,
   isUntrustedCertificate,
+  mayHaveTakenEffect,
   RateLimitError,
   TransportError,
 } from "../../transport/index.ts";
@@ -50,6 +51,11 @@ export class AdvisedError extends Error {
   constructor(cause: unknown, advice: string) {
     super(advice, { cause });
   }
+}
+
+/** For a call that starts something: the advice is added only if Databricks may have acted on it. */
+export function adviseIfStarted(error: unknown, advice: string): unknown {
+  return mayHaveTakenEffect(error) ? new AdvisedError(error, advice) : error;
 }
 
 export function unwrapAdvice(error: unknown): unknown {
